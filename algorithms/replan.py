@@ -45,7 +45,7 @@ class Replan(Algorithm):
         plan_outputs.add_figures(self, DIVISION_FIGURES)
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..core.audit.sighting import water_seen
+        from ..core.checks.coverage import water_seen
         from ..core.planner import replan
         from .layers.flown_layer import read_flown
         from .layers.plan_writer import WRITING, write_plan

@@ -7,21 +7,25 @@ import numpy as np
 import shapely
 from shapely import Geometry, Point
 
-from .arrays import Points, Shapes
-from .errors import InputError
+from .airspace.approach import EDGE_GAP_M, Approach, find_approach, open_water
+from .airspace.no_fly import named
+from .arrays import Floats, Points, Shapes
+from .errors import InputError, UavError
 from .fleet import Fleet, Uav
-from .limits import MAX_START_DISTANCE_M, way_round_m
+from .geometry.detail import smoothed
+from .limits import MAX_START_DISTANCE_M
 from .lines import length, norms
 from .options import Options
-from .polygons import collect, near, offset, parts, simplify_inwards, snap
+from .polygons import collect, near, parts, simplify_inwards, snap
+from .progress import Progress
 from .region import Region
 from .router import Router
 
-EDGE_GAP_M = 0.05  # kept from the airspace's edge; mission formats round to about a centimetre
 SHORE_TOLERANCE_OF_SWATH = 0.04  # closes only channels under a tenth of a swath wide
 SHORE_LOSS = 0.008  # the part of the water that simplifying the shore may leave out of the zones
 SCRAPS = 0.003  # the smallest bodies of water, up to this part of the whole, are seen but not zoned
-LANDING_PLACES = 100  # tried where the straight way to the water is blocked
+AS_NEAR = 1.5  # times the way to the nearest water, and a swath more: a start may pick among these
+LANE_RADII = 12  # a wing's lane beside its ferry: room for a loop in a wind of 70% of its speed
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +33,18 @@ class Launch:
     """One UAV's ways between where it may roam and where it begins and ends."""
 
     router: Router  # over its body of airspace, cut to its range
-    way_out: Points  # from its position to the router's space; one point if it is there already
-    way_home: Points  # likewise from its start
+    from_position: Approach
+    from_start: Approach
+
+    @cached_property
+    def way_out(self) -> Points:
+        """From its position to the router's space; one point if it is there already."""
+        return self.from_position.way
+
+    @cached_property
+    def way_home(self) -> Points:
+        """Likewise from its start."""
+        return self.from_start.way
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,72 +59,115 @@ class Access:
     @cached_property
     def airspace(self) -> Geometry:
         """The region's airspace, and a corridor to it from each start outside it."""
-        corridors = [
-            shapely.buffer(shapely.linestrings(way), uav.swath_m) - self.region.no_fly
+        ways = dict.fromkeys(
+            (approach, uav.swath_m, lane_m(uav))
             for uav, launch in zip(self.fleet, self.launches, strict=True)
-            for way in (launch.way_out, launch.way_home)
-            if not shapely.intersects_xy(self.region.airspace, *way[0])
+            for approach in (launch.from_position, launch.from_start)
+        )
+        corridors = [
+            shape
+            for approach, swath_m, width_m in ways
+            if len(approach.crossing) > 1
+            or not shapely.intersects_xy(self.region.airspace, *approach.ferry[0])
+            for shape in (approach.shore(swath_m, self.region.no_fly), approach.lane(width_m))
         ]
         if not corridors:
             return self.region.airspace
         return collect(self.region.airspace | shapely.union_all(corridors))
 
     @cached_property
+    def in_sight(self) -> Geometry:
+        """All within the narrowest half swath of where the fleet can fly."""
+        return shapely.buffer(self.flyable, min(uav.swath_m for uav in self.fleet) / 2, quad_segs=4)
+
+    @cached_property
     def seeable(self) -> Geometry:
-        """The water within the narrowest half swath of where the fleet can fly."""
-        reach_m = min(uav.swath_m for uav in self.fleet) / 2
-        return collect(self.region.water & shapely.buffer(self.flyable, reach_m, quad_segs=4))
+        """The water in sight."""
+        return collect(self.region.water & self.in_sight)
+
+    @cached_property
+    def wanted(self) -> Geometry:
+        """The same for the patterns, which need no fine detail of the shore."""
+        water, moved_m = smoothed(self.region.water)
+        return collect(water & self.in_sight) if moved_m else self.seeable
 
 
-def find_access(region: Region, fleet: Fleet, options: Options) -> Access:
+def lane_m(uav: Uav) -> float:
+    """How far a UAV may stray from its ferry."""
+    return uav.swath_m + LANE_RADII * uav.turn_radius_m
+
+
+def find_access(
+    region: Region, fleet: Fleet, options: Options, progress: Progress | None = None
+) -> Access:
+    progress = progress or Progress()
     if not fleet:
         raise InputError("The fleet is empty. Add a point at each UAV's start.")
-    wet = region.airspace
-    if not region.water.covers(wet):
-        wet = collect(wet & region.water)
-    tolerance_m = min(
-        SHORE_TOLERANCE_OF_SWATH * min(uav.swath_m for uav in fleet),
-        SHORE_LOSS * wet.area / max(wet.length, 1.0),
-    )
-    bodies = parts(snap(simplify_inwards(region.airspace, tolerance_m, EDGE_GAP_M)))
-    waters = bodies
-    if wet is not region.airspace:
-        waters = parts(simplify_inwards(wet, tolerance_m, EDGE_GAP_M))
-    if not len(bodies) or not len(waters):
-        raise InputError(
-            f"No water is left to fly over with a clearance of {region.clearance_m:g} m. "
-            "Lower the clearance, or enlarge the survey area."
-        )
+    bodies, waters, tolerance_m = _bodies(region, min(uav.swath_m for uav in fleet))
+    wet_body = shapely.STRtree(bodies).nearest(shapely.point_on_surface(waters))
+    water_m2 = np.bincount(wet_body, shapely.area(waters), len(bodies))
+    crews = np.zeros(len(bodies), int)
     routers: dict[int, Router] = {}
+    approaches: dict[tuple[object, ...], Approach | None] = {}
     launches = []
     for uav in fleet:
-        body = _body_of(uav, bodies, waters, region)
+        progress.check()
+        body = _body_of(uav, bodies, water_m2, crews, region)
+        crews[body] += 1
         if body not in routers:
             routers[body] = Router(bodies[body])
-        launches.append(_launch(uav, routers[body], region))
+        launches.append(_launch(uav, routers[body], region, approaches))
+        _warn_of_land(uav, launches[-1], region, progress)
     flyable = collect(bodies[sorted(routers)])
     zonable = _zonable(waters, flyable, launches, region)
     return Access(region, fleet, tuple(launches), flyable, zonable, tolerance_m)
 
 
-def _body_of(uav: Uav, bodies: Shapes, waters: Shapes, region: Region) -> int:
-    """The body of airspace at the UAV's start, or the nearest that is more than a puddle."""
+def _bodies(region: Region, swath_m: float) -> tuple[Shapes, Shapes, float]:
+    """The bodies of airspace and of the water below it, and how far their edges are simplified."""
+    wet = region.airspace
+    if not region.water.covers(wet):
+        wet = collect(wet & region.water)
+    plain, detail_m = smoothed(wet)
+    tolerance_m = min(
+        SHORE_TOLERANCE_OF_SWATH * swath_m, SHORE_LOSS * wet.area / max(plain.length, 1.0)
+    )
+    tolerance_m = max(tolerance_m, detail_m)
+    bodies = waters = parts(snap(simplify_inwards(region.airspace, tolerance_m, EDGE_GAP_M)))
+    if wet is not region.airspace:
+        waters = parts(simplify_inwards(wet, tolerance_m, EDGE_GAP_M))
+    if not len(bodies) or not len(waters):
+        zones = named(region.bounds.no_fly_zones, region.water, region.clearance_m)
+        raise InputError(
+            f"No water is left to fly over with a clearance of {region.clearance_m:g} m from land "
+            f"and no-fly zones{zones}. Lower the clearance, or enlarge the survey area."
+        )
+    return bodies, waters, tolerance_m
+
+
+def _body_of(uav: Uav, bodies: Shapes, water_m2: Floats, crews: np.ndarray, region: Region) -> int:
+    """The body of airspace at the UAV's start or, of those near it, the one with most to do."""
     _require_outside_no_fly(uav, uav.start, "start", region)
     _require_outside_no_fly(uav, uav.position, "present position", region)
     start = Point(uav.start)
     distance_m = shapely.distance(bodies, start)
     if distance_m.min() > MAX_START_DISTANCE_M:
-        raise InputError(
-            f"{uav.label}: the start is {distance_m.min() / 1000:,.0f} km from the survey area. "
-            "Move it there, or check the layer's CRS and the order of longitude and latitude."
+        raise UavError(
+            uav,
+            f"the start is {distance_m.min() / 1000:,.0f} km from the survey area. Move it there, "
+            "or check the layer's CRS and the order of longitude and latitude.",
         )
-    wet_body = shapely.STRtree(bodies).nearest(shapely.point_on_surface(waters))
-    water_m2 = np.bincount(wet_body, shapely.area(waters), len(bodies))
+    if not distance_m.min():
+        return int(distance_m.argmin())
     usable = water_m2 >= min(uav.swath_m**2, water_m2.max())
-    afloat = [part for part in parts(region.airspace) if part.intersects(start)]
+    afloat = [part for part in parts(open_water(start, region)) if part.intersects(start)]
     if afloat and (joined := shapely.intersects(afloat[0], bodies)).any():
-        usable = joined & usable if (joined & usable).any() else joined
-    return int(np.argmin(np.where(usable, distance_m, np.inf)))
+        if (joined & usable).any():
+            usable &= joined
+        elif region.airspace.intersects(start):
+            usable = joined
+    usable &= distance_m <= AS_NEAR * distance_m[usable].min() + uav.swath_m
+    return int(np.argmax(np.where(usable, water_m2 / (crews + 1), -1)))
 
 
 def _require_outside_no_fly(uav: Uav, at: tuple[float, float], name: str, region: Region) -> None:
@@ -118,49 +175,56 @@ def _require_outside_no_fly(uav: Uav, at: tuple[float, float], name: str, region
     if region.no_fly.is_empty or region.no_fly.distance(point) > 2 * EDGE_GAP_M:
         return
     depth_m = region.no_fly.boundary.distance(point)
-    raise InputError(
-        f"{uav.label}: the {name} is inside a no-fly zone or its clearance. "
-        f"Move it at least {np.ceil(depth_m + 2 * EDGE_GAP_M):.0f} m."
+    zones = named(region.bounds.no_fly_zones, point, 1.1 * region.clearance_m + 1)
+    raise UavError(
+        uav,
+        f"the {name} is inside a no-fly zone or its clearance{zones}. "
+        f"Move it at least {np.ceil(depth_m + 2 * EDGE_GAP_M):.0f} m.",
     )
 
 
-def _launch(uav: Uav, router: Router, region: Region) -> Launch:
-    way_home = _way_in(uav, uav.start, router, region)
+def _launch(
+    uav: Uav, router: Router, region: Region, known: dict[tuple[object, ...], Approach | None]
+) -> Launch:
+    """UAVs from one beach share their approach, through `known`."""
+
+    def approach(at: tuple[float, float], complaint: str) -> Approach:
+        key = at, router, uav.swath_m
+        if key not in known:
+            known[key] = find_approach(at, router, region, uav.swath_m / 2)
+        if (found := known[key]) is None:
+            raise UavError(uav, f"no-fly zones close every way between {complaint}")
+        return found
+
+    home = approach(uav.start, "it and the water. Move the start.")
     if uav.range_m:
         in_range = parts(router.space & Point(uav.start).buffer(uav.range_m, quad_segs=32))
-        if not len(in_range) or norms(way_home - uav.start).max() > uav.range_m:
-            raise InputError(
-                f"{uav.label}: the water lies beyond its range of {uav.range_m:g} m. "
-                f"Raise range_m above {length(way_home):.0f} m, or move the start."
+        farthest_m = norms(home.way - uav.start).max()
+        if not len(in_range) or farthest_m > uav.range_m:
+            raise UavError(
+                uav,
+                f"the water lies beyond its range of {uav.range_m:g} m. "
+                f"Raise range_m above {farthest_m:.0f} m, or move the start.",
             )
-        router = Router(in_range[np.argmin(shapely.distance(in_range, Point(way_home[-1])))])
-    way_out = _way_in(uav, uav.position, router, region) if uav.airborne else way_home
-    return Launch(router, way_out, way_home)
+        router = Router(in_range[np.argmin(shapely.distance(in_range, Point(home.way[-1])))])
+    if not uav.airborne:
+        return Launch(router, home, home)
+    return Launch(router, approach(uav.position, "it and its start."), home)
 
 
-def _way_in(uav: Uav, at: tuple[float, float], router: Router, region: Region) -> Points:
-    """The shortest way into the router's space: within the airspace if it can, else over land."""
-    start = np.array(at)
-    if router.holds(start):
-        return start[None]
-    entry = router.nearest(start[None])[0]
-    everywhere = shapely.envelope(shapely.GeometryCollection([region.airspace, Point(at)]))
-    known = offset(everywhere, way_round_m(everywhere.length))
-    overland = known - offset(region.no_fly, EDGE_GAP_M)
-    for space in (*parts(region.airspace), *parts(overland)):
-        if not space.intersects(Point(at)):
+def _warn_of_land(uav: Uav, launch: Launch, region: Region, progress: Progress) -> None:
+    """Of a way that crosses more than the beach."""
+    land = region.bounds.land
+    for approach in dict.fromkeys((launch.from_position, launch.from_start)):
+        if len(approach.crossing) < 2 or land.is_empty:
             continue
-        approach = Router(space)
-        if approach.clear(start, entry):
-            return np.array([start, entry])
-        shore = shapely.get_coordinates(shapely.segmentize(router.space, uav.swath_m / 2))
-        shore = shore[approach.holds(shore)]
-        if len(shore):
-            shore = shore[np.argsort(norms(shore - start))[:LANDING_PLACES]]
-            return min((approach.route(start, place) for place in shore), key=length)
-    raise InputError(
-        f"{uav.label}: no-fly zones close every way between it and the water. Move the start."
-    )
+        start, line = Point(approach.crossing[0]), shapely.linestrings(approach.crossing)
+        beach_m = region.airspace.distance(start) + 1 if land.intersects(start) else 0.0
+        if length(approach.crossing) > beach_m and (overland_m := (line & land).length) > beach_m:
+            progress.warn(
+                f"{uav.label} flies {overland_m:,.0f} m over land to reach the water that it "
+                "surveys. Check that way for people, masts and high ground, or move the start."
+            )
 
 
 def _zonable(waters: Shapes, flyable: Geometry, launches: list[Launch], region: Region) -> Geometry:
@@ -173,8 +237,8 @@ def _zonable(waters: Shapes, flyable: Geometry, launches: list[Launch], region: 
     kept = np.cumsum(shapely.area(waters)) > SCRAPS * shapely.area(waters).sum()
     kept[shapely.STRtree(waters).nearest(entries)] = True
     zonable = collect(waters[kept])
-    for launch in launches:
-        start = Point(launch.way_out[0])
+    for at in dict.fromkeys(tuple(launch.way_out[0]) for launch in launches):
+        start = Point(at)
         if region.airspace.intersects(start) and not zonable.intersects(start):
             reach = shapely.shortest_line(start, zonable)
             spur = near(region.water, reach, 1.0) & reach.buffer(0.25, cap_style="square")

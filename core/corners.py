@@ -38,5 +38,8 @@ def rounded(line: Points, radius_m: float) -> tuple[Points, Floats]:
     corner, rank = enumerate_runs(steps + 1)
     part = rank / np.maximum(steps, 1)[corner]
     arcs = centres[corner] - side_m[corner] * left_of(unit(before[corner] + part * angle[corner]))
-    places = corner + 1 + np.where(steps[corner] > 0, part - 0.5, 0) / 2
+    # An arc takes the place, and so the time, of the stretch of the line that it cuts off.
+    past_m = np.where(steps[corner] > 0, 2 * part - 1, 0) * (setback_m[1:-1] * scale)[corner]
+    places = corner + 1 + past_m / np.maximum(lengths_m[corner + (past_m > 0)], 1e-12)
+    places = np.maximum.accumulate(places)
     return np.vstack([line[:1], arcs, line[-1:]]), np.concatenate([[0], places, [len(line) - 1]])

@@ -10,7 +10,6 @@ from .arrays import Mask, Points
 from .corners import rounded
 from .fleet import Uav
 from .lines import headings, left_of, leg_lengths, runs, segments, unit
-from .sortie import SURVEY, Sortie
 
 PIECE_POINTS = 24  # GEOS buffers short lines and unites them faster than it buffers long ones
 
@@ -30,13 +29,6 @@ def sight_lines(points: Points, survey: Mask, uav: Uav) -> list[Geometry]:
         if survey[start]
         for first in range(start, end, PIECE_POINTS)
     ]
-
-
-def seen_by(sortie: Sortie) -> Geometry:
-    """What a sortie's survey lines see."""
-    kinds = [line.kind == SURVEY for line in sortie.lines]
-    survey = np.repeat(kinds, [len(line.points) - 1 for line in sortie.lines])
-    return swept(sight_lines(sortie.points, survey, sortie.uav), sortie.uav.swath_m)
 
 
 def look_offsets(heading: np.ndarray, uav: Uav) -> Points:

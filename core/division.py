@@ -19,13 +19,17 @@ from .partition import PARTITIONS
 from .partition.costs import border_costs, step_costs
 from .partition.pose import distinct_starts, pose
 from .partition.problem import Problem, Zones
-from .polygons import offset, snap
+from .paths.targets import handed_over
+from .polygons import offset, parts, snap
 from .progress import Progress
 from .shares import finishes_together, wanted_m2
 
 CELLS_PER_UAV = 400  # at least, so that one cell is a small part of a share
 SHARE_WARNING_PCT = 1.0
+SPECKS_M2 = 10.0  # what rounding the zones' borders leaves over
 TRIAL_FLIGHTS = 6
+# Wings and tilted cameras take about 5 ms a waypoint to route. Past this many, two trials must do.
+TRIAL_WAYPOINTS = 2000
 EVEN_FINISH = 0.01  # of its water: once no UAV should give up more, the trials end
 
 
@@ -42,8 +46,7 @@ class Division:
 
     @cached_property
     def unallocated(self) -> Geometry:
-        rest = self.access.zonable - shapely.union_all(self.zones)
-        return snap(offset(offset(rest, -0.01), 0.01) & rest)
+        return _outside(self.zones, self.access)
 
     @property
     def g_m2(self) -> float:
@@ -85,29 +88,52 @@ def divide_water(crew: Crew, mesh: Mesh, progress: Progress) -> Division:
     """Share out the water, or in a replan only its unseen part."""
     access, options = crew.access, crew.options
     targets_m2 = wanted_m2(access.fleet, float(mesh.areas_m2.sum()), options)
-    problem = pose(access, mesh, options, crew.unseen).with_shares(targets_m2)
+    problem = pose(access, mesh, options, crew.basins, progress, crew.unseen).with_shares(
+        targets_m2
+    )
     if finishes_together(access.fleet):
         zones = _finishing_together(problem, crew, progress)
         return Division(access, mesh, zones, shapely.area(zones))
     if all(uav.area_m2 for uav in access.fleet):
         problem = replace(problem, targets_m2=np.minimum(problem.targets_m2, targets_m2))
-    division = Division(access, mesh, PARTITIONS[options.partition](problem, progress), targets_m2)
+    division = Division(access, mesh, _zones(problem, crew, progress), targets_m2)
     if division.share_error_pct > SHARE_WARNING_PCT:
         progress.warn(_missed_shares(division, options))
     return division
 
 
+def _zones(problem: Problem, crew: Crew, progress: Progress) -> Zones:
+    """The method's zones. Water that no connected zone can hold goes to whoever can see it."""
+    zones = list(PARTITIONS[crew.options.partition](problem, progress))
+    # The paper's baseline leaves cells over by design, and so may a fleet that states its areas.
+    if crew.options.partition == "baseline" or not problem.wants_all:
+        return tuple(zones)
+    if crew.access.zonable.area - shapely.area(zones).sum() > SPECKS_M2:
+        pieces = parts(_outside(tuple(zones), crew.access))
+        for index, piece in handed_over(pieces, zones, crew.sights, crew.access):
+            zones[index] = snap(zones[index] | piece)
+    return tuple(zones)
+
+
+def _outside(zones: Zones, access: Access) -> Geometry:
+    rest = access.zonable - shapely.union_all(zones)
+    return snap(offset(offset(rest, -0.01), 0.01) & rest)
+
+
 def _finishing_together(problem: Problem, crew: Crew, progress: Progress) -> Zones:
     """Fly the zones, move water from the late to the early, and keep the earliest finish."""
-    method = PARTITIONS[crew.options.partition]
     if len(problem.seeds) == 1:
-        return method(problem, progress)
+        return _zones(problem, crew, progress)
     trials: list[tuple[float, Zones]] = []
+    spent = 0
     for trial in range(TRIAL_FLIGHTS):
         part = progress.step("", trial / TRIAL_FLIGHTS, (trial + 1) / TRIAL_FLIGHTS)
-        zones = method(problem, part.step("", 0, 0.3))
+        zones = _zones(problem, crew, part.step("", 0, 0.3))
         times_s = np.maximum(crew.times_s(zones, part.step("", 0.3, 1)), 1.0)
         trials.append((float(times_s.max()), zones))
+        effort = crew.cover(zones, part).effort
+        if (spent := spent + effort) + effort > TRIAL_WAYPOINTS and trial:
+            break
         # Damped, because each plan also differs from the last by chance.
         gain = np.clip(times_s.mean() / times_s, 0.5, 2) ** (1 if trial < 2 else 0.6)
         better = problem.with_shares(np.maximum(problem.targets_m2, 1.0) * gain)

@@ -1,5 +1,10 @@
 """The exceptions that cross from the engine to the algorithms. Each message tells what to do."""
 
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .fleet import Uav
+
 
 class CoastCoverError(Exception):
     """A failure that the user reads as a message, without a traceback."""
@@ -9,8 +14,16 @@ class InputError(CoastCoverError):
     """A layer, a feature or a parameter cannot be used."""
 
 
+class UavError(InputError):
+    """One UAV cannot fly this job, though the others may."""
+
+    def __init__(self, uav: "Uav", complaint: str) -> None:
+        super().__init__(f"{uav.label}: {complaint}")
+        self.uav, self.complaint = uav, complaint
+
+
 class UnsafePathError(CoastCoverError):
-    """A path leaves the airspace."""
+    """A path breaks a limit."""
 
 
 class Cancelled(CoastCoverError):

@@ -4,27 +4,28 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import shapely
 from shapely import Geometry
 
 from .access import Access, find_access
-from .audit.sighting import water_seen
 from .camera import top_speed_ms
-from .coverage import seen_by
+from .checks.breach import Breach
+from .checks.check import Findings, check
+from .checks.separation import Conflict
 from .division import Division, ZoneCells, divide_water, mesh_zones, triangulate
+from .errors import UavError, UnsafePathError
 from .fleet import Fleet
 from .flight.crew import Crew, Work
-from .flight.safety import require_inside
-from .flight.separation import Conflict, schedule
+from .flight.separation import schedule
+from .flight.stranded import advice_for
 from .gaps import BETWEEN_PICTURES, Coverage, Gap
 from .mesh import Mesh
 from .options import Options
-from .parallel import side_by_side
 from .partition.problem import Zones
 from .polygons import collect, snap
 from .progress import Progress
 from .region import Site, build_region
 from .sortie import Sortie
+from .trajectory.landing import poor_glide
 
 __all__ = [
     "Division",
@@ -47,6 +48,7 @@ class Flights:
     sorties: tuple[Sortie, ...]
     conflicts: tuple[Conflict, ...]
     coverage: Coverage
+    breaches: tuple[Breach, ...] = ()  # that a crew may accept; each is also a warning
 
     @property
     def gaps(self) -> tuple[Gap, ...]:
@@ -78,7 +80,7 @@ def plan(
 ) -> Plan:
     """Divide the water among the fleet, and route every UAV over its zone."""
     progress.step("Finding the airspace")
-    access = find_access(build_region(site, options), fleet, options)
+    access = find_access(build_region(site, options), fleet, options, progress)
     mesh = triangulate(access, options, progress.step("Triangulating", 0.1, 0.15))
     crew = Crew(access, options, progress, unseen)
     division = divide_water(crew, mesh, progress.step("Dividing", 0.15, 0.5))
@@ -89,9 +91,20 @@ def plan(
 def replan(
     site: Site, fleet: Fleet, unseen: Geometry, options: Options, progress: Progress
 ) -> Plan:
-    """Share only the unseen water, so that all finish together, and bring each UAV home."""
+    """Share only the unseen water, so that all finish together, and bring each UAV home.
+
+    A UAV that cannot take part is left out with a warning, since the others must not wait for it.
+    """
     fleet = tuple(replace(uav, share=None, area_m2=None) for uav in fleet)
-    return plan(site, fleet, options, progress, collect(unseen))
+    while True:
+        try:
+            return plan(site, fleet, options, progress, collect(unseen))
+        except UavError as error:
+            fleet = tuple(uav for uav in fleet if uav.name != error.uav.name)
+            advice = advice_for(error, site, options)
+            if not fleet:
+                raise UavError(error.uav, advice) from None
+            progress.warn(f"{error.uav.label} gets no path: {advice}")
 
 
 def divide(access: Access, mesh: Mesh, options: Options, progress: Progress) -> Division:
@@ -104,30 +117,33 @@ def fly(access: Access, zones: Sequence[Geometry], options: Options, progress: P
 
 
 def _fly(crew: Crew, zones: Zones, progress: Progress) -> Flights:
+    region, fleet = crew.access.region, crew.access.fleet
     work = crew.cover(zones, progress.step("", 0, 0.8))
-    sorties, conflicts = schedule(
-        work.flights, crew.paces, crew.options, progress.step("", 0.8, 0.85)
-    )
-    require_inside(sorties, crew.access.airspace)
-    coverage = _measured(sorties, crew, work, progress.step("", 0.85, 1))
-    flights = Flights(tuple(sorties), tuple(conflicts), coverage)
+    sorties = schedule(work.flights, crew.paces, crew.options, progress.step("", 0.8, 0.85))
+    bounds = region.bounds
+    if crew.unseen is not None:
+        bounds = replace(bounds, water=collect(bounds.water & crew.unseen))
+    findings = check(sorties, bounds, fleet, crew.options, progress.step("", 0.85, 1))
+    for breach in findings.breaches:
+        if breach.bars_flight:
+            raise UnsafePathError(
+                f"The plan fails its last check, so none is returned: {breach.sortie.title} flies "
+                f"{breach.shape.length:.1f} m {breach.reason}. This is a fault of the planner. A "
+                "slightly different clearance usually avoids it."
+            )
+    coverage = _coverage(findings, crew, work)
+    flights = Flights(tuple(sorties), findings.conflicts, coverage, findings.breaches)
     for text in _warnings(flights, crew):
         progress.warn(text)
+    progress.report(1)
     return flights
 
 
-def _measured(sorties: list[Sortie], crew: Crew, work: Work, progress: Progress) -> Coverage:
-    """What the finished sorties see, picture by picture where a sensor has a rate."""
-    water = crew.access.region.water
-    if crew.unseen is not None:
-        water = collect(water & crew.unseen)
-    swaths = side_by_side(lambda sortie, _: seen_by(sortie), sorties, progress.step("", 0, 0.5))
-    unseen, limits = collect(water - shapely.union_all(swaths)), crew.limits(work)
-    if any(sortie.uav.sample_hz for sortie in sorties):
-        limits.append((BETWEEN_PICTURES, [unseen]))
-        unseen = collect(water - water_seen(sorties, progress.step("", 0.5, 1)))
-    progress.report(1)
-    return Coverage(crew.access, unseen, limits)
+def _coverage(findings: Findings, crew: Crew, work: Work) -> Coverage:
+    limits = crew.limits(work)
+    if findings.passed_by is not None:
+        limits.append((BETWEEN_PICTURES, [findings.passed_by]))
+    return Coverage(crew.access, findings.unseen, limits)
 
 
 def _warnings(flights: Flights, crew: Crew) -> list[str]:
@@ -139,13 +155,19 @@ def _warnings(flights: Flights, crew: Crew) -> list[str]:
             f"UAVs come closer than the separation {len(flights.conflicts)} times; the conflicts "
             "layer shows where. Give them different altitudes, or allow a longer delay."
         )
+    firsts = {(b.sortie.uav.name, b.reason): b.complaint for b in reversed(flights.breaches)}
+    texts += reversed(firsts.values())
     for pace in crew.paces:
         uav = pace.uav
         own = [sortie for sortie in flights.sorties if sortie.uav.name == uav.name]
         if not own:
             texts.append(f"{uav.label} does not fly: it has no water that it can reach.")
-        elif own[0].duration_s > pace.first_battery_s:
-            texts.append(f"{uav.label} must use its reserve to come home. Land it at once.")
+        if cramped := [s for s in own if not s.circuit and poor_glide(s)]:
+            texts.append(
+                f"{cramped[0].title}: with no room for a landing circuit, the plane "
+                f"{' and '.join(poor_glide(cramped[0]))}. Move the start to open water, or land "
+                "it by hand."
+            )
         top_ms = top_speed_ms(uav) or np.inf
         if uav.speed_ms <= top_ms < pace.downwind_ms:
             texts.append(

@@ -1,18 +1,21 @@
 """From the user's polygons to the water to see and the airspace to fly in."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import shapely
-from shapely import Geometry
+from shapely import Geometry, MultiPolygon
 
+from .airspace.bounds import Bounds
+from .airspace.no_fly import NoFlyZone, named
 from .errors import InputError
+from .geometry.detail import grown
 from .options import Options
-from .polygons import GRID_M, snap
+from .polygons import GRID_M, collect, snap
 
 __all__ = ["Region", "Site", "build_region", "snap"]
 
-# A buffer's chords cut inside its arcs, and GEOS smooths its input: together under 2.5%.
-CLEARANCE_FACTOR = 1.025
+MARGIN_SLACK = 1.001  # puts the chords of a margin's arcs outside the true ones
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,18 @@ class Site:
     area: Geometry
     land: Geometry
     no_fly: Geometry
+    no_fly_zones: tuple[NoFlyZone, ...] = ()  # the parts of `no_fly`, for their names
+
+    def bounds(self, options: Options) -> Bounds:
+        return Bounds(
+            self.area.buffer(MARGIN_SLACK * options.margin_m, quad_segs=32),
+            MultiPolygon() if options.overfly_land else self.land,
+            options.clearance_m,
+            self.no_fly,
+            options.clearance_m,
+            self.no_fly_zones,
+            collect(self.area - self.land - self.no_fly),
+        )
 
 
 @dataclass(frozen=True)
@@ -31,18 +46,41 @@ class Region:
     no_fly: Geometry  # grown by the clearance
     land: Geometry
     clearance_m: float
+    site_bounds: Bounds | None = None  # None where the user gave the region itself
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        """What the user has said of where to fly."""
+        return self.site_bounds or Bounds(
+            self.airspace, collect(self.land - self.airspace), no_fly=self.no_fly, water=self.water
+        )
 
 
 def build_region(site: Site, options: Options) -> Region:
-    water = snap(site.area - site.land - site.no_fly)
+    bounds = site.bounds(options)
+    water = snap(bounds.water)
     if water.is_empty:
-        raise InputError(
-            "The survey area holds no water: land and no-fly zones cover all of it. "
-            "Check that the land layer holds the land, not the sea, or move the area."
-        )
-    keep_out_m = CLEARANCE_FACTOR * options.clearance_m + 2 * GRID_M
-    no_fly = snap(shapely.buffer(site.no_fly, keep_out_m))
+        raise _no_water(site)
+    no_fly = snap(with_clearance(site.no_fly, options.clearance_m))
     airspace = shapely.buffer(site.area, options.margin_m) - no_fly
-    if not options.overfly_land:
-        airspace -= shapely.union_all(shapely.buffer(shapely.get_parts(site.land), keep_out_m))
-    return Region(water, snap(airspace), no_fly, snap(site.land), options.clearance_m)
+    airspace -= with_clearance(bounds.land, options.clearance_m)
+    return Region(water, snap(airspace), no_fly, snap(site.land), options.clearance_m, bounds)
+
+
+def with_clearance(obstacles: Geometry, clearance_m: float) -> Geometry:
+    """They still hold their clearance once they are snapped to the grid."""
+    return grown(obstacles, clearance_m + 2 * GRID_M)
+
+
+def _no_water(site: Site) -> InputError:
+    wet = site.area - site.land
+    if snap(wet).is_empty:
+        return InputError(
+            "The survey area holds no water: land covers all of it. Check that the land layer "
+            "holds the land, not the sea, or move the area."
+        )
+    return InputError(
+        f"No-fly zones cover all the water of the survey area{named(site.no_fly_zones, wet)}. A "
+        "zone counts at every height and hour: leave out one that does not apply to this flight, "
+        "or move the area."
+    )

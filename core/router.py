@@ -25,7 +25,8 @@ class Router:
 
     def __init__(self, space: Geometry) -> None:
         self.space = space
-        self._loose = shapely.to_wkb(offset(space, SLACK_M))
+        self.loose = offset(space, SLACK_M)
+        self._loose_wkb = shapely.to_wkb(self.loose)
         self._per_thread = threading.local()
 
     def holds(self, points: Points) -> Mask:
@@ -73,7 +74,7 @@ class Router:
     def _prepared(self) -> Geometry:
         """GEOS's prepared geometries are not safe to share between threads."""
         if not hasattr(self._per_thread, "space"):
-            self._per_thread.space = shapely.from_wkb(self._loose)
+            self._per_thread.space = shapely.from_wkb(self._loose_wkb)
             shapely.prepare(self._per_thread.space)
         return self._per_thread.space
 

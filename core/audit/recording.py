@@ -5,24 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats, Mask, Points
+from ..checks.coverage import FIX_STEP_S, height_share
 from ..fleet import Uav
 from ..lines import leg_lengths, norms, runs, stations
-from ..sortie import SURVEY, TRANSIT, Line, Sortie
+from ..sortie import DRAWN, RECORDED, SURVEY, TRANSIT, Line, Sortie
 
 FASTEST_MS = 100.0  # a leg faster than this is a false fix
 CLOCK_STEP_S = 1.0  # logs often keep whole seconds only
 GROUND_M = 3.0  # a height this close to the start's is the ground
 HOME_M = 100.0  # farther from the start, its height may be that of a flight
-FIX_STEP_S = 2.0  # receivers log at least this often
 STILL_M, STILL_S = 5.0, 5.0  # a receiver at rest wanders less than this, for this long
-HEIGHT_STEP = 0.05  # heights are rounded down to this part of the planned one…
-HEIGHT_SLACK = 0.02  # …after adding this part, which an altimeter cannot tell
-
-
-def height_share(heights_m: Floats, uav: Uav) -> Floats:
-    """These heights as parts of the planned one. More than that matters only to a tilted camera."""
-    steps = np.floor((heights_m / uav.altitude_m + HEIGHT_SLACK) / HEIGHT_STEP)
-    return np.asarray(np.clip(steps * HEIGHT_STEP, 0, np.inf if any(uav.look_m) else 1))
 
 
 def are_fixes(times_s: Floats) -> bool:
@@ -59,6 +51,7 @@ class Recording:
         """One sortie for each time in the air. Holes and standstills are blind transits."""
         uav = self.uav
         times_s = stations(self.points) / uav.speed_ms if self.times_s is None else self.times_s
+        clock = DRAWN if self.times_s is None else RECORDED
         if self.times_s is not None or are_fixes(times_s):
             uav = replace(uav, turn_radius_m=0.0)  # its turns are in the points already
         heights_m = self._filled_heights()
@@ -70,15 +63,16 @@ class Recording:
         def line(first: int, last: int) -> Line:
             fixes = slice(first, last + 1)
             kind = SURVEY if sees[first] else TRANSIT
-            altitude_m = share[first] * uav.altitude_m
-            return Line(self.points[fixes], kind, altitude_m, times_s[fixes], self.source)
+            altitude_m, points = share[first] * uav.altitude_m, self.points[fixes]
+            return Line(points, kind, altitude_m, times_s[fixes], self.source, heights_m[fixes])
 
         sorties: list[Sortie] = []
         aloft = ~self.grounded()
         for up, down in runs(aloft):
             if aloft[up]:
                 lines = tuple(line(up + first, up + last) for first, last in runs(state[up:down]))
-                sorties.append(Sortie(uav, len(sorties) + 1, lines, times_s[up], times_s[down]))
+                number = len(sorties) + 1
+                sorties.append(Sortie(uav, number, lines, times_s[up], times_s[down], clock=clock))
         return sorties
 
     def _filled_heights(self) -> Floats:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,18 +11,17 @@ import shapely
 from shapely import Geometry
 
 from ..arrays import Indexes, Shapes
-from ..corners import overlaps_m
+from ..checks.breach import Breach
+from ..checks.check import check
+from ..checks.separation import Conflict
 from ..fleet import Fleet
-from ..flight.safety import TIGHT_M
 from ..gaps import IN_CLEARANCE, SPECK_M2, UNREACHABLE, Gap
 from ..limits import MAX_START_DISTANCE_M
 from ..options import Options
 from ..polygons import collect, parts
 from ..progress import Progress
 from ..region import Region, Site, build_region
-from ..sortie import Sortie
-from .breaches import Breach, find_breaches
-from .sighting import water_seen
+from ..sortie import DRAWN, Sortie
 
 NOT_FLOWN = "not flown over"
 
@@ -34,6 +33,7 @@ class Verdict:
     homes: Fleet
     unseen: Geometry
     breaches: tuple[Breach, ...]
+    conflicts: tuple[Conflict, ...] = ()
 
     @property
     def coverage_pct(self) -> float:
@@ -77,18 +77,24 @@ class Verdict:
 def verify(
     site: Site, sorties: Sequence[Sortie], fleet: Fleet, options: Options, progress: Progress
 ) -> Verdict:
-    """What the sorties see, and where they leave the airspace. The fleet may be empty."""
-    region = build_region(site, options)
-    seen = water_seen(sorties, progress.step("Measuring what was seen", 0.1, 0.8))
-    homes = homes_of(sorties, fleet, site.area)
-    checking = progress.step("Checking the airspace", 0.8, 1)
-    breaches = find_breaches(site, region, sorties, homes, options, checking)
-    for sortie in sorties:
-        for fault in _faults(sortie):
-            progress.warn(f"{sortie.uav.name}, sortie {sortie.number}: {fault}")
-    for reason, count in Counter(breach.reason for breach in breaches).items():
-        progress.warn(f"Breaches {reason}: {count:,}. The breaches layer shows where.")
-    return Verdict(region, sorties, homes, collect(region.water - seen), tuple(breaches))
+    """What the sorties see, and which limits they break. The fleet may be empty."""
+    region, homes = build_region(site, options), homes_of(sorties, fleet, site.area)
+    findings = check(sorties, region.bounds, homes, options, progress.step("Checking", 0.1, 1))
+    reasons = Counter(breach.reason for breach in findings.breaches)
+    for reason, count in reasons.items():
+        first = next(breach for breach in findings.breaches if breach.reason == reason)
+        progress.warn(
+            f"Breaches {reason}: {count:,}. The breaches layer shows where. The first is "
+            f"{first.complaint}"
+        )
+    if findings.conflicts:
+        progress.warn(
+            f"UAVs come closer than the separation {len(findings.conflicts):,} times. The "
+            "conflicts layer shows where."
+        )
+    if len({s.uav.name for s in sorties}) > 1 and any(s.clock == DRAWN for s in sorties):
+        progress.warn("Lines without times are not checked for separation.")
+    return Verdict(region, sorties, homes, findings.unseen, findings.breaches, findings.conflicts)
 
 
 def homes_of(sorties: Sequence[Sortie], fleet: Fleet, area: Geometry) -> Fleet:
@@ -103,16 +109,3 @@ def homes_of(sorties: Sequence[Sortie], fleet: Fleet, area: Geometry) -> Fleet:
         elif not fleet and math.dist(points[0], points[-1]) < uav.swath_m / 2:
             homes.setdefault(uav.name, uav)
     return tuple(homes.values())
-
-
-def _faults(sortie: Sortie) -> Iterator[str]:
-    """What editing can break, apart from the airspace."""
-    uav = sortie.uav
-    if uav.turn_radius_m and overlaps_m(sortie.points, uav.turn_radius_m).max() > TIGHT_M:
-        yield (
-            f"a corner is too tight for a turn radius of {uav.turn_radius_m:.0f} m, so the UAV "
-            "will swing wider than was checked. Lengthen the legs at that corner."
-        )
-    if uav.endurance_min and sortie.duration_s > 60 * uav.endurance_min:
-        minutes = sortie.duration_s / 60
-        yield f"it takes {minutes:.0f} min, and a battery lasts {uav.endurance_min:g}."

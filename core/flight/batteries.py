@@ -1,16 +1,17 @@
 """Cutting a track into flights that each fit one battery and one mission."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Points
 from ..errors import InputError
 from ..lines import norms, points_at, stations
 from ..paths.job import Job
 from ..paths.track import Track
-from ..sortie import ITEMS_PER_SORTIE, ITEMS_PER_SURVEY_RUN
+from ..sortie import GLIDE_SLOPE_DEG, ITEMS_PER_SORTIE, ITEMS_PER_SURVEY_RUN, Circuit
+from ..trajectory.landing import Orbit
 from .cuts import Cuts, Ways
 from .pace import Pace
 
@@ -25,26 +26,47 @@ def flights(track: Track, job: Job) -> list[Track]:
     found = _Cutter(track, job).flights() if len(track) else []
     if job.uav.airborne and not found:
         found = [_recall(job)]
-    found = [flight.tidy() for flight in found]
+    found = [_landed(flight.tidy(), job) for flight in found]
     if job.uav.endurance_min and not any(job.uav.look_m):
-        return [_far_first(flight, job.pace) for flight in found]
+        return [_far_first(flight, job) for flight in found]
     return found
+
+
+def flying_s(flight: Track, pace: Pace) -> float:
+    """Along its line and its circuit."""
+    return pace.duration_s(flight.points) + _circuit_s(flight.circuit, flight.points, pace)
+
+
+def _circuit_s(circuit: Circuit | None, way_home: Points, pace: Pace) -> float:
+    if not circuit:
+        return 0.0
+    uav, height_m = pace.uav, pace.uav.altitude_m - pace.uav.elevation_m
+    orbit = Orbit(circuit, way_home[-2:], height_m, uav.speed_ms, GLIDE_SLOPE_DEG)
+    return pace.duration_s(orbit.track)
+
+
+def _landed(flight: Track, job: Job) -> Track:
+    way_home = flight.way_home()
+    return replace(flight, circuit=job.pilot.circuit(way_home)) if len(way_home) > 1 else flight
 
 
 def _recall(job: Job) -> Track:
     return Track.join([(job.pilot.recall(), False)])
 
 
-def _far_first(flight: Track, pace: Pace) -> Track:
+def _far_first(flight: Track, job: Job) -> Track:
     """Fly a round trip backwards if it then ends nearer home, and the wind makes that cheap."""
     if not np.array_equal(flight.points[0], flight.points[-1]) or not flight.survey.any():
         return flight
     surveyed = flight.surveyed_part().points
     points = points_at(surveyed, np.linspace(0, stations(surveyed)[-1], 30))
     early_m, late_m = norms(points - flight.points[0]).reshape(2, -1).mean(axis=1)
-    most_s = min((1 + LITTLE) * pace.duration_s(flight.points), pace.battery_s - pace.vertical_s)
-    backwards = flight.reversed()
-    return backwards if late_m > early_m and pace.duration_s(backwards.points) <= most_s else flight
+    if late_m <= early_m:
+        return flight
+    pace, backwards = job.pace, _landed(flight.reversed(), job)
+    battery_s = min(pace.battery_s, pace.first_battery_s) - pace.vertical_s
+    most_s = min((1 + LITTLE) * flying_s(flight, pace), battery_s)
+    return backwards if flying_s(backwards, pace) <= most_s else flight
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +97,7 @@ class _Cutter:
         uav, pace, pilot = job.uav, job.pace, job.pilot
         out = Ways(cuts, cuts.points - uav.start, partial(pilot.way_out, from_home=True), pace)
         on = Ways(cuts, cuts.points - uav.position, partial(pilot.way_out, from_home=False), pace)
-        self._home = Ways(cuts, uav.start - cuts.points, pilot.way_home, pace)
+        self._home = Ways(cuts, uav.start - cuts.points, pilot.way_home, pace, self._landing_s)
         self._from_home = _Departure(out, pace.battery_s, pace.vertical_s)
         self._from_air = _Departure(on, pace.first_battery_s, pace.vertical_s - pace.climb_s)
 
@@ -95,6 +117,9 @@ class _Cutter:
         if self._job.uav.airborne and chosen and chosen[0].departure is self._from_home:
             found.insert(0, _recall(self._job))
         return found
+
+    def _landing_s(self, way_home: Points) -> float:
+        return _circuit_s(self._job.pilot.circuit(way_home), way_home, self._job.pace)
 
     def _cheapest(self) -> list[_Flight]:
         """The flights that land soonest, by dynamic programming over the cuts."""

@@ -17,12 +17,13 @@ from ..partition.problem import Zones
 from ..paths import PATTERNS
 from ..paths.job import Job
 from ..paths.pilot import CopterPilot, Pilot
+from ..paths.quickest import TRACKS_TRIED
 from ..paths.targets import within_sight, zone_targets
 from ..paths.track import Track
 from ..paths.wings import WingPilot
 from ..polygons import collect, near
 from ..progress import Progress
-from .batteries import flights
+from .batteries import flights, flying_s
 from .pace import Pace
 from .reach import within_battery
 
@@ -33,6 +34,7 @@ class Work:
 
     targets: list[Geometry]
     flights: list[list[Track]]
+    effort: int  # the waypoints that were routed with passes, which is the slow way
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,12 +49,18 @@ class Crew:
     def paces(self) -> list[Pace]:
         return [Pace(uav, self.options) for uav in self.access.fleet]
 
+    @property
+    def basins(self) -> list[Geometry | None]:
+        """Where each wing works."""
+        return [pilot.basin if isinstance(pilot, WingPilot) else None for pilot in self._pilots]
+
     def cover(self, zones: Zones, progress: Progress) -> Work:
         if zones not in self._done:
             targets = zone_targets(self.access, zones)
-            in_sight = within_sight(targets, self._sights, self.access)
+            in_sight = within_sight(targets, self.sights, self.access)
             tasks = list(zip(range(len(zones)), zones, in_sight, strict=True))
-            self._done[zones] = Work(targets, side_by_side(self._fly, tasks, progress))
+            found, efforts = zip(*side_by_side(self._fly, tasks, progress), strict=True)
+            self._done[zones] = Work(targets, list(found), sum(efforts))
         return self._done[zones]
 
     def times_s(self, zones: Zones, progress: Progress) -> Floats:
@@ -73,12 +81,14 @@ class Crew:
         """The reasons for gaps, each with the shapes outside which it holds."""
         found = [
             (OUT_OF_RANGE, self._ranges),
-            (TOO_NARROW, self._sights),
+            (TOO_NARROW, self.sights),
             (UNALLOCATED, work.targets),
         ]
         return [(reason, shapes) for reason, shapes in found if all(s is not None for s in shapes)]
 
-    def _fly(self, task: tuple[int, Geometry, Geometry], progress: Progress) -> list[Track]:
+    def _fly(
+        self, task: tuple[int, Geometry, Geometry], progress: Progress
+    ) -> tuple[list[Track], int]:
         index, zone, target = task
         spare_m2 = target.area * (1 - self.options.coverage_goal_pct / 100)
         if self.unseen is not None:
@@ -87,19 +97,26 @@ class Crew:
         pace, launch = self.paces[index], self.access.launches[index]
         job = Job(pace, launch, self._pilots[index], zone, target, spare_m2, progress)
         tracks = [Track.join([])] if target.is_empty else PATTERNS[self.options.pattern](job)
-        return min((flights(track, job) for track in tracks), key=lambda own: _total_s(own, pace))
+        best = min((flights(track, job) for track in tracks), key=lambda own: _total_s(own, pace))
+        tried = TRACKS_TRIED if self.options.pattern == "quickest" else 1
+        return best, 0 if job.is_nimble else tried * len(tracks[0])
 
     @cached_property
     def _pilots(self) -> list[Pilot]:
-        return [
-            WingPilot(launch, pace, self.access.airspace, self.progress)
-            if pace.turn_radius_m
-            else CopterPilot(launch, pace)
-            for launch, pace in zip(self.access.launches, self.paces, strict=True)
-        ]
+        launches, pilots = self.access.launches, list[Pilot]()
+        entries = np.array([launch.way_home[-1] for launch in launches])
+        for index, (launch, pace) in enumerate(zip(launches, self.paces, strict=True)):
+            if pace.turn_radius_m:
+                others = np.delete(entries, index, axis=0)
+                others = others[launch.router.holds(others)]
+                pilots.append(WingPilot(launch, pace, self.access.region, others, self.progress))
+            else:
+                pilots.append(CopterPilot(launch, pace))
+        return pilots
 
     @cached_property
-    def _sights(self) -> list[Geometry | None]:
+    def sights(self) -> list[Geometry | None]:
+        """What each UAV can see; None is all the water."""
         return [_both(*limits) for limits in zip(self._ranges, self._rooms, strict=True)]
 
     @cached_property
@@ -133,7 +150,7 @@ def _both(one: Geometry | None, other: Geometry | None) -> Geometry | None:
 
 
 def _total_s(own: list[Track], pace: Pace) -> float:
-    return sum(pace.duration_s(flight.points) for flight in own) + _pauses_s(own, pace)
+    return sum(flying_s(flight, pace) for flight in own) + _pauses_s(own, pace)
 
 
 def _pauses_s(own: list[Track], pace: Pace) -> float:

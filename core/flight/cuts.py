@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Points
+from ..geometry.dubins import Pose
 from ..lines import headings, points_at, runs, stations
 from ..paths.job import Job
-from ..paths.pilot import Pose
 from ..paths.track import Track
 from ..sortie import ITEMS_PER_SURVEY_RUN
 from .pace import Pace
@@ -55,12 +55,17 @@ class Ways:
     """Between a base and each cut. They are guessed as straight legs until one is looked up."""
 
     def __init__(
-        self, cuts: Cuts, legs: Points, find: Callable[[Pose], Points | None], pace: Pace
+        self,
+        cuts: Cuts,
+        legs: Points,
+        find: Callable[[Pose], Points | None],
+        pace: Pace,
+        landing_s: Callable[[Points], float] = lambda way: 0.0,
     ) -> None:
         self.seconds = pace.leg_times_s(legs)
         self.items = np.ones(len(legs))
         self.lines: dict[int, Points] = {}
-        self._cuts, self._find, self._pace = cuts, find, pace
+        self._cuts, self._find, self._pace, self._landing_s = cuts, find, pace, landing_s
 
     def look_up(self, cut: int) -> bool:
         """Replace a guess by the real way. Says whether there was a guess to replace."""
@@ -72,6 +77,6 @@ class Ways:
         else:
             # The turn onto the track, or off it, is allowed for generously.
             turn_s = 1.5 * self._pace.reversal_s + 2 * self._pace.waypoint_s
-            self.seconds[cut] = self._pace.duration_s(line) + turn_s
+            self.seconds[cut] = self._pace.duration_s(line) + turn_s + self._landing_s(line)
             self.items[cut], self.lines[cut] = len(line), line
         return True

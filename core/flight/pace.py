@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, Points
-from ..errors import InputError
+from ..errors import UavError
 from ..fleet import Uav
 from ..lines import cross, norms, turns, unit
 from ..options import Options
+from ..sortie import GLIDE_SLOPE_DEG
 
 # ArduCopter's defaults.
 ACCELERATION_MS2 = 2.5
@@ -17,7 +18,6 @@ CLIMB_MS = 2.5
 DESCENT_MS = 1.5
 
 WAYPOINT_S = 1.0  # a copter slows at every waypoint, however slight the turn
-GLIDE_SLOPE = float(np.tan(np.radians(5)))  # of a plane's approach: PX4's default
 
 HEADWAY_MS = 1.0  # with less speed than this into the wind, a UAV does not come home
 WORKING_RANGE = 0.9  # of the farthest return trip; beyond it a sortie has no time left to survey
@@ -31,16 +31,18 @@ class Pace:
     def __post_init__(self) -> None:
         wind_ms, speed_ms = self.options.wind_speed_ms, self.uav.speed_ms
         if wind_ms and speed_ms - wind_ms < HEADWAY_MS:
-            raise InputError(
-                f"{self.uav.label}: at {speed_ms:g} m/s it cannot fly against a wind of "
+            raise UavError(
+                self.uav,
+                f"at {speed_ms:g} m/s it cannot fly against a wind of "
                 f"{wind_ms:g} m/s. Raise speed_ms to at least {wind_ms + HEADWAY_MS:g}, "
-                "or leave this UAV out."
+                "or leave this UAV out.",
             )
         if self.battery_s <= self.vertical_s:
-            raise InputError(
-                f"{self.uav.label}: after the reserve, a battery lasts {self.battery_s:.0f} s, "
+            raise UavError(
+                self.uav,
+                f"after the reserve, a battery lasts {self.battery_s:.0f} s, "
                 f"and climbing and landing take {self.vertical_s:.0f} s. "
-                "Check that endurance_min is in minutes, or lower the reserve."
+                "Check that endurance_min is in minutes, or lower the reserve.",
             )
 
     @cached_property
@@ -71,9 +73,8 @@ class Pace:
     def slope_m(self) -> float:
         """The distance that a plane needs to climb to its height, or to glide down from it."""
         rise_m = (self.uav.altitude_m - self.uav.elevation_m) * (self.uav.vehicle == "plane")
-        return rise_m * max(
-            1 / GLIDE_SLOPE, (self.uav.speed_ms + self.options.wind_speed_ms) / CLIMB_MS
-        )
+        glide = 1 / np.tan(np.radians(GLIDE_SLOPE_DEG))
+        return rise_m * max(glide, (self.uav.speed_ms + self.options.wind_speed_ms) / CLIMB_MS)
 
     @property
     def climb_s(self) -> float:

@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from ..airspace.bounds import approach_disc
 from ..fleet import Fleet
 from ..options import Options
 
-CORRIDOR_REACH = 1.5  # how far from a start its way to the water may stray, over the direct way
 SPARE_M = 100.0  # of land beyond what the clearance needs
 WINDOW_STEP_M = 1000.0  # land is cut on this grid, so that a start nearby does not move the cut
 
@@ -22,9 +22,8 @@ class Surroundings(NamedTuple):
 
 def surroundings(area: Geometry, fleet: Fleet, options: Options) -> Surroundings:
     flown = area.buffer(options.margin_m)
-    places = shapely.points(np.reshape([(uav.start, uav.position) for uav in fleet], (-1, 2)))
-    places = places[~shapely.intersects(flown, places)]
-    approaches = shapely.buffer(places, CORRIDOR_REACH * shapely.distance(flown, places))
+    places = dict.fromkeys(at for uav in fleet for at in (uav.start, uav.position))
+    approaches = [approach_disc(shapely.Point(at), flown) for at in places]
     needed = shapely.union_all([flown, *approaches]).buffer(2 * options.clearance_m + SPARE_M)
     steps = np.array(needed.bounds) / WINDOW_STEP_M
     box = shapely.box(*np.floor(steps[:2]) * WINDOW_STEP_M, *np.ceil(steps[2:]) * WINDOW_STEP_M)

@@ -10,15 +10,16 @@ from ..errors import InputError
 from ..lines import points_at
 from ..progress import Progress
 from ..sortie import SURVEY, Sortie
-from .approach import plane_landing, transit_before_survey_m
+from ..trajectory.landing import leading_transit_m
+from ..trajectory.trajectory import AT_HOME_M
+from .approach import plane_landing
 from .fence import build_fence
-from .mission import Item, Mission, Step, ToDegrees, Trigger, title_of
+from .mission import Item, Mission, Step, ToDegrees, Trigger
 from .options import MissionOptions
-from .safety import Limits, flown_legs, require_safe, warn_of_swings
+from .safety import Limits, landed, require_safe
 from .turns import with_leads
 
 SAME_POINT_M = 0.01  # the protocol's resolution
-AT_HOME_M = 1.0  # no landing is more exact
 LATE_SHARE = 0.02  # of a sortie's time: less is lost in any flight
 LOWEST_TAKEOFF_M = 2.0  # DJI's least, and barely clear of the ground for any other
 # A plane's take-off item holds the launch heading, so it ends low and the path takes over.
@@ -34,17 +35,17 @@ def build_missions(
     progress: Progress,
 ) -> list[Mission]:
     """One mission per sortie. Refuses them all if any is unsafe or cannot be flown."""
+    for sortie in sorties:
+        _require_flyable(sortie)
+    sorties = [landed(sortie, limits, options) for sortie in sorties]
+    require_safe(sorties, limits, progress.step("", 0, 0.3))
     missions = []
     for index, sortie in enumerate(sorties):
-        progress.report(index / len(sorties))
-        _require_flyable(sortie)
-        legs = flown_legs(sortie)
-        require_safe(sortie, legs, limits, options.fence_margin_m if options.fence else 0.0)
+        progress.report(0.3 + 0.7 * index / len(sorties))
         trigger = _trigger(sortie, options, progress)
         path = _waypoints(sortie, trigger is not None)
-        items = _landed(_launched(path, sortie, progress), sortie, limits, options, progress)
-        fence = build_fence(sortie, legs, items, limits, options, progress) if options.fence else ()
-        warn_of_swings(sortie, limits, progress)
+        items = _landed(_launched(path, sortie, progress), sortie, progress)
+        fence = build_fence(sortie, limits, options, progress) if options.fence else ()
         _warn_of_pace(sortie, progress)
         missions.append(
             Mission(sortie, tuple(items), trigger, fence, options.max_items, to_degrees)
@@ -52,14 +53,10 @@ def build_missions(
     return missions
 
 
-def _begins_in_the_air(sortie: Sortie) -> bool:
-    return sortie.uav.airborne is not None and sortie.number == 1
-
-
 def _require_flyable(sortie: Sortie) -> None:
-    title, uav = f"Paths, {title_of(sortie)}", sortie.uav
+    title, uav = f"Paths, {sortie.title}", sortie.uav
     gap_m = math.dist(sortie.points[0], sortie.points[-1])
-    if gap_m > AT_HOME_M and not _begins_in_the_air(sortie):
+    if gap_m > AT_HOME_M and not sortie.begins_in_the_air:
         raise InputError(
             f"{title} ends {gap_m:.0f} m from its start. Draw the way home, or, if only some "
             "lines are selected, select the whole sortie."
@@ -123,7 +120,7 @@ def _waypoints(sortie: Sortie, has_camera: bool) -> list[Item]:
 
 
 def _launched(path: list[Item], sortie: Sortie, progress: Progress) -> list[Item]:
-    if _begins_in_the_air(sortie):
+    if sortie.begins_in_the_air:
         return path
     takeoff = replace(path[0], step=Step.TAKEOFF)
     if sortie.uav.vehicle == "copter":
@@ -133,9 +130,9 @@ def _launched(path: list[Item], sortie: Sortie, progress: Progress) -> list[Item
     takeoff = replace(takeoff, point=points_at(first_leg, CLIMB_OUT_M))
     if sortie.uav.vehicle == "vtol":
         return [takeoff, *path[1:]]
-    if (low_m := CLIMB_OUT_M - transit_before_survey_m(sortie.lines)) > 0:
+    if (low_m := CLIMB_OUT_M - leading_transit_m(sortie.lines)) > 0:
         progress.warn(
-            f"{title_of(sortie)}: the plane is still climbing over about the first {low_m:.0f} m "
+            f"{sortie.title}: the plane is still climbing over about the first {low_m:.0f} m "
             "of the survey, where it sees less. Climb by hand first, or verify the flown track."
         )
     top_of_climb = replace(takeoff, step=Step.WAYPOINT)
@@ -144,12 +141,10 @@ def _launched(path: list[Item], sortie: Sortie, progress: Progress) -> list[Item
     return [takeoff, *([top_of_climb] if is_long else []), *path[1:]]
 
 
-def _landed(
-    path: list[Item], sortie: Sortie, limits: Limits, options: MissionOptions, progress: Progress
-) -> list[Item]:
+def _landed(path: list[Item], sortie: Sortie, progress: Progress) -> list[Item]:
     landing = Item(Step.LAND, path[-1].point, 0.0)
     if sortie.uav.vehicle == "plane":
-        return [*plane_landing(path, sortie, limits, options, progress), landing]
+        return [*plane_landing(path, sortie, progress), landing]
     if sortie.uav.vehicle == "vtol" and len(path) > 2 and not path[-2].camera:
         return [*path[:-1], landing]  # a waypoint over home would be passed at cruising speed
     return [*path, landing]

@@ -1,21 +1,22 @@
 """A fence with few vertices: no-fly zones simplified outwards, inside an outline of the sortie."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
 from ..arrays import Points
-from ..errors import InputError
+from ..corners import rounded
+from ..errors import InputError, UnsafePathError
 from ..lines import cross
 from ..polygons import offset, parts
 from ..progress import Progress
 from ..sortie import Sortie
-from .approach import circuit_area
-from .mission import Item, Polygon, Step, title_of
+from ..trajectory.landing import Orbit
+from .mission import Polygon
 from .options import MissionOptions
-from .safety import FENCE_GROWTH_M, Legs, Limits
+from .safety import FENCE_GROWTH_M, Limits
 
 ROOM_M = 100.0  # outside the outermost leg, for the pilot and for a failsafe's turn
 AMPLE_M = 25.0  # a fence leaves a path half of its clearance, but more than this is never needed
@@ -25,24 +26,26 @@ SMOOTHING_M = FENCE_GROWTH_M / 5  # also keeps a zone inside a fence that is rou
 
 
 def build_fence(
-    sortie: Sortie,
-    flown: Legs,
-    items: Sequence[Item],
-    limits: Limits,
-    options: MissionOptions,
-    progress: Progress,
+    sortie: Sortie, limits: Limits, options: MissionOptions, progress: Progress
 ) -> tuple[Polygon, ...]:
     """The inclusion polygon, then the exclusions, all well clear of what is flown."""
-    circuit = [circuit_area(*items[-4:-1]).exterior] if items[-2].step is Step.ORBIT else []
-    route = shapely.multilinestrings([*flown.shapes, *circuit])
+    lines = [sortie.points, rounded(sortie.points, sortie.uav.turn_radius_m)[0]]
+    circuit = [orbit.area.exterior] if (orbit := Orbit.of(sortie)) else []
+    route = shapely.multilinestrings([*map(shapely.linestrings, lines), *circuit])
     shapely.prepare(route)
+    needed_m = options.fence_margin_m + FENCE_GROWTH_M
+    if options.fence_margin_m and (passing_m := route.distance(limits.no_fly)) < needed_m:
+        raise UnsafePathError(
+            f"Paths, {sortie.title} passes {passing_m:.1f} m from a no-fly zone, close enough to "
+            f"trip its fence. Plan with a CLEARANCE above {needed_m:g} m, or lower FENCE_MARGIN."
+        )
     outline = _outline(route, ROOM_M + options.fence_margin_m + 2 * sortie.uav.turn_radius_m)
     rings = _exclusions(limits.no_fly & shapely.Polygon(outline), route)
     closest_m = min([shapely.Polygon(ring).distance(route) for ring in rings], default=0.0)
     margin_m = max(options.fence_margin_m, min(closest_m / 2, AMPLE_M))
     if rings and closest_m < DRIFT_M + DRIFT_OF_TURN * sortie.uav.turn_radius_m:
         progress.warn(
-            f"{title_of(sortie)} passes {closest_m:.1f} m from its fence, and wind or a poor fix "
+            f"{sortie.title} passes {closest_m:.1f} m from its fence, and wind or a poor fix "
             "can carry it that far. Plan with more CLEARANCE."
         )
     simplifiers = [_simplifications(ring, route, margin_m) for ring in rings]
@@ -53,7 +56,7 @@ def build_fence(
         cheapest = int(np.argmin([*costs, np.inf]))
         if not (offer := offers[cheapest] if offers else None):
             raise InputError(
-                f"{title_of(sortie)}: a fence that keeps {margin_m:.0f} m from the path needs "
+                f"{sortie.title}: a fence that keeps {margin_m:.0f} m from the path needs "
                 f"{count} vertices, and FENCE_VERTICES allows {options.fence_vertices}. Raise that "
                 "if the autopilot holds more, plan with more CLEARANCE, or turn FENCE off."
             )

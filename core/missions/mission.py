@@ -64,7 +64,7 @@ class Mission:
 
     @property
     def title(self) -> str:
-        return title_of(self.sortie)
+        return self.sortie.title
 
     @property
     def gimbal_deg(self) -> tuple[float, float, float]:
@@ -88,10 +88,6 @@ class Mission:
                 f"{self.title} needs {count} items, and {whose} {limit}. Plan again with "
                 f"MAX_ITEMS at {advised} or less: that splits the work into more sorties."
             )
-
-
-def title_of(sortie: Sortie) -> str:
-    return f"{sortie.uav.name}, sortie {sortie.number}"
 
 
 def _items_allowed_for(sortie: Sortie) -> int:

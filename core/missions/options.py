@@ -31,7 +31,7 @@ DJI_MODELS: dict[str, tuple[int, int, int | None]] = {
 class MissionOptions:
     trigger: str = "distance"
     forward_overlap_pct: float = 50.0
-    glide_slope_deg: float = 5.0  # the steepest that PX4 accepts as it comes
+    glide_slope_deg: float = 5.0
     fence: bool = True
     fence_margin_m: float = 2.5  # ArduCopter brakes 2 m before a fence
     fence_vertices: int = 64  # the least that a common board holds

@@ -9,7 +9,7 @@ import shapely
 from ..arrays import Floats, Mask, Points
 from ..fleet import Uav
 from ..lines import headings, legs, runs
-from ..sortie import SURVEY, TRANSIT, Line, Sortie
+from ..sortie import RECORDED, SURVEY, TRANSIT, Line, Sortie
 from .link.recorder import Fix, Recorder
 
 MOVED_M = 0.5  # less is a receiver's noise
@@ -32,6 +32,7 @@ def flown_sorties(
     uav = recorder.uav or Uav(recorder.name, (0.0, 0.0), swath_m=0.0)
     # A track has its turns in its points.
     uav = replace(uav, airborne=None, system_id=recorder.system, turn_radius_m=0.0)
+    options = planned[0].options if planned else None
     sorties: list[Sortie] = []
     for flight in filter(None, recorder.flights):
         fixes = dict(zip(Fix._fields, np.array(flight).T, strict=True))
@@ -42,7 +43,11 @@ def flown_sorties(
             fixes["above_home_m"] + uav.elevation_m if recorder.uav else fixes["above_sea_m"]
         )
         if flown := _lines(points, times_s, heights_m, lines, uav.swath_m):
-            sorties.append(Sortie(uav, len(sorties) + 1, flown, times_s[0], times_s[-1]))
+            sorties.append(
+                Sortie(
+                    uav, len(sorties) + 1, flown, times_s[0], times_s[-1], options, clock=RECORDED
+                )
+            )
     return sorties
 
 

@@ -4,31 +4,18 @@ import math
 from dataclasses import replace
 
 import numpy as np
-import shapely
 
-from ..arrays import Indexes, Points, Shapes
+from ..checks.breach import TURN_TOLERANCE_M
 from ..corners import overlaps_m, setbacks_m
-from ..lines import headings, legs, turns, unit
+from ..lines import headings, turns, unit
 from .mission import LONGEST_LEAD_M, Item
-
-OVERLAP_M = 1.0  # two turns that overlap by less have only been rounded in a file
-
-
-def tight_legs(points: Points, radius_m: float) -> Indexes:
-    """The legs that are too short for the turns at their ends. Only editing makes them."""
-    return np.flatnonzero(overlaps_m(points, radius_m) > OVERLAP_M)
-
-
-def swings(points: Points, radius_m: float) -> Shapes:
-    """For each tight leg, all that a wing may cross as it overshoots and comes round."""
-    return np.asarray(shapely.buffer(legs(points)[tight_legs(points, radius_m)], 2 * radius_m))
 
 
 def with_leads(path: list[Item], radius_m: float) -> list[Item]:
     """A corner whose lead is too long for an autopilot becomes several, on the same arc."""
     points = np.array([item.point for item in path])
     leads_m, angles, courses = setbacks_m(points, radius_m), turns(points), headings(points)
-    tight = set(tight_legs(points, radius_m).tolist())
+    tight = set(np.flatnonzero(overlaps_m(points, radius_m) > TURN_TOLERANCE_M).tolist())
     led = path[:1]
     for index, corner in enumerate(path[1:-1], 1):
         if leads_m[index] <= LONGEST_LEAD_M or tight & {index - 1, index}:

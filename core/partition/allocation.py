@@ -12,6 +12,9 @@ from .problem import NOBODY, Problem
 # Gives a cell its place in a wave's queue, from the place of the neighbour that just moved.
 Ranking = Callable[[float, int], float]
 
+# A longer search from both sides of a cell nearly always finds a neck, and slowly. It is taken for one.
+LONGEST_SEARCH = 150
+
 
 class Allocation:
     """Arrays over zones have one more entry at the end, so that `NOBODY` indexes them too."""
@@ -108,7 +111,7 @@ class Allocation:
         fronts = [deque(kin[:1]), deque(kin[1:])]
         found: tuple[list[int], list[int]] = ([], [])
         work_m2 = [0.0, 0.0]
-        while True:
+        for _ in range(LONGEST_SEARCH):
             for side, front in enumerate(fronts):
                 if front:
                     at = front.popleft()
@@ -125,3 +128,4 @@ class Allocation:
                     return found[side]
                 elif work_m2[side] < np.inf or work_m2[1 - side] > limit_m2:
                     return None
+        return None

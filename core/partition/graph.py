@@ -24,18 +24,22 @@ ZIGZAG = 1.036
 @dataclass(frozen=True, eq=False)
 class CellGraph:
     mesh: Mesh
-    bridges: Indexes  # pairs of cells that join a body of water without a start to another
+    bridges: (
+        Indexes  # pairs of cells that join one body of water to another that a UAV can fly on to
+    )
 
     @classmethod
     def of(cls, mesh: Mesh, seeds: Indexes, flyable: Geometry) -> "CellGraph":
-        """Bridge each body of water without a seed to the nearest that a UAV can fly on from."""
+        """Bridge each body of water to the nearest, until all under one airspace are joined."""
         body = components(mesh.pairs, len(mesh))
-        joined = np.isin(body, body[seeds])
+        one_cell = np.unique(body, return_index=True)[1]
+        sky = shapely.STRtree(parts(flyable)).nearest(shapely.points(mesh.centroids[one_cell]))
+        seeded = np.unique(body[seeds])
+        seeded = seeded[np.argsort(-np.bincount(body, mesh.areas_m2)[seeded], kind="stable")]
+        joined = np.isin(body, seeded[np.unique(sky[seeded], return_index=True)[1]])
         if joined.all():
             return cls(mesh, np.empty((0, 2), int))
         shore = np.flatnonzero((mesh.neighbours < 0).any(axis=1))
-        one_cell = np.unique(body, return_index=True)[1]
-        sky = shapely.STRtree(parts(flyable)).nearest(shapely.points(mesh.centroids[one_cell]))
         # A third coordinate keeps separate airspaces farther apart than anything within one.
         span_m = 2 * float(norms(np.ptp(mesh.vertices, axis=0)))
         places = np.column_stack([mesh.centroids[shore], span_m * sky[body[shore]]])

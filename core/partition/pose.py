@@ -14,6 +14,7 @@ from ..lines import length, norms
 from ..mesh import Mesh
 from ..options import Options
 from ..polygons import offset, parts
+from ..progress import Progress
 from .graph import CellGraph
 from .problem import Problem
 
@@ -22,14 +23,27 @@ SAME_BOAT_M = 20.0
 SAME_BEACH_M = 200.0
 
 
-def pose(access: Access, mesh: Mesh, options: Options, unseen: Geometry | None = None) -> Problem:
-    """The problem with no targets yet. With `unseen`, only that water counts as work."""
+def pose(
+    access: Access,
+    mesh: Mesh,
+    options: Options,
+    basins: list[Geometry | None],
+    progress: Progress,
+    unseen: Geometry | None = None,
+) -> Problem:
+    """The problem with no targets yet. With `unseen`, only that water counts as work.
+
+    `basins` holds where each wing can turn.
+    """
     if len(mesh) < len(access.fleet):
         raise InputError("There are fewer cells than UAVs. Triangulate again with this fleet.")
     starts = np.array([uav.position for uav in access.fleet])
     seeds = _seeds(mesh, access, starts)
     graph = CellGraph.of(mesh, seeds, access.flyable)
-    allowed = np.array([_allowed(graph, access, options, *pair) for pair in enumerate(seeds)])
+    allowed = np.zeros((len(seeds), len(mesh)), bool)
+    for index, (seed, basin) in enumerate(zip(seeds, basins, strict=True)):
+        progress.check()
+        allowed[index] = _allowed(graph, access, options, index, seed, basin)
     work_m2 = mesh.areas_m2 * allowed.any(axis=0)
     if unseen is not None:
         shapely.prepare(unseen)
@@ -72,7 +86,14 @@ def _seeds(mesh: Mesh, access: Access, starts: Points) -> Indexes:
     return seeds
 
 
-def _allowed(graph: CellGraph, access: Access, options: Options, index: int, seed: int) -> Mask:
+def _allowed(
+    graph: CellGraph,
+    access: Access,
+    options: Options,
+    index: int,
+    seed: int,
+    basin: Geometry | None,
+) -> Mask:
     """The cells within a UAV's radio range and battery, and not behind a strait too narrow."""
     uav, launch, mesh = access.fleet[index], access.launches[index], graph.mesh
     pace = Pace(uav, options)
@@ -84,11 +105,11 @@ def _allowed(graph: CellGraph, access: Access, options: Options, index: int, see
     if uav.endurance_min:
         home = mesh.cell_at(launch.way_home[-1])
         allowed &= graph.distances_m(home) + length(launch.way_home) <= pace.reach_m
-    if pace.turn_radius_m and not all(other.turn_radius_m for other in access.fleet):
+    if basin is not None and not all(other.turn_radius_m for other in access.fleet):
         basins = parts(shapely.buffer(launch.router.space, -pace.turn_radius_m))
         if len(basins) > 1:
             tree = shapely.STRtree(basins)
-            own = tree.nearest(shapely.points(launch.way_home[-1]))
-            allowed &= tree.nearest(shapely.points(mesh.centroids)) == own
+            own = tree.nearest([shapely.Point(launch.way_home[-1]), basin.representative_point()])
+            allowed &= np.isin(tree.nearest(shapely.points(mesh.centroids)), own)
     allowed[seed] = True
     return np.asarray(allowed)

@@ -1,5 +1,6 @@
 """Closing gaps with straight passes, for UAVs whose heading matters: wings and tilted cameras."""
 
+from functools import cache, partial
 from itertools import pairwise
 
 import numpy as np
@@ -43,13 +44,18 @@ def aim(line: Points, job: Job) -> list[Points]:
 
 def add_passes(strokes: list[Points], job: Job) -> Track:
     least_worth = LEAST_WORTH * job.spare_pct
+    least_m2 = least_worth * job.uav.swath_m * _cost_m([np.zeros((2, 2))], job)
+    best_passes = cache(partial(_best_passes, job=job))  # what is left often stays as it was
     strokes = in_pieces(strokes, job)
     track = link_up(strokes, job)
     for round_, rim in enumerate(RIMS_OF_SWATH):
         job.progress.report(0.4 + 0.5 * round_ / len(RIMS_OF_SWATH))
         unseen = unseen_after(track, job.target, job)
         gaps = Leftovers.of(unseen, rim * job.uav.swath_m, job)
-        offers = [_best_passes(core, job) for core in gaps.cores]
+        offers = [
+            best_passes(core) if area_m2 > least_m2 else (0.0, [])
+            for core, area_m2 in zip(gaps.cores, gaps.areas_m2, strict=True)
+        ]
         seen_m2 = gaps.areas_m2 * [part for part, _ in offers]
         costs_m = np.array([_cost_m(passes, job) for _, passes in offers])
         costs_m[seen_m2 <= least_worth * job.uav.swath_m * costs_m] = np.inf
@@ -90,10 +96,11 @@ def _best_passes(gap: Geometry, job: Job) -> tuple[float, list[Points]]:
     angles = directions(gap)[[0, -1, -4, -7, -10]]
     if any(job.uav.look_m):
         angles = np.column_stack([angles, angles + np.pi]).ravel()
+    lanes_at = cache(lambda angle: lanes(sides, angle, job).lines)
     for aside in (0.0, 0.35, -0.35):  # by the shore, only a pass that stands off has room
         for angle in angles:
             shift = aside * job.uav.swath_m * left_of(unit(angle))
-            lines = lanes(sides, angle, job).lines + shift
+            lines = lanes_at(angle) + shift
             passes = [stroke for line in lines for stroke in aim(_drawn_out(line, job), job)]
             part = (gap & view_from(passes, job)).area / gap.area if passes else 0.0
             if part > best[0] + 0.05:

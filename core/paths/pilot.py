@@ -1,28 +1,17 @@
 """How an aircraft gets from one stroke to the next. A stroke is a line to fly while surveying."""
 
-from math import atan2, dist, hypot, pi, sin
-from typing import NamedTuple, Protocol
+from math import atan2, dist, hypot, sin
+from typing import Protocol
 
 import numpy as np
 
 from ..access import Launch
 from ..arrays import Floats, Points
 from ..flight.pace import Pace
+from ..geometry.dubins import Pose
 from ..lines import densify, length, runs, simplify, stations
 from ..polygons import GRID_M
-
-
-class Pose(NamedTuple):
-    x: float
-    y: float
-    heading: float  # radians anticlockwise from east
-
-    @classmethod
-    def at(cls, point: Points, heading: float) -> "Pose":
-        return cls(float(point[0]), float(point[1]), float(heading))
-
-    def turned(self) -> "Pose":
-        return Pose(self.x, self.y, self.heading + pi)
+from ..sortie import Circuit
 
 
 def entry_of(line: Points) -> Pose:
@@ -51,6 +40,9 @@ class Pilot(Protocol):
 
     def recall(self) -> Points:
         """From its present position straight home."""
+
+    def circuit(self, way_home: Points) -> Circuit | None:
+        """Its way down after this closing transit, where that is not the usual one."""
 
     def pauses_m(self, line: Points, step_m: float) -> Floats:
         """Distances along a line, about a step apart, where it may be left and taken up again."""
@@ -104,6 +96,9 @@ class CopterPilot:
     def recall(self) -> Points:
         way = self._launch.way_out
         return np.vstack([way[:-1], self.way_home(Pose.at(way[-1], 0.0))])
+
+    def circuit(self, way_home: Points) -> None:
+        """It comes straight down."""
 
     def pauses_m(self, line: Points, step_m: float) -> Floats:
         corners_m = stations(line)

@@ -20,6 +20,7 @@ from .tour import improve, nearest_first
 from .track import Track
 from .weave import weave
 
+TRACKS_TRIED = 3
 AS_GOOD = 0.01  # of the target: tracks that differ by less see about the same
 DETOURS = 0.08  # what closing the gaps at its corners adds to a contour
 

@@ -1,12 +1,13 @@
 """The water that each UAV is to see: its zone, the strip by the shore, and what others cannot."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
 from ..access import Access
+from ..arrays import Shapes
 from ..polygons import collect, near, offset, parts
 
 HAND_OVER_OF_SWATH = 0.5  # square swaths; less is not worth another UAV's trip
@@ -14,7 +15,7 @@ HAND_OVER_OF_SWATH = 0.5  # square swaths; less is not worth another UAV's trip
 
 def zone_targets(access: Access, zones: Sequence[Geometry]) -> list[Geometry]:
     """Zones stop short of the shore. The strip between goes to the zone beside it."""
-    fringe = collect(access.seeable - access.zonable)
+    fringe = collect(access.wanted - access.zonable)
     width_m = 1.5 * access.region.clearance_m + 3 * access.tolerance_m + 1
     strips = [
         collect(near(fringe, zone, width_m) & offset(zone.simplify(access.tolerance_m), width_m))
@@ -29,7 +30,7 @@ def zone_targets(access: Access, zones: Sequence[Geometry]) -> list[Geometry]:
         pieces, owner_of = pieces[~shapely.is_empty(pieces)], owner_of[~shapely.is_empty(pieces)]
         owners = owner_of[shapely.STRtree(pieces).nearest(shapely.point_on_surface(rest))]
     return [
-        _welded([zone & near(access.seeable, zone, 1), strip, *rest[owners == index]])
+        _welded([zone & near(access.wanted, zone, 1), strip, *rest[owners == index]])
         for index, (zone, strip) in enumerate(zip(zones, strips, strict=True))
     ]
 
@@ -43,14 +44,24 @@ def within_sight(
     """
     kept = [t if s is None else collect(t & s) for t, s in zip(targets, sights, strict=True)]
     lost = [t - s for t, s in zip(targets, sights, strict=True) if s is not None]
+    for index, piece in handed_over(parts(np.array(lost, object)), kept, sights, access):
+        kept[index] = _welded([kept[index], piece])
+    return kept
+
+
+def handed_over(
+    pieces: Shapes, held: Sequence[Geometry], sights: list[Geometry | None], access: Access
+) -> Iterator[tuple[int, Geometry]]:
+    """Water that nobody has, each part with the UAV that can see it and holds the nearest water."""
     least_m2 = [HAND_OVER_OF_SWATH * uav.swath_m**2 for uav in access.fleet]
-    pieces = parts(np.array(lost, object))
     for piece in pieces[shapely.area(pieces) >= min(least_m2)]:
-        for index in np.argsort(np.nan_to_num(shapely.distance(kept, piece), nan=np.inf)):
+        for index in np.argsort(np.nan_to_num(shapely.distance(held, piece), nan=np.inf)).tolist():
             seen = piece if sights[index] is None else collect(piece & sights[index])
             if seen.area >= least_m2[index]:
-                kept[index], piece = _welded([kept[index], seen]), piece - seen
-    return kept
+                yield index, seen
+                piece = piece - seen
+            if piece.area < min(least_m2):
+                break
 
 
 def _welded(shapes: list[Geometry]) -> Geometry:

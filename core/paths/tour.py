@@ -8,9 +8,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Floats, Points
+from ..geometry.dubins import Pose
 from ..lines import norms
 from .job import Job
-from .pilot import Pose, entry_of, exit_of
+from .pilot import entry_of, exit_of
 
 NEIGHBOURS = 10
 KICKS = 100  # only for copters, whose links are cheap to price

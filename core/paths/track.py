@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Mask, Points
 from ..lines import cross, leg_lengths, norms, stations, stretch
+from ..sortie import Circuit
 
 IN_LINE_M = 1e-5
 
@@ -14,6 +15,7 @@ IN_LINE_M = 1e-5
 class Track:
     points: Points
     survey: Mask  # for each leg, whether the sensor is on
+    circuit: Circuit | None = None  # after a whole flight
 
     @classmethod
     def join(cls, pieces: list[tuple[Points, bool]]) -> "Track":
@@ -47,6 +49,10 @@ class Track:
         if not len(on):
             return Track.join([])
         return Track(self.points[on[0] : on[-1] + 2], self.survey[on[0] : on[-1] + 1])
+
+    def way_home(self) -> Points:
+        """The transit at its end."""
+        return self.points[np.flatnonzero(self.survey).max(initial=-1) + 1 :]
 
     def stretch(self, from_m: float, to_m: float) -> "Track":
         points = stretch(self.points, from_m, to_m)

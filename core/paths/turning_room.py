@@ -8,11 +8,10 @@ import shapely
 
 from ..arrays import Floats, Mask, Points
 from ..corners import setbacks_m
+from ..geometry.dubins import Pose, centre, cut_corners, manoeuvres
 from ..lines import headings, left_of, length, simplify, unit
 from ..progress import Progress
 from ..router import Router
-from .dubins import centre, manoeuvres, waypoints
-from .pilot import Pose
 
 CORNER_STEPS = (pi / 2, pi / 6)  # few waypoints where there is room; else close to the arc
 ROOM_OF_RADIUS = 1.06  # corners of 30° stand 3.5% outside their circle
@@ -26,12 +25,13 @@ class TurningRoom:
         self, router: Router, circles: Router, radius_m: float, progress: Progress
     ) -> None:
         self.radius_m = radius_m
-        self._router, self._circles, self._progress = router, circles, progress
+        self._router, self.circles, self._progress = router, circles, progress
+        self._directs: dict[tuple[Pose, Pose], Points | None] = {}
 
     def can_circle(self, points: Points, heading: Floats) -> Mask:
         """Which poses have room for a full turn, so that they are no dead end."""
         across = self.radius_m * left_of(unit(heading))
-        return self._circles.holds(points + across) | self._circles.holds(points - across)
+        return self.circles.holds(points + across) | self.circles.holds(points - across)
 
     def clear_corners(self, line: Points) -> Mask:
         """Which corners have the whole of their rounding inside the airspace."""
@@ -40,20 +40,35 @@ class TurningRoom:
         cut = [corner - setback_m * course[:-1], corner, corner + setback_m * course[1:]]
         return self._router.contain(shapely.polygons(np.stack(cut, axis=1)))
 
+    def least_m(self, start: Pose, end: Pose) -> float:
+        """The shortest way between two poses, if nothing were in it."""
+        return manoeuvres(start, end, self.radius_m)[0][0]
+
     def direct(self, start: Pose, end: Pose) -> Points | None:
         """The shortest single manoeuvre that stays in the airspace."""
-        self._progress.check()
+        if (start, end) not in self._directs:
+            self._progress.check()
+            self._directs[start, end] = self._direct(start, end)
+        return self._directs[start, end]
+
+    def _direct(self, start: Pose, end: Pose) -> Points | None:
         for _, way in manoeuvres(start, end, self.radius_m)[:4]:
             for step in CORNER_STEPS:
-                line = waypoints(start, end, way, self.radius_m, step)
-                if self._router.admits(line) and (len(line) < 3 or self.clear_corners(line).all()):
+                line, corners = cut_corners(start, end, way, self.radius_m, step)
+                if self._router.admits(line) and (
+                    not corners or self._router.contain(shapely.polygons(corners)).all()
+                ):
                     return line
+                if (
+                    step == CORNER_STEPS[0]
+                    and not self._router.holds(np.reshape([c[::2] for c in corners], (-1, 2))).all()
+                ):
+                    break  # the arcs themselves are outside, so finer corners cannot help
         return None
 
     def way(self, start: Pose, end: Pose) -> Points | None:
         line = self.direct(start, end)
-        shortest_m = manoeuvres(start, end, self.radius_m)[0][0]
-        if line is not None and length(line) < 1.3 * shortest_m + self.radius_m:
+        if line is not None and length(line) < 1.3 * self.least_m(start, end) + self.radius_m:
             return line
         found = [way for way in (line, self._guided(start, end)) if way is not None]
         return min(found, key=length, default=None)
@@ -78,7 +93,7 @@ class TurningRoom:
             flown_m = length(reached[stage, pose])
             for later in range(stage + 1, min(stage + 1 + LOOK_AHEAD, len(stages))):
                 for other in stages[later]:
-                    least_m = flown_m + manoeuvres(pose, other, self.radius_m)[0][0]
+                    least_m = flown_m + self.least_m(pose, other)
                     hope_m = least_m + 1.2 * dist(other[:2], end[:2])
                     heapq.heappush(queue, (hope_m, least_m, later, other, stage, pose))
         return None
@@ -88,10 +103,8 @@ class TurningRoom:
         ends = []
         for pose in (start, end):
             centres = np.array([centre(pose, side, self.radius_m) for side in (1, -1)])
-            ends.append(
-                self._circles.nearest(centres[[np.argmax(self._circles.holds(centres))]])[0]
-            )
-        guide = simplify(self._circles.route(*ends), self.radius_m / 100)
+            ends.append(self.circles.nearest(centres[[np.argmax(self.circles.holds(centres))]])[0])
+        guide = simplify(self.circles.route(*ends), self.radius_m / 100)
         stages = []
         for first, last, heading in zip(guide, guide[1:], headings(guide), strict=False):
             across = self.radius_m * left_of(unit(heading))

@@ -1,7 +1,6 @@
 """The pilot of a fixed wing: every corner fits its turn radius, inside the airspace."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from math import dist, pi, tau
 
 import numpy as np
@@ -9,10 +8,12 @@ import shapely
 from shapely import Geometry
 
 from ..access import Launch
+from ..airspace.approach import Approach
 from ..arrays import Floats, Indexes, Points
 from ..corners import overlaps_m, setbacks_m
-from ..errors import InputError
+from ..errors import UavError
 from ..flight.pace import Pace
+from ..geometry.dubins import Pose
 from ..lines import (
     cross,
     headings,
@@ -20,48 +21,63 @@ from ..lines import (
     norms,
     points_at,
     runs,
-    segments,
     simplify,
     stations,
     stretch,
     turns,
-    unit,
 )
 from ..polygons import GRID_M, enumerate_runs, offset, parts
 from ..progress import Progress
+from ..region import Region
 from ..router import Router
-from .dubins import manoeuvres
-from .pilot import Pose
+from ..sortie import GLIDE_SLOPE_DEG, Circuit
+from ..trajectory.landing import find_circuit, glide_faults
+from .gates import Base, Gate
 from .turning_room import ROOM_OF_RADIUS, TurningRoom
 
 RADIUS_MARGIN = 1.005  # so that the turns still fit after reprojection and rounding
 SHARPEST_CORNER = 2 * pi / 3  # rounding a sharper one would cut off a long tip
-GATE_HEADINGS = 36
-GATE_DISTANCES = 60
 GATES_TRIED = 12
+RECALLS_TRIED = 6
+WORTH_LEAVING = 2.0  # a wing leaves the basin at its start for one that is this many times larger
+BASINS_TRIED = 3
 
 
 class WingPilot:
-    def __init__(self, launch: Launch, pace: Pace, airspace: Geometry, progress: Progress) -> None:
-        self._launch, self._uav, self._airspace = launch, pace.uav, airspace
-        shapely.prepare(airspace)
+    def __init__(
+        self, launch: Launch, pace: Pace, region: Region, others: Points, progress: Progress
+    ) -> None:
+        """`others` holds where the other UAVs of its airspace come into that."""
+        self._launch, self._uav, self._progress = launch, pace.uav, progress
         self._radius_m = RADIUS_MARGIN * pace.turn_radius_m
-        self._slope_m, self._progress = pace.slope_m, progress
-        room_m = ROOM_OF_RADIUS * self._radius_m
-        basins = parts(offset(launch.router.space, -room_m))
-        if not len(basins):
-            raise self._no_room("anywhere in its airspace")
-        nearest = np.argmin(shapely.distance(basins, shapely.Point(launch.way_home[-1])))
-        self._circles = Router(basins[nearest])
-        self._room = TurningRoom(launch.router, self._circles, self._radius_m, progress)
         self._ways: dict[tuple[Pose, Pose], Points | None] = {}
-        if not self._home_gates or not self._first_gates:
-            raise self._no_room("on any straight line from where it starts")
+        self._circuits: dict[bytes, Circuit] = {}
+
+        def base(approach: Approach, straight_m: float) -> Base:
+            return Base(
+                pace.uav, approach, launch.router, region, self._radius_m, straight_m, progress
+            )
+
+        for basin in self._basins(others):
+            self._room = TurningRoom(launch.router, Router(basin), self._radius_m, progress)
+            self._home_gates = self._first_gates = base(launch.from_start, pace.slope_m).gates(
+                self._room
+            )
+            if self._home_gates and pace.uav.airborne:
+                self._first_gates = base(launch.from_position, 0).gates(self._room)
+            if self._first_gates:
+                return
+        raise self._no_room("on any line from where it starts")
+
+    @property
+    def basin(self) -> Geometry:
+        """Where the centre of its turning circle may be."""
+        return self._room.circles.space
 
     @property
     def roaming_space(self) -> Geometry:
         """All that its turning circle can sweep."""
-        return shapely.buffer(self._circles.space, self._radius_m, quad_segs=4)
+        return shapely.buffer(self.basin, self._radius_m, quad_segs=4)
 
     def fit(self, line: Points) -> list[Points]:
         line = simplify(line, self._radius_m / 100)
@@ -83,16 +99,15 @@ class WingPilot:
         return round_m + tau * self._radius_m
 
     def way_out(self, pose: Pose, from_home: bool) -> Points | None:
-        base = self._uav.start if from_home else self._uav.position
         gates = sorted(
             self._home_gates if from_home else self._first_gates,
-            key=lambda gate: dist(base, gate[:2]) + manoeuvres(gate, pose, self._radius_m)[0][0],
+            key=lambda gate: length(gate.line) + self._room.least_m(gate.pose, pose),
         )
         tries = gates[:GATES_TRIED], gates[:: len(gates) // 3 + 1]
         for find, some in zip((self._room.direct, self.link), tries, strict=True):
             for gate in some:
-                if (line := find(gate, pose)) is not None:
-                    return np.vstack([base, line])
+                if (line := find(gate.pose, pose)) is not None:
+                    return np.vstack([gate.line[:-1], line])
         return None
 
     def way_home(self, pose: Pose) -> Points | None:
@@ -100,48 +115,45 @@ class WingPilot:
         return None if way is None else way[::-1]
 
     def recall(self) -> Points:
-        position = self._uav.position
-        ways = [self.way_home(gate) for gate in self._first_gates[:: GATE_HEADINGS // 6 + 1]]
-        if not (found := [np.vstack([position, way]) for way in ways if way is not None]):
+        gates: list[Gate] = self._first_gates[:: len(self._first_gates) // RECALLS_TRIED + 1]
+        ways = [(gate, self.way_home(gate.pose)) for gate in gates]
+        if not (found := [np.vstack([g.line[:-1], way]) for g, way in ways if way is not None]):
             raise self._no_room("on the way home")
         return min(found, key=length)
+
+    def circuit(self, way_home: Points) -> Circuit | None:
+        uav, router, key = self._uav, self._launch.router, way_home[-2:].round(2).tobytes()
+        height_m = uav.altitude_m - uav.elevation_m
+        faults = glide_faults(way_home, length(way_home), height_m, GLIDE_SLOPE_DEG)
+        if uav.vehicle != "plane" or not faults:
+            return None
+        if key not in self._circuits:
+            self._circuits[key] = find_circuit(
+                way_home[-2:],
+                uav,
+                height_m,
+                GLIDE_SLOPE_DEG,
+                lambda area: bool(router.contain(area)),
+            )
+        return self._circuits[key]
 
     def pauses_m(self, line: Points, step_m: float) -> Floats:
         along_m, leg = self._straights(line, step_m)
         along_m = along_m[self._room.can_circle(points_at(line, along_m), headings(line)[leg])]
         return along_m[np.unique(along_m // step_m, return_index=True)[1]]
 
-    @cached_property
-    def _home_gates(self) -> list[Pose]:
-        return self._gates(self._uav.start, self._slope_m)
-
-    @cached_property
-    def _first_gates(self) -> list[Pose]:
-        return self._gates(self._uav.position, 0) if self._uav.airborne else self._home_gates
-
-    def _gates(self, base: tuple[float, float], straight_m: float) -> list[Pose]:
-        """Poses with room to turn, at the end of straight lines from a base.
-
-        The lines are long enough to climb or glide on or, if none is, as long as they can be.
-        """
-        to_room = shapely.shortest_line(shapely.Point(base), self._circles.space)
-        fan = (
-            headings(shapely.get_coordinates(to_room))
-            + np.arange(GATE_HEADINGS) * tau / GATE_HEADINGS
-        )
-        farthest_m = max(straight_m, 2 * to_room.length) + 4 * self._radius_m
-        out_m = np.linspace(self._radius_m / 2, farthest_m, GATE_DISTANCES)
-        points = base + out_m[:, None] * unit(fan)[:, None]
-        usable = self._room.can_circle(points, fan[:, None]) & self._launch.router.holds(points)
-        lines = segments(np.array(base), points[usable])
-        usable[usable] = shapely.contains_properly(self._airspace, lines)
-        if not usable.any():
-            return []
-        usable &= out_m >= min(straight_m, out_m[usable.any(axis=0)].max())
-        return [
-            Pose.at(points[ray, usable[ray].argmax()], fan[ray])
-            for ray in np.flatnonzero(usable.any(axis=1))
-        ]
+    def _basins(self, others: Points) -> list[Geometry]:
+        """Those to try: where there is much more to do, the most first, and then the one at its start."""
+        basins = parts(offset(self._launch.router.space, -ROOM_OF_RADIUS * self._radius_m))
+        if not len(basins):
+            raise self._no_room("anywhere in its airspace")
+        sizes_m2 = shapely.area(shapely.buffer(basins, self._radius_m, quad_segs=2))
+        entries = shapely.points(np.vstack([self._launch.way_home[-1:], others]))
+        nearest, *theirs = shapely.STRtree(basins).nearest(entries).tolist()
+        sizes_m2 /= 1 + np.bincount(np.array(theirs, int), minlength=len(basins))
+        largest = np.argsort(-sizes_m2, kind="stable")[:BASINS_TRIED]
+        larger = sizes_m2[largest] > WORTH_LEAVING * sizes_m2[nearest]
+        return list(basins[list(dict.fromkeys([*largest[larger], nearest, *largest]))])
 
     def _eased(self, line: Points) -> Iterator[Points]:
         """Merge corners that are too close together, and break the line at hairpins."""
@@ -190,10 +202,11 @@ class WingPilot:
         leg, rank = enumerate_runs(steps + 1)
         return from_m[leg] + free_m[leg] * rank / np.maximum(steps[leg], 1), leg
 
-    def _no_room(self, where: str) -> InputError:
-        return InputError(
-            f"{self._uav.label}: there is no room for a turn of {self._radius_m:.0f} m radius "
-            f"{where}. Move the start to open water, raise the margin, or lower turn_radius_m."
+    def _no_room(self, where: str) -> UavError:
+        return UavError(
+            self._uav,
+            f"there is no room for a turn of {self._radius_m:.0f} m radius {where}. Move the "
+            "start to open water, raise the margin, or lower turn_radius_m.",
         )
 
 

@@ -105,7 +105,9 @@ def _sorties(briefing: Briefing) -> Element:
         return [
             _name(briefing, sortie.uav.name),
             str(sortie.number),
-            "in the air" if _begins_aloft(sortie) else elapsed(sortie.takeoff_s, to_seconds=True),
+            "in the air"
+            if sortie.begins_in_the_air
+            else elapsed(sortie.takeoff_s, to_seconds=True),
             elapsed(sortie.landing_s, to_seconds=True),
             distance(survey_m),
             distance(max(sortie.length_m - survey_m, 0)),
@@ -116,10 +118,6 @@ def _sorties(briefing: Briefing) -> Element:
 
     headings = "UAV Sortie Take-off Landing Survey Transit Highest Waypoints Battery"
     return table(headings.split(), map(row, briefing.flights.sorties))
-
-
-def _begins_aloft(sortie: Sortie) -> bool:
-    return sortie.uav.airborne is not None and sortie.number == 1
 
 
 def _battery(sortie: Sortie) -> str:

@@ -1,16 +1,30 @@
 """The shortest ways between two poses at a given turn radius (Dubins, 1957)."""
 
 from math import acos, atan2, ceil, cos, hypot, pi, sin, sqrt, tan, tau
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Points
-from .pilot import Pose
 
 # A turn to the left (1) or right (-1) by an angle, or straight on (0) for a length.
 Move = tuple[int, float]
+Corner = tuple[tuple[float, float], ...]
 
 NO_TURN = 2e-5  # radians; a smaller corner would put two waypoints almost on one spot
+
+
+class Pose(NamedTuple):
+    x: float
+    y: float
+    heading: float  # radians anticlockwise from east
+
+    @classmethod
+    def at(cls, point: Points, heading: float) -> "Pose":
+        return cls(float(point[0]), float(point[1]), float(heading))
+
+    def turned(self) -> "Pose":
+        return Pose(self.x, self.y, self.heading + pi)
 
 
 def manoeuvres(start: Pose, end: Pose, radius_m: float) -> list[tuple[float, list[Move]]]:
@@ -44,8 +58,15 @@ def centre(pose: Pose, side: int, radius_m: float) -> tuple[float, float]:
 
 def waypoints(start: Pose, end: Pose, way: list[Move], radius_m: float, step: float) -> Points:
     """Corners of at most `step` radians that, rounded at the radius, give the way."""
+    return cut_corners(start, end, way, radius_m, step)[0]
+
+
+def cut_corners(
+    start: Pose, end: Pose, way: list[Move], radius_m: float, step: float
+) -> tuple[Points, list[Corner]]:
+    """The waypoints, and each corner with the two ends of its arc."""
     x, y, heading = start
-    points, ahead_m = [(x, y)], 0.0
+    points, corners, ahead_m = [(x, y)], [], 0.0
     for side, size in way:
         if not side:
             ahead_m += size
@@ -58,8 +79,11 @@ def waypoints(start: Pose, end: Pose, way: list[Move], radius_m: float, step: fl
                 ahead_m += setback_m
                 x, y = x + ahead_m * cos(heading), y + ahead_m * sin(heading)
                 points.append((x, y))
+                entry = x - setback_m * cos(heading), y - setback_m * sin(heading)
                 heading, ahead_m = heading + side * size / count, setback_m
-    return np.array([*points, end[:2]])
+                leaving = x + setback_m * cos(heading), y + setback_m * sin(heading)
+                corners.append((entry, (x, y), leaving))
+    return np.array([*points, end[:2]]), corners
 
 
 def _turn(side: int, heading: float, new_heading: float) -> Move:

@@ -1,0 +1,1 @@
+"""Where a UAV may fly, and its ways there."""

@@ -1,0 +1,108 @@
+"""The way between a start and the airspace: over water wherever there is such a way."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely import Geometry, MultiPolygon, Point
+
+from ..arrays import Points
+from ..lines import length, norms
+from ..polygons import collect, near, offset, parts, snap
+from ..region import Region, with_clearance
+from ..router import Router
+from .bounds import APPROACH_M, approach_disc
+
+EDGE_GAP_M = 0.05  # kept from the airspace's edge; mission formats round to about a centimetre
+ENTRIES = 100  # tried where the straight way is blocked
+
+
+@dataclass(frozen=True, eq=False)
+class Approach:
+    """Each part is one point where it is not needed."""
+
+    crossing: Points  # over the shore and its clearance, from the start to open water
+    ferry: Points  # on over open water, to the body of airspace
+    sea: Geometry  # the open water that the ferry may use
+
+    @property
+    def way(self) -> Points:
+        return np.vstack([self.crossing[:-1], self.ferry])
+
+    def lane(self, width_m: float) -> Geometry:
+        """The open water within this distance of the ferry."""
+        if len(self.ferry) < 2:
+            return MultiPolygon()
+        return collect(self.sea & shapely.linestrings(self.ferry).buffer(width_m))
+
+    def shore(self, width_m: float, no_fly: Geometry) -> Geometry:
+        """All within this distance of the crossing, but for the no-fly zones."""
+        if len(self.crossing) < 2:
+            return MultiPolygon()
+        return collect(shapely.linestrings(self.crossing).buffer(width_m) - no_fly)
+
+
+def open_water(start: Point, region: Region) -> Geometry:
+    """The airspace and, for a start outside the area, what lies as clear on the way there."""
+    bounds = region.bounds
+    if _is_in_area(start, region):
+        return region.airspace
+    disc = approach_disc(start, bounds.area)
+    land = with_clearance(near(bounds.land, disc, 2 * region.clearance_m + 1), region.clearance_m)
+    return snap(region.airspace | offset(disc - land - region.no_fly, -EDGE_GAP_M / 2))
+
+
+def find_approach(
+    at: tuple[float, float], body: Router, region: Region, step_m: float
+) -> Approach | None:
+    """The shortest way into a body of airspace. None if no-fly zones close every way."""
+    start, point = np.array(at), Point(at)
+    if body.holds(start):
+        return Approach(start[None], start[None], MultiPolygon())
+    water = open_water(point, region)
+    seas = parts(water)
+    sea = seas[np.argmin(shapely.distance(seas, body.space.representative_point()))]
+    crossing: Points | None = start[None]
+    if not sea.intersects(point):
+        goal = body if water is region.airspace else Router(sea)
+        crossing = _crossing(start, goal, region, step_m)
+    if crossing is None:
+        return None
+    ferry = _shortest(crossing[-1], sea, body, step_m)
+    return None if ferry is None else Approach(crossing, ferry, sea)
+
+
+def _is_in_area(start: Point, region: Region) -> bool:
+    """A region that was read from a layer has no area, so there any beach by the airspace is."""
+    bounds = region.bounds
+    if region.site_bounds or shapely.intersects(bounds.area, start):
+        return bool(shapely.intersects(bounds.area, start))
+    by_the_shore = shapely.dwithin(bounds.land, start, 2 * region.clearance_m)
+    return bool(by_the_shore and region.airspace.distance(start) < APPROACH_M)
+
+
+def _crossing(start: Points, goal: Router, region: Region, step_m: float) -> Points | None:
+    """Round the no-fly zones, and round the land too from a start that is afloat."""
+    bounds, point = region.bounds, Point(start)
+    free = bounds.area | offset(approach_disc(point, bounds.area), -EDGE_GAP_M)
+    spaces = [free - offset(region.no_fly, EDGE_GAP_M)]
+    if not bounds.land.is_empty and not bounds.land.intersects(point):
+        creek = near(spaces[0], point, 2 * goal.space.distance(point) + step_m)
+        spaces.insert(0, creek - with_clearance(near(bounds.land, creek, 1), EDGE_GAP_M))
+    for space in parts(spaces):
+        if space.intersects(point) and (way := _shortest(start, space, goal, step_m)) is not None:
+            return way
+    return None
+
+
+def _shortest(start: Points, space: Geometry, goal: Router, step_m: float) -> Points | None:
+    """From a point to the goal's edge, within a space that holds the point."""
+    if goal.holds(start):
+        return start[None]
+    router, entry = Router(space), goal.nearest(start[None])[0]
+    if router.clear(start, entry):
+        return np.array([start, entry])
+    entries = shapely.get_coordinates(shapely.segmentize(goal.space, step_m))
+    entries = entries[router.holds(entries)]
+    entries = entries[np.argsort(norms(entries - start))[:ENTRIES]]
+    return min((router.route(start, entry) for entry in entries), key=length, default=None)

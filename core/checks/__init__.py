@@ -1,0 +1,1 @@
+"""The one checker. It is given the user's limits and the trajectories, and trusts no planner."""

@@ -1,0 +1,113 @@
+"""What an aircraft cannot do: turn that tightly, fly that far, that long or that high."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats, Mask, Shapes
+from ..corners import overlaps_m
+from ..fleet import Uav
+from ..flight.pace import Pace
+from ..lines import legs, norms
+from ..options import Options
+from ..sortie import PLANNED, RECORDED
+from ..trajectory.trajectory import Trajectory
+from .airspace import AirspaceCheck
+from .breach import TOLERANCE_M, TOLERANCE_S, TURN_TOLERANCE_M, Breach
+from .spans import spans_where
+
+SWING_RADII = 2  # how far a wing that overshoots a corner may stray as it comes round
+
+
+def tight_turns(flown: Trajectory, airspace: AirspaceCheck) -> Iterator[Breach]:
+    """Each leg that is too short for the turns at its ends."""
+    points, radius_m = flown.sortie.points, flown.sortie.uav.turn_radius_m
+    tight = np.flatnonzero(overlaps_m(points, radius_m) > TURN_TOLERANCE_M) if radius_m else []
+    for leg in tight:
+        swing = shapely.buffer(legs(points[leg : leg + 2]), SWING_RADII * radius_m)
+        into_no_fly = bool(shapely.intersects(airspace.bounds.no_fly, swing)[0])
+        where = "out of the airspace" if airspace.offends(swing)[0] else "wider than was checked"
+        fault = (
+            f"is too short for a turn radius of {radius_m:.0f} m, so the UAV may swing "
+            f"{'into a no-fly zone' if into_no_fly else where}. Lengthen it, or plan again."
+        )
+        first, last = np.searchsorted(flown.legs, [leg, leg + 1])
+        yield Breach.on(
+            flown, tuple(flown.along_m[[first, last]]), "turn too tight", fault, into_no_fly
+        )
+
+
+def beyond_range(flown: Trajectory, home: Uav) -> Iterator[Breach]:
+    """A UAV that is beyond it when a replan begins must be let back in."""
+    if not (range_m := home.range_m):
+        return
+
+    def too_far(steps: Shapes) -> Mask:
+        ends_m = norms(shapely.get_coordinates(steps) - home.start).reshape(-1, 2)
+        return np.asarray(ends_m.max(axis=1) > range_m + TOLERANCE_M)
+
+    farthest_m = norms(flown.points - home.start).max()
+    if farthest_m <= range_m + TOLERANCE_M:
+        return
+    fault = (
+        f"leads up to {farthest_m:,.0f} m from the start, and the range is {range_m:g} m. "
+        "Move it back, or raise range_m."
+    )
+    for span in spans_where(flown.points, too_far):
+        if span[0] or not flown.sortie.begins_in_the_air:
+            yield Breach.on(flown, tuple(span), "beyond its range", fault)
+
+
+def past_battery(
+    flown: Trajectory, endurance_min: float | None, options: Options
+) -> Iterator[Breach]:
+    """The stretch that is flown on the reserve, or on nothing."""
+    sortie, airborne = flown.sortie, flown.sortie.uav.airborne
+    left_min = airborne.remaining_min if airborne and sortie.begins_in_the_air else None
+    charge_min = endurance_min if left_min is None else left_min
+    if charge_min is None:
+        return
+    reserve_min = (endurance_min or charge_min) * options.reserve_pct / 100
+    flown_s = _flying_s(flown, options)
+    needed_min = (flown_s[-1] - TOLERANCE_S) / 60
+    if needed_min <= charge_min - reserve_min:
+        return
+    lasts = f"the sortie takes {flown_s[-1] / 60:.1f} min, and the battery lasts {charge_min:.3g}"
+    empty = needed_min > charge_min
+    if is_recall := sortie.begins_in_the_air and not flown.survey.any():
+        fault = "cannot be reached" if empty else "must use its reserve to come home"
+        fault = f"{fault}: {lasts}. Land it at once{', where you can' * bool(empty)}."
+    else:
+        lasts += f" with {reserve_min:.3g} in reserve" * bool(reserve_min)
+        fault = f"is flown past the battery's limit: {lasts}. Shorten it, or plan again."
+    from_m = min(
+        np.interp(60 * (charge_min - reserve_min), flown_s, flown.along_m), flown.along_m[-1]
+    )
+    reason = "past its battery" if empty else "on its reserve"
+    yield Breach.on(flown, (float(from_m), flown.along_m[-1]), reason, fault, not is_recall)
+
+
+def above_ceiling(flown: Trajectory, options: Options) -> Iterator[Breach]:
+    """The height that the user gave the survey is allowed, even above the ceiling."""
+    highest_m = max(options.ceiling_m, flown.sortie.uav.altitude_m)
+    above = np.flatnonzero(flown.bands_m[:, 1] > highest_m + TOLERANCE_M)
+    if flown.sortie.clock == PLANNED and len(above):
+        fault = (
+            f"is the first above {highest_m:g} m, and the sortie climbs to "
+            f"{flown.bands_m.max():,g} m. Check altitude_m, and that the height is allowed."
+        )
+        span_m = flown.along_m[above[0]], flown.along_m[above[-1] + 1]
+        yield Breach.on(flown, span_m, "above its ceiling", fault, bars_flight=False)
+
+
+def _flying_s(flown: Trajectory, options: Options) -> Floats:
+    """From take-off to each point. A flight that is yet to be flown cannot beat the wind."""
+    flown_s, uav = flown.times_s - flown.times_s[0], flown.sortie.uav
+    if flown.sortie.clock == RECORDED or not flown_s[-1]:
+        return flown_s
+    pace = Pace(replace(uav, endurance_min=None), options)
+    least_s = pace.leg_times_s(np.diff(flown.points, axis=0))
+    on_the_spot_s = np.diff(flown_s)[least_s == 0].sum()
+    return flown_s * max(1, (least_s.sum() + on_the_spot_s) / flown_s[-1])

@@ -1,0 +1,121 @@
+"""Where a flight enters a no-fly zone, passes over land or leaves the area."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from ..airspace.bounds import Bounds, approach_disc
+from ..airspace.no_fly import named
+from ..arrays import Floats, Mask, Points, Shapes
+from ..lines import stretch
+from ..trajectory.trajectory import Trajectory
+from .breach import TOLERANCE_M, Breach
+from .departure import Departure, Departures
+from .spans import spans_where, total_m, united, within
+
+NEEDLESS = "needlessly over land"
+REDRAW = "Move it back, or plan again."
+
+
+@dataclass(frozen=True, eq=False)
+class AirspaceCheck:
+    """It measures distances to the user's own shapes, and so shares no buffer with the planner."""
+
+    bounds: Bounds
+
+    def breaches(self, flown: Trajectory, at_home: tuple[bool, bool]) -> Iterator[Breach]:
+        """`at_home` tells whether its first and its last point are places that it must fly from."""
+        points, end_m = flown.points, flown.along_m[-1]
+        by_land, outside = spans_where(points, self.by_land), spans_where(points, self.outside)
+        out, home = (
+            self._departure(line, flown.sortie.uav.swath_m)
+            if known and not self.bounds.holds_approaches and len(by_land) + len(outside)
+            else None
+            for line, known in zip((points, points[::-1]), at_home, strict=True)
+        )
+        for departure, is_home in ((out, False), (home, True)):
+            if departure and (fault := departure.needless(self.bounds.land, self.by_land)):
+                span_m = (end_m - departure.shore_m, end_m) if is_home else (0, departure.shore_m)
+                yield Breach.on(flown, span_m, NEEDLESS, fault, bars_flight=False)
+        shore_m, ferry_m = (
+            (getattr(out, name, 0), end_m - getattr(home, name, 0))
+            for name in ("shore_m", "ferry_m")
+        )
+        strays = [
+            within(self._astray(points, start), *span_m)
+            for start, span_m in ((0, (0, ferry_m[0])), (-1, (ferry_m[1], end_m)))
+            if span_m[1] > span_m[0]
+        ]
+        by_no_fly = spans_where(points, self.by_no_fly)
+        for span in united(
+            by_no_fly, within(by_land, *shore_m), within(outside, *ferry_m), *strays
+        ):
+            yield Breach.on(flown, tuple(span), *self._fault(points, span))
+
+    def by_no_fly(self, shapes: Shapes) -> Mask:
+        return _closer(self.bounds.no_fly, shapes, self.bounds.no_fly_clearance_m)
+
+    def by_land(self, shapes: Shapes) -> Mask:
+        return _closer(self.bounds.land, shapes, self.bounds.land_clearance_m)
+
+    def outside(self, shapes: Shapes) -> Mask:
+        if self.bounds.area is None:
+            return np.zeros(len(shapes), bool)
+        return np.asarray(~shapely.covers(self._area, shapes))
+
+    def offends(self, shapes: Shapes) -> Mask:
+        return self.outside(shapes) | self.by_land(shapes) | self.by_no_fly(shapes)
+
+    @cached_property
+    def _area(self) -> Geometry:
+        area = shapely.buffer(self.bounds.area, TOLERANCE_M, join_style="mitre", mitre_limit=2)
+        shapely.prepare(area)
+        return area
+
+    @cached_property
+    def _departures(self) -> Departures:
+        return Departures(self.bounds)
+
+    def _departure(self, line: Points, swath_m: float) -> Departure | None:
+        """None for a line that begins in the airspace where it works, or that never gets there."""
+        inside = np.flatnonzero(~self.offends(shapely.points(line)))
+        if not len(inside):
+            return None
+        departure = self._departures.of(line, inside[len(inside) // 2], swath_m)
+        return departure if inside[0] or self.offends(np.array([departure.shortest]))[0] else None
+
+    def _astray(self, points: Points, start: int) -> Floats:
+        """Where a line is neither in the area nor on the way there from one of its ends."""
+        disc = approach_disc(shapely.Point(points[start]), self.bounds.area).buffer(TOLERANCE_M)
+        known = self._area | disc
+        shapely.prepare(known)
+        return spans_where(points, lambda shapes: ~shapely.covers(known, shapes))
+
+    def _fault(self, points: Points, span: Floats) -> tuple[str, str]:
+        """The reason and the words for the worst that a stretch does."""
+        bounds, line = self.bounds, shapely.linestrings(stretch(points, *span))
+        zones = named(bounds.no_fly_zones, line, bounds.no_fly_clearance_m)
+        for name, obstacle, clearance_m, entering, which in (
+            ("a no-fly zone", bounds.no_fly, bounds.no_fly_clearance_m, "enters", zones),
+            ("land", bounds.land, bounds.land_clearance_m, "crosses", ""),
+        ):
+            if obstacle.intersects(line):
+                return f"over {name}", f"{entering} {name}{which}. {REDRAW}"
+            if _closer(obstacle, line, clearance_m):
+                return f"too close to {name}", (
+                    f"passes {obstacle.distance(line):.1f} m from {name}{which}, and the "
+                    f"clearance is {clearance_m:g} m. {REDRAW}"
+                )
+        fault = f"leaves the airspace for {total_m(span):.1f} m. {REDRAW}"
+        return "outside the area and its margin", fault
+
+
+def _closer(obstacle: Geometry, shapes: Shapes, clearance_m: float) -> Mask:
+    if obstacle.is_empty:
+        return np.zeros(np.shape(shapes), bool)
+    shapely.prepare(obstacle)
+    return np.asarray(shapely.dwithin(obstacle, shapes, max(clearance_m - TOLERANCE_M, 0)))

@@ -1,0 +1,148 @@
+"""What flights see, allowing for their heights, their jitter and single pictures."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from ..arrays import Floats, Mask
+from ..camera import footprint_of
+from ..coverage import sight_lines, swept
+from ..fleet import Uav
+from ..lines import headings, leg_lengths, runs
+from ..parallel import side_by_side
+from ..polygons import collect
+from ..progress import Progress
+from ..sortie import RECORDED, Sortie
+from ..trajectory.trajectory import Trajectory
+
+HEIGHT_STEP = 0.05  # heights are rounded down to this part of the planned one…
+HEIGHT_SLACK = 0.02  # …after adding this part, which an altimeter cannot tell
+FIX_STEP_S = 2.0  # receivers log at least this often
+JITTER_M = 5.0  # of a receiver, which would swing a tilted camera from side to side
+STEADY_OF_SWATH = 0.002  # fixes this near a straight line add nothing to it
+CONTINUOUS = 0.05  # pictures closer together than this part of a swath leave nothing between them
+LINES_PER_CHECK = 500  # swept between two looks at Cancel
+UNITED_AT_ONCE = 32  # likewise
+
+
+@dataclass(frozen=True, eq=False)
+class Sighting:
+    """Whether water or not."""
+
+    swaths: Geometry  # all that the survey lines pass over
+    seen: Geometry  # the same, without what falls between two pictures
+
+
+@dataclass(frozen=True, eq=False)
+class _View:
+    """The steps of a flight that survey at one height, and its UAV as it sees from there."""
+
+    flown: Trajectory
+    survey: Mask
+    uav: Uav
+
+
+def water_seen(sorties: Sequence[Sortie], progress: Progress) -> Geometry:
+    """All that the sorties' survey lines see, whether water or not."""
+    return sighting([Trajectory.of(sortie) for sortie in sorties], progress).seen
+
+
+def sighting(flights: Sequence[Trajectory], progress: Progress) -> Sighting:
+    views = [view for flown in flights for view in _by_height(flown)]
+    found = side_by_side(_sighting, views, progress.step("", 0, 0.8))
+    swaths = _union([view.swaths for view in found], progress)
+    if all(view.seen is view.swaths for view in found):
+        return Sighting(swaths, swaths)
+    return Sighting(swaths, _union([view.seen for view in found], progress))
+
+
+def height_share(heights_m: Floats, uav: Uav) -> Floats:
+    """These heights as parts of the planned one. More than that matters only to a tilted camera."""
+    steps = np.floor((heights_m / uav.altitude_m + HEIGHT_SLACK) / HEIGHT_STEP)
+    return np.asarray(np.clip(steps * HEIGHT_STEP, 0, np.inf if any(uav.look_m) else 1))
+
+
+def _by_height(flown: Trajectory) -> Iterator[_View]:
+    uav = flown.sortie.uav
+    shares = flown.survey * height_share(np.minimum(flown.heights_m[:-1], flown.heights_m[1:]), uav)
+    for share in np.unique(shares[shares > 0]).tolist():
+        there = replace(
+            uav,
+            swath_m=min(share, 1) * uav.swath_m,
+            altitude_m=share * uav.altitude_m,
+            look_m=(share * uav.look_m[0], share * uav.look_m[1]),
+            turn_radius_m=0.0,  # its turns are in the points already
+        )
+        yield _View(flown, shares == share, there)
+
+
+def _sighting(view: _View, progress: Progress) -> Sighting:
+    uav = view.uav
+    if _is_jittery(view.flown):
+        lines, swath_m = _steadied(view)
+    else:
+        lines, swath_m = sight_lines(view.flown.points, view.survey, uav), uav.swath_m
+    swaths = _union(
+        [swept(batch, swath_m) for batch in _batches(lines, LINES_PER_CHECK, progress)], progress
+    )
+    stamps = _stamps(view) if uav.sample_hz else None
+    # A picture's corners reach beyond the swath, but no plan counts on them.
+    return Sighting(
+        swaths, swaths if stamps is None else collect(swaths & _union(stamps, progress))
+    )
+
+
+def _is_jittery(flown: Trajectory) -> bool:
+    """Whether its points are a receiver's fixes, also in a layer that does not say so."""
+    sortie, spans_s = flown.sortie, np.diff(np.unique(flown.times_s))
+    if sortie.clock == RECORDED or sortie.options or sortie.uav.turn_radius_m:
+        return sortie.clock == RECORDED
+    return len(spans_s) > 2 and bool(np.median(spans_s) <= FIX_STEP_S)
+
+
+def _steadied(view: _View) -> tuple[list[Geometry], float]:
+    """The sight lines of a recording without its jitter, and the swath that is sure from them."""
+    uav, lines = view.uav, []
+    tolerance_m = JITTER_M if any(uav.look_m) else STEADY_OF_SWATH * uav.swath_m
+    for first, last in runs(view.survey):
+        if view.survey[first]:
+            track = shapely.linestrings(view.flown.points[first : last + 1])
+            points = shapely.get_coordinates(track.simplify(tolerance_m, preserve_topology=False))
+            lines += sight_lines(points, np.ones(len(points) - 1, bool), uav)
+    return lines, uav.swath_m - (0 if any(uav.look_m) else 2 * tolerance_m)
+
+
+def _stamps(view: _View) -> list[Geometry] | None:
+    """The footprint at each tick of the sensor's clock (the paper's Figure 18).
+
+    None if the pictures follow each other too closely to leave anything out.
+    """
+    flown, uav = view.flown, view.uav
+    lengths_m, spans_s = leg_lengths(flown.points), np.diff(flown.times_s)
+    moving = view.survey & (lengths_m > 0)
+    top_ms = (lengths_m[moving] / np.maximum(spans_s[moving], 1e-3)).max(initial=0)
+    if not uav.sample_hz or top_ms / uav.sample_hz <= CONTINUOUS * uav.swath_m:
+        return None
+    first, last = flown.times_s[[0, -1]] * uav.sample_hz
+    times_s = np.arange(np.ceil(first), last) / uav.sample_hz
+    step = np.searchsorted(flown.times_s[1:-1], times_s, "right")
+    times_s, step = times_s[moving[step]], step[moving[step]]
+    bearings_deg = 90 - np.degrees(headings(flown.points)[step])
+    return list(footprint_of(uav).stamped(flown.at(times_s)[0], bearings_deg))
+
+
+def _union(shapes: Sequence[Geometry], progress: Progress) -> Geometry:
+    while len(shapes) > 1:
+        shapes = [shapely.union_all(batch) for batch in _batches(shapes, UNITED_AT_ONCE, progress)]
+    return collect(list(shapes))
+
+
+def _batches(
+    shapes: Sequence[Geometry], size: int, progress: Progress
+) -> Iterator[Sequence[Geometry]]:
+    for first in range(0, len(shapes), size):
+        progress.check()
+        yield shapes[first : first + size]

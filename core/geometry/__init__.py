@@ -1,0 +1,1 @@
+"""Plane geometry on arrays of points and on shapely shapes."""

@@ -1,0 +1,200 @@
+"""A wing's ways between its base and the basin in which it works."""
+
+from dataclasses import dataclass
+from math import tau
+
+import numpy as np
+import shapely
+from shapely import Geometry, Point
+
+from ..access import lane_m
+from ..airspace.approach import Approach
+from ..arrays import Floats, Mask, Points
+from ..checks.departure import DETOUR, DETOUR_M
+from ..fleet import Uav
+from ..geometry.dubins import Pose
+from ..lines import headings, length, norms, segments, unit
+from ..polygons import offset, parts
+from ..progress import Progress
+from ..region import Region
+from ..router import Router
+from .turning_room import ROOM_OF_RADIUS, TurningRoom
+
+HEADINGS = (36, 360)  # the finer fan finds the mouth of a harbour
+DISTANCES = 60
+ENTRY_HEADINGS = 6
+GATES_LED_ON = 4
+CHANNEL_POINTS = 250  # on each side of a channel, between which straight lines are tried
+
+
+@dataclass(frozen=True, eq=False)
+class Gate:
+    """A pose with room to turn, and the line that leads to it from the base."""
+
+    line: Points
+    pose: Pose
+
+
+@dataclass(frozen=True, eq=False)
+class Base:
+    """Where a wing takes off and lands, or where it is when a replan begins."""
+
+    uav: Uav
+    approach: Approach
+    body: Router
+    region: Region
+    radius_m: float
+    straight_m: float  # that it would like to climb or glide on
+    progress: Progress
+
+    def gates(self, room: TurningRoom) -> list[Gate]:
+        """Straight into the room if that can be, and else by way of the basin nearest to it."""
+        space = self._space()
+        if gates := self._straight(space, room):
+            return gates
+        basins = parts(offset(space.space, -ROOM_OF_RADIUS * self.radius_m))
+        nearest, farthest = (
+            int(np.argmin(shapely.distance(basins, place)))
+            for place in (Point(self._place), room.circles.space.representative_point())
+        )
+        near, far = (
+            TurningRoom(space, Router(basins[index]), self.radius_m, self.progress)
+            for index in (nearest, farthest)
+        )
+        gates = self._straight(space, near)
+        if gates and nearest != farthest:
+            gates = _through_a_channel(gates, near, far, space)
+        return _led_on(gates, far, self._entries(room))
+
+    @property
+    def _place(self) -> Points:
+        return self.approach.crossing[0]
+
+    def _space(self) -> Router:
+        """The body of airspace and the lane to it, within range."""
+        if (lane := self.approach.lane(lane_m(self.uav))).is_empty:
+            return self.body
+        if self.uav.range_m and np.array_equal(self._place, self.uav.start):
+            lane &= Point(self._place).buffer(self.uav.range_m, quad_segs=32)
+        joined = parts(self.body.space | lane)
+        return Router(joined[np.argmin(shapely.distance(joined, Point(self.approach.ferry[-1])))])
+
+    def _straight(self, space: Router, room: TurningRoom) -> list[Gate]:
+        """Lines long enough to climb or glide on or, if none is, as long as they can be."""
+        base = self._place
+        to_room = shapely.shortest_line(Point(base), room.circles.space)
+        farthest_m = max(self.straight_m, 2 * to_room.length) + 4 * self.radius_m
+        out_m = np.linspace(self.radius_m / 2, farthest_m, DISTANCES)
+        for count in HEADINGS:
+            self.progress.check()
+            fan = headings(shapely.get_coordinates(to_room)) + np.arange(count) * tau / count
+            points = base + out_m[:, None] * unit(fan)[:, None]
+            usable = room.can_circle(points, fan[:, None])
+            rays = np.flatnonzero(usable.any(axis=1))
+            from_m, to_m, overland_m = self._clear_m(space, points[rays, -1])
+            usable[rays] &= (from_m[:, None] <= out_m) & (out_m <= to_m[:, None])
+            usable[rays[~self._is_brief(overland_m, usable[rays].any(axis=1), count)]] = False
+            if usable.any():
+                break
+        else:
+            return []
+        usable &= out_m >= min(self.straight_m, out_m[usable.any(axis=0)].max())
+        ends = [
+            (points[ray, usable[ray].argmax()], fan[ray]) for ray in np.flatnonzero(usable.any(1))
+        ]
+        ends = ends[:: len(ends) // (HEADINGS[0] + 1) + 1]
+        return [Gate(np.array([base, end]), Pose.at(end, heading)) for end, heading in ends]
+
+    def _clear_m(self, space: Router, ends: Points) -> tuple[Floats, Floats, Floats]:
+        """For each ray: where it enters the space, where it first leaves it, and its land before.
+
+        A ray that gets there by any other way than the shore's corridor enters at infinity.
+        """
+        base, count = self._place, len(ends)
+        pieces, ray = shapely.get_parts(
+            shapely.intersection(segments(base, ends), space.loose), return_index=True
+        )
+        real = shapely.length(pieces) > 0
+        pieces, ray = pieces[real], ray[real]
+        near_m = shapely.distance(pieces, Point(base))
+        from_m, to_m = np.full(count, np.inf), np.full(count, np.inf)
+        np.minimum.at(from_m, ray, near_m)
+        np.minimum.at(to_m, ray, near_m + shapely.length(pieces))
+        overland_m = np.zeros(count)
+        if len(shore := np.flatnonzero(np.isfinite(from_m) & (from_m > 0))):
+            courses = (ends[shore] - base) / norms(ends[shore] - base)[:, None]
+            crossings = segments(base, base + from_m[shore, None] * courses)
+            corridor = self.approach.shore(self.uav.swath_m, self.region.no_fly)
+            from_m[shore[~shapely.covers(corridor, crossings)]] = np.inf
+            land = self.region.bounds.land & shapely.multilinestrings(crossings).envelope.buffer(1)
+            overland_m[shore] = shapely.length(shapely.intersection(crossings, land))
+        return from_m, to_m - 0.01, overland_m
+
+    def _is_brief(self, overland_m: Floats, usable: Mask, count: int) -> Mask:
+        """Which rays cross no more land than they need, or at the last try about the least."""
+        crossing, land = self.approach.crossing, self.region.bounds.land
+        is_ashore = len(crossing) > 1 and land.intersects(shapely.linestrings(crossing))
+        enough_m = is_ashore * (
+            DETOUR * self.region.airspace.distance(Point(self._place)) + DETOUR_M
+        )
+        if count == HEADINGS[-1] and usable.any():
+            enough_m = max(enough_m, overland_m[usable].min())
+        return np.asarray(overland_m <= enough_m)
+
+    def _entries(self, room: TurningRoom) -> list[Pose]:
+        """Poses on the room's turning circle that is nearest to where the approach ends."""
+        centre = room.circles.nearest(self.approach.ferry[-1:])[0]
+        around = np.arange(ENTRY_HEADINGS) * tau / ENTRY_HEADINGS
+        return [
+            Pose.at(centre + self.radius_m * unit(angle), angle + side * tau / 4)
+            for angle in around
+            for side in (1, -1)
+        ]
+
+
+def _led_on(gates: list[Gate], room: TurningRoom, goals: list[Pose]) -> list[Gate]:
+    """The gates nearest to the goals, each with its line drawn on to one of them."""
+    led: list[Gate] = []
+    pairs = sorted(
+        ((gate, goal) for gate in gates for goal in goals),
+        key=lambda pair: length(pair[0].line) + room.least_m(pair[0].pose, pair[1]),
+    )
+    for find in (room.direct, room.way):
+        for gate, goal in pairs[: len(pairs) if find == room.direct else GATES_LED_ON]:
+            is_new = all(other.pose != goal for other in led)
+            if is_new and len(led) < GATES_LED_ON and (way := find(gate.pose, goal)) is not None:
+                led.append(Gate(np.vstack([gate.line[:-1], way]), goal))
+        if led:
+            break
+    return led
+
+
+def _through_a_channel(
+    gates: list[Gate], near: TurningRoom, far: TurningRoom, space: Router
+) -> list[Gate]:
+    """On by a straight line between two basins, which has room to turn at both of its ends."""
+    between = shapely.get_coordinates(shapely.shortest_line(near.circles.space, far.circles.space))
+    way = space.route(*between)
+    ours, theirs = _points_about(near, way[0]), _points_about(far, way[-1])
+    starts, ends = np.repeat(ours, len(theirs), axis=0), np.tile(theirs, (len(ours), 1))
+    course = np.arctan2(*(ends - starts).T[::-1])
+    lines = np.flatnonzero(near.can_circle(starts, course) & far.can_circle(ends, course))
+    lines = lines[space.clear(starts[lines], ends[lines])]
+    lines = lines[np.argsort(norms(ends - starts)[lines], kind="stable")]
+    lines = lines[:: len(lines) // GATES_LED_ON + 1]
+    exits = {Pose.at(starts[line], course[line]): ends[line] for line in lines}
+    return [
+        Gate(np.vstack([gate.line[:-1], exits[gate.pose]]), Pose.at(exits[gate.pose], gate.pose[2]))
+        for gate in _led_on(gates, near, list(exits))
+    ]
+
+
+def _points_about(room: TurningRoom, place: Points) -> Points:
+    """Where the wing may be as it circles near a place."""
+    step_m = room.radius_m / 3
+    basin: Geometry = room.circles.space & Point(place).buffer(6 * room.radius_m)
+    swept = basin.buffer(room.radius_m)
+    west, south, east, north = swept.bounds
+    grid = np.mgrid[west:east:step_m, south:north:step_m].reshape(2, -1).T
+    grid = grid[shapely.contains_xy(swept, *grid.T)]
+    return np.asarray(grid[np.argsort(norms(grid - place), kind="stable")[:CHANNEL_POINTS]])

@@ -1,0 +1,57 @@
+"""A sortie's times, from its lines, its aircraft and the wind."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..flight.pace import Pace
+from ..options import Options
+from ..sortie import Sortie
+from .landing import Orbit
+
+
+def timed(sortie: Sortie, options: Options) -> Sortie:
+    """The sortie from its take-off on. `uav.turn_radius_m` already allows for the wind."""
+    uav, pace = sortie.uav, _pace(sortie, options)
+    times_s = sortie.takeoff_s + pace.times_s(sortie.points)
+    height_m = uav.altitude_m if sortie.begins_in_the_air else uav.elevation_m
+    paused_s, first, lines = 0.0, 0, []
+    for line in sortie.lines:
+        paused_s += pace.height_change_s(height_m, line.altitude_m)
+        lines.append(replace(line, times_s=times_s[first : first + len(line.points)] + paused_s))
+        first, height_m = first + len(line.points) - 1, line.altitude_m
+    landing_s = float(lines[-1].times_s[-1]) + pace.height_change_s(height_m, uav.elevation_m)
+    landing_s += circuit_s(sortie, options)
+    return replace(sortie, lines=tuple(lines), landing_s=landing_s, options=options)
+
+
+def circuit_s(sortie: Sortie, options: Options) -> float:
+    orbit = Orbit.of(sortie)
+    return _pace(sortie, options).duration_s(orbit.track) if orbit else 0.0
+
+
+def in_other_wind(sortie: Sortie, options: Options) -> Sortie:
+    """Timed again, and with a wing's turns as wide as that wind makes them."""
+    radii_m = [_pace(sortie, given).turn_radius_m for given in (options, sortie.options or options)]
+    radius_m = sortie.uav.turn_radius_m and sortie.uav.turn_radius_m * radii_m[0] / radii_m[1]
+    return timed(replace(sortie, uav=replace(sortie.uav, turn_radius_m=radius_m)), options)
+
+
+def in_turn(sorties: Sequence[Sortie]) -> list[Sortie]:
+    """A sortie that has grown longer holds up the later ones of its UAV."""
+    ready_s: dict[str, float] = {}
+    placed = []
+    for sortie in sorties:
+        late_s = ready_s.get(sortie.uav.name, -np.inf) - sortie.takeoff_s
+        if sortie.options:
+            sortie = sortie.delayed(late_s) if late_s > 1 else sortie
+            change_min = sortie.options.battery_change_min if sortie.options else 0
+            ready_s[sortie.uav.name] = sortie.landing_s + 60 * change_min
+        placed.append(sortie)
+    return placed
+
+
+def _pace(sortie: Sortie, options: Options) -> Pace:
+    """A battery that is too small is for the checker to find."""
+    return Pace(replace(sortie.uav, endurance_min=None), options)
