@@ -1,6 +1,6 @@
 """What every algorithm shares: identity, progress, and errors without tracebacks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -14,6 +14,8 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import CoastCoverError
 from ..core.progress import Progress
+from ..core.staging import Staging
+from . import last_plan
 from .packages import package_advice
 from .parameters import refusal
 
@@ -27,6 +29,7 @@ class Run:
     context: QgsProcessingContext
     feedback: QgsProcessingFeedback
     progress: Progress
+    staging: Staging = field(default_factory=Staging)  # the files that it is writing
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -36,6 +39,9 @@ class Algorithm(QgsProcessingAlgorithm):
     GROUP: ClassVar[str]
     HELP: ClassVar[str]
     TAGS: ClassVar[tuple[str, ...]] = ()
+    IS_A_PLAN: ClassVar[bool] = False  # which the later steps' dialogs then open with
+
+    _job: dict[str, Any] | None = None
 
     def name(self) -> str:
         return type(self).__name__.lower()
@@ -86,9 +92,13 @@ class Algorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> dict[str, Any]:
-        progress = Progress(feedback)
+        from .write.destination import check_destinations
+
+        run = Run(self, dict(parameters), context, feedback, Progress(feedback))
         try:
-            return self.execute(Run(self, parameters, context, feedback, progress))
+            check_destinations(run)
+            results = self.execute(run)
+            run.staging.commit()
         except CoastCoverError as error:
             raise QgsProcessingException(str(error)) from None
         except MemoryError:
@@ -99,3 +109,16 @@ class Algorithm(QgsProcessingAlgorithm):
             if advice := package_advice(error):
                 raise QgsProcessingException(advice) from None
             raise
+        finally:
+            run.staging.discard()
+        if self.IS_A_PLAN:
+            self._job = last_plan.job_of(self, run.parameters, context, results)
+        return results
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        """Runs on the main thread, which alone may touch the project."""
+        if self._job:
+            last_plan.remember(self._job, context.project())
+        return {}

@@ -9,6 +9,7 @@ from ..core.errors import InputError
 from ..core.missions.formats import FORMATS
 from ..core.missions.options import AUTOPILOTS, DJI_MODELS, ExportOptions
 from .base import Algorithm, Run
+from .last_plan import open_with_last_plan
 from .mission_settings import MISSION_SETTINGS, add_paths
 from .parameters import add_parameter
 from .setting import Setting, add_settings, read_settings
@@ -38,8 +39,8 @@ class Export(Algorithm):
     GROUP = "Fly"
     HELP = (
         "Writes one mission file per sortie: take-off, speed, camera, the path, the planned way "
-        "home and the landing. Given the airspace or the no-fly zones, it refuses a leg that "
-        "breaks them, and the zones become fences."
+        "home and the landing. It refuses a sortie past its battery or its range. Given the "
+        "airspace or the no-fly zones, it refuses a leg that breaks them, and the zones become fences."
     )
     TAGS = ("mission", "qgroundcontrol", "waypoints", "dji", "wpml", "litchi", "kml", "gpx")
 
@@ -49,9 +50,10 @@ class Export(Algorithm):
         add_parameter(
             self,
             QgsProcessingParameterFolderDestination("OUTPUT", "Folder"),
-            "Missions that were exported here from other paths move to the subfolder superseded.",
+            "Earlier missions for the same sorties move to the subfolder superseded.",
         )
         self.addOutput(QgsProcessingOutputNumber("MISSIONS", "Missions written"))
+        open_with_last_plan(self)
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ..core.missions.export import export

@@ -43,8 +43,8 @@ class Fleet(Algorithm):
         from .layers.fleet_layer import read_starts
         from .layers.fleet_values import stated_values
         from .layers.frame import WGS84, Frame
-        from .layers.sinks import Sinks
         from .layers.source import open_source
+        from .write.sinks import Sinks
 
         if source := open_source(run, "FLEET"):
             starts = read_starts(source)

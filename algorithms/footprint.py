@@ -44,7 +44,7 @@ class Footprint(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ..core.camera import drawing, top_speed_ms
         from .layers.fleet_layer import read_lone_fleet
-        from .layers.sinks import Sinks
+        from .write.sinks import Sinks
 
         frame, fleet, crs = read_lone_fleet(run)
         heading_deg = self.parameterAsDouble(run.parameters, "HEADING", run.context)

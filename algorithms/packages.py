@@ -8,7 +8,7 @@ from pathlib import Path
 from qgis.core import QgsApplication
 
 REQUIREMENTS = Path(__file__).parents[1] / "requirements.txt"
-MODULES = {"pyserial": "serial"}  # where a package is imported under another name
+MODULES = {"pyserial": "serial", "charset-normalizer": "charset_normalizer"}  # where they differ
 PYTHONS = {
     "Windows, in the OSGeo4W Shell": "python",
     "macOS, in Terminal": "/Applications/QGIS.app/Contents/MacOS/python",

@@ -1,6 +1,7 @@
 """Adding a parameter, and telling a user why its value is refused."""
 
 import sys
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -8,7 +9,10 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
+    QgsVectorLayer,
 )
 
 
@@ -27,7 +31,12 @@ def add_parameter(
 
 
 def refusal(parameter: QgsProcessingParameterDefinition, value: Any) -> str | None:
-    """What a number or a choice may be. None for any other kind of parameter."""
+    """What a number or a choice may be, or why a file is no layer. None for anything else."""
+    if isinstance(
+        parameter, QgsProcessingParameterFeatureSource | QgsProcessingParameterMultipleLayers
+    ):
+        given = value if isinstance(value, list) else [value]
+        return next(filter(None, (_unreadable(parameter.name(), each) for each in given)), None)
     if isinstance(parameter, QgsProcessingParameterEnum):
         return f"{parameter.name()} is “{value}”. Use one of {', '.join(parameter.options())}."
     if isinstance(parameter, QgsProcessingParameterNumber):
@@ -37,3 +46,18 @@ def refusal(parameter: QgsProcessingParameterDefinition, value: Any) -> str | No
         )
         return f"{parameter.name()} is {value}. Enter a number {allowed}."
     return None
+
+
+def _unreadable(name: str, value: Any) -> str | None:
+    """QGIS calls a file that it cannot open not found."""
+    if not isinstance(value, str):
+        return None
+    path, bar, choice = value.partition("|")
+    if not (file := Path(path)).is_file() or QgsVectorLayer(value).isValid():
+        return None
+    if bar and QgsVectorLayer(path).isValid():
+        return f"{name}: {file.name} has nothing that fits “{choice}”. Check the layer's name or filter."
+    return (
+        f"{name}: {file.name} is there, but it is damaged, or in a format that QGIS cannot open as "
+        "a vector layer. Convert it to GeoPackage, GeoJSON or KML, and check it on the map."
+    )

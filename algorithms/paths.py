@@ -14,6 +14,7 @@ class Paths(Algorithm):
     TITLE = "4. Plan paths over the zones"
     GROUP = "Single steps"
     TAGS = ("spiral", "sweep", "route", "sortie", "waypoints")
+    IS_A_PLAN = True
     HELP = (
         "Plans each UAV's sorties over its zone, from its start and back, inside the airspace.\n"
         "The zones are any polygons with a uav field: the zones or cells of step 3, edited or "
@@ -28,9 +29,9 @@ class Paths(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ..core.planner import fly
         from .layers.plan_writer import WRITING, write_flights
-        from .layers.step_layers import read_access, read_zones
+        from .layers.step_layers import read_access, read_zones, region_settings
 
-        options = read_options(run)
+        options = region_settings(run, read_options(run))
         sinks, access = read_access(run, options)
         zones = read_zones(run, sinks.frame, access.fleet)
         flights = fly(access, zones, options, run.progress.step("Routing", 0.1, WRITING))

@@ -13,6 +13,7 @@ class Plan(Algorithm):
     TITLE = "Plan coverage flights"
     GROUP = "Plan"
     TAGS = ("survey", "search", "coast", "mission", "path", "fleet")
+    IS_A_PLAN = True
     HELP = (
         "Divides the water of a survey area among a fleet of UAVs, and plans paths that see all "
         "of it and keep clear of land and no-fly zones.\n"
@@ -33,9 +34,9 @@ class Plan(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ..core.planner import plan
         from .layers.plan_writer import WRITING, write_plan
-        from .layers.sinks import Sinks
         from .layers.site import read_job
         from .layers.source import require_source
+        from .write.sinks import Sinks
 
         options = read_options(run)
         frame, site, fleet = read_job(run, options)

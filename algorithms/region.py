@@ -1,6 +1,5 @@
 """`coastcover:region`: the first single step."""
 
-from dataclasses import replace
 from typing import Any
 
 from .base import Algorithm, Run
@@ -28,19 +27,19 @@ class Region(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ..core.limits import MAX_START_DISTANCE_M
         from ..core.polygons import offset
-        from ..core.region import build_region
+        from ..core.region import Site, build_region
         from .layers.no_fly import read_no_fly
-        from .layers.sinks import Sinks
         from .layers.site import choose_frame, read_site
         from .layers.source import require_source
         from .layers.step_layers import write_region
+        from .write.sinks import Sinks
 
         options, frame = read_options(run), choose_frame(run)
         site = read_site(run, frame, options)
         # The starts are not known yet, so keep each zone that could lie on the way from one.
         reach = offset(site.area.envelope, options.margin_m + MAX_START_DISTANCE_M)
-        site = replace(site, no_fly=read_no_fly(run, frame, reach))
+        site = Site(site.area, site.land, *read_no_fly(run, frame, reach))
         run.progress.report(0.4)
         sinks = Sinks(run, frame, require_source(run, "AREA").crs)
-        write_region(sinks, build_region(site, options))
+        write_region(sinks, build_region(site, options), options)
         return sinks.results

@@ -5,6 +5,7 @@ from typing import Any
 from qgis.core import Qgis, QgsProcessingParameterFeatureSource
 
 from .base import Algorithm, Run
+from .last_plan import open_with_last_plan
 from .layers import inputs, plan_outputs
 from .layers.flown_inputs import add_flown
 from .layers.plan_outputs import DIVISION_FIGURES, ZONES
@@ -17,11 +18,13 @@ class Replan(Algorithm):
     TITLE = "Replan from what was flown"
     GROUP = "Plan"
     TAGS = ("resume", "continue", "lost", "failure", "unseen")
+    IS_A_PLAN = True
     HELP = (
         "Shares the water that is still unseen among the UAVs that are left, so that they finish "
         "together, and brings each to its start.\n"
         "Give it the tracks of all UAVs, also the lost ones, and a fleet of only those that still "
         "fly. Add any new no-fly zone to the old ones. The tracks are measured as in Verify.\n"
+        "A UAV that cannot get home is left out, and a warning says what to do with it.\n"
         "The coverage and the gaps that it reports are those of the tracks and the new paths "
         "together."
     )
@@ -43,6 +46,7 @@ class Replan(Algorithm):
         add_settings(self, ALL_SETTINGS)
         plan_outputs.add_flight_outputs(self, ZONES)
         plan_outputs.add_figures(self, DIVISION_FIGURES)
+        open_with_last_plan(self)
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ..core.checks.coverage import water_seen
@@ -50,10 +54,12 @@ class Replan(Algorithm):
         from .layers.flown_layer import read_flown
         from .layers.plan_writer import WRITING, write_plan
         from .layers.positions_layer import with_positions
-        from .layers.sinks import Sinks
         from .layers.site import read_job, read_site
         from .layers.source import require_source
+        from .read.carried import carry_on
+        from .write.sinks import Sinks
 
+        carry_on(run, require_source(run, "TRACKS"))
         options = read_options(run)
         frame, site, fleet = read_job(run, options)
         flown = read_flown(run, "TRACKS", frame, site.area, fleet)

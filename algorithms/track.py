@@ -18,6 +18,7 @@ from qgis.core import (
 from ..core.missions.options import TrackOptions
 from ..core.progress import Progress
 from .base import Algorithm, Run
+from .last_plan import open_with_last_plan
 from .layers.live import LiveTracks
 from .layers.paths_output import TRACKS
 from .parameters import add_parameter
@@ -80,6 +81,7 @@ class Track(Algorithm):
         add_settings(self, SETTINGS)
         self.addParameter(TRACKS.parameter(optional=False))
         self.addOutput(QgsProcessingOutputNumber("FLIGHTS", "Flights recorded"))
+        open_with_last_plan(self)
 
     def prepareAlgorithm(
         self,

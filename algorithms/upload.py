@@ -9,6 +9,7 @@ from ..core.errors import CoastCoverError
 from ..core.missions.options import AUTOPILOTS, DETECT, UploadOptions
 from ..core.progress import Progress
 from .base import Algorithm, Run
+from .last_plan import open_with_last_plan
 from .layers.output import TEXT, WHOLE, Output
 from .mission_settings import MISSION_SETTINGS, add_paths
 from .parameters import add_parameter
@@ -78,12 +79,13 @@ class Upload(Algorithm):
         add_settings(self, (*SETTINGS, *MISSION_SETTINGS))
         self.addParameter(RESULTS.parameter())
         self.addOutput(QgsProcessingOutputNumber("UPLOADED", "Vehicles that have their mission"))
+        open_with_last_plan(self)
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ..core.missions.link.upload import UPLOADED, upload_fleet
         from .layers.frame import WGS84
         from .layers.missions import read_missions
-        from .layers.sinks import Sinks
+        from .write.sinks import Sinks
 
         options = read_settings(run, UploadOptions, SETTINGS)
         connection = self.parameterAsString(run.parameters, "CONNECTION", run.context)
@@ -119,6 +121,7 @@ class Upload(Algorithm):
         # The table matters most after Cancel, so it is written whatever the user has pressed.
         sinks = Sinks(replace(run, progress=Progress()), frame, WGS84)
         sinks.write(RESULTS, None, rows)
+        run.staging.commit()
         if failures:
             summary = f"{len(failures)} of {len(uploads)} uploads did not finish."
             raise CoastCoverError("\n".join([summary, *failures]))

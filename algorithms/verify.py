@@ -1,21 +1,23 @@
 """`coastcover:verify`: coverage, gaps and breaches of any flights."""
 
+from dataclasses import replace
 from typing import Any
 
 from qgis.core import Qgis
 
 from .base import Algorithm, Run
+from .last_plan import open_with_last_plan
 from .layers import inputs, plan_outputs, styles
 from .layers.flown_inputs import add_flown
 from .layers.output import REAL, TEXT, WHOLE, Output
-from .layers.plan_outputs import COVERAGE_FIGURES, GAPS
-from .options import REGION_SETTINGS, read_options
+from .layers.plan_outputs import CONFLICTS, COVERAGE_FIGURES, GAPS
+from .options import FLIGHT_SETTINGS, REGION_SETTINGS, read_options
 from .setting import add_settings
 
 BREACHES = Output(
     "BREACHES",
     "Breaches",
-    "Each stretch outside the airspace or beyond a UAV's range, with the line on which it begins.",
+    "Each stretch that breaks a limit, with the line on which it begins.",
     Qgis.WkbType.LineString,
     {"uav": TEXT, "sortie": WHOLE, "line": TEXT, "reason": TEXT, "length_m": REAL},
     styles.alerts,
@@ -28,7 +30,13 @@ SEEN = Output(
     {"area_m2": REAL},
     styles.seen,
 )
-BREACH_FIGURES = {"BREACH_COUNT": "Breaches", "BREACH_M": "Length of all breaches (m)"}
+BREACH_FIGURES = {
+    "BREACH_COUNT": "Breaches",
+    "BREACH_M": "Length of all breaches (m)",
+    "CONFLICT_COUNT": "Conflicts",
+}
+NOT_CHECKED = ("BATTERY_CHANGE", "MAX_ITEMS", "MAX_DELAY")
+LIMITS = tuple(replace(s, advanced=True) for s in FLIGHT_SETTINGS if s.name not in NOT_CHECKED)
 
 
 class Verify(Algorithm):
@@ -36,8 +44,9 @@ class Verify(Algorithm):
     GROUP = "Plan"
     TAGS = ("check", "coverage", "gaps", "breach", "gpx", "audit")
     HELP = (
-        "Measures planned, edited or flown paths: the water that they see, the gaps, and each "
-        "breach of the airspace. Give it the area, land, no-fly zones and clearance of the plan.\n"
+        "Measures planned, edited or flown paths: the water that they see, the gaps, each "
+        "breach of the airspace, a turn radius, a range or a battery, and where two UAVs meet. "
+        "Give it the area, land and no-fly zones of the plan.\n"
         "Transits, holes in a recording and time on the ground see nothing. A line below its "
         "planned height sees a narrower swath. A UAV with sample_hz sees single footprints.\n"
         "A plan's paths carry their own swaths. For other layers, give the fleet or the swath."
@@ -47,25 +56,33 @@ class Verify(Algorithm):
         add_flown(self, "PATHS", "Paths or tracks")
         inputs.add_site(self)
         inputs.add_fleet(self, optional=True)
-        add_settings(self, REGION_SETTINGS)
-        plan_outputs.add_layers(self, (GAPS, BREACHES, SEEN))
+        add_settings(self, (*REGION_SETTINGS, *LIMITS))
+        plan_outputs.add_layers(self, (GAPS, BREACHES, SEEN, CONFLICTS))
         plan_outputs.add_figures(self, COVERAGE_FIGURES | BREACH_FIGURES)
+        open_with_last_plan(self)
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ..core.audit.verify import homes_of, verify
         from ..core.report.units import seen
+        from ..core.trajectory.timing import under
         from .layers.fleet_layer import read_fleet
-        from .layers.flown_layer import read_flown
-        from .layers.plan_writer import write_gaps
-        from .layers.sinks import Sinks
+        from .layers.flown_layer import beginning_of, read_flown
+        from .layers.plan_writer import write_conflicts, write_gaps
         from .layers.site import choose_frame, read_site
         from .layers.source import require_source
+        from .read.carried import carry_on
+        from .write.sinks import Sinks
 
+        paths = require_source(run, "PATHS")
+        carry_on(run, paths, always=[setting.name for setting in LIMITS])
         options, frame = read_options(run), choose_frame(run)
+        if "RESERVE" not in run.parameters:  # nobody has said how much was to be left
+            options = replace(options, reserve_pct=0.0)
         site = read_site(run, frame, options)
         fleet = read_fleet(run, frame, site.area)
         lone = fleet[0] if len(fleet) == 1 else None
         sorties = read_flown(run, "PATHS", frame, site.area, fleet, lone)
+        sorties = under(sorties, {s.field: getattr(options, s.field) for s in LIMITS})
         if homes := homes_of(sorties, fleet, site.area):
             site = read_site(run, frame, options, homes)  # now with what lies round the starts
         verdict = verify(site, sorties, fleet, options, run.progress.step("", 0.05, 0.9))
@@ -86,10 +103,12 @@ class Verify(Algorithm):
             for breach in verdict.breaches
         )
         sinks.write(BREACHES, [breach.shape for breach in verdict.breaches], rows)
+        write_conflicts(sinks, verdict.conflicts, beginning_of(paths))
         run.feedback.pushInfo(f"Seen: {seen(verdict.coverage_pct)} of the water.")
         return sinks.results | {
             "COVERAGE_PCT": verdict.coverage_pct,
             "LENGTH_M": float(sum(sortie.length_m for sortie in sorties)),
             "BREACH_COUNT": len(verdict.breaches),
             "BREACH_M": verdict.breach_m,
+            "CONFLICT_COUNT": len(verdict.conflicts),
         }

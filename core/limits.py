@@ -10,6 +10,7 @@ from .fleet import Fleet
 MAX_CELLS = 4_000_000
 MAX_SHORE_VERTICES = 1_000_000
 MAX_UAVS = 250
+MAX_FIXES = 1_000_000  # a day and a night at 10 Hz
 MAX_AREA_RADIUS_M = 500_000  # out to here the frame's metres are true to 0.2%
 MAX_START_DISTANCE_M = 50_000  # from the survey area
 WAY_ROUND_M = 20_000
@@ -70,6 +71,14 @@ def require_few_uavs(title: str, count: int) -> None:
         )
 
 
+def require_few_fixes(title: str, count: int) -> None:
+    if count > MAX_FIXES:
+        raise InputError(
+            f"{title} has {count:,} points, and the limit is {MAX_FIXES:,}. Keep one a second, or "
+            "measure the flights in parts."
+        )
+
+
 def way_round_m(perimeter_m: float) -> float:
-    """How far outside a job's box a way from a start may stray. No-fly zones are read that far."""
+    """How far outside a job's box no-fly zones are read: farther than any way or fence goes."""
     return WAY_ROUND_M + perimeter_m / 2

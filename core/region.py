@@ -35,7 +35,7 @@ class Site:
             self.no_fly,
             options.clearance_m,
             self.no_fly_zones,
-            collect(self.area - self.land - self.no_fly),
+            snap(self.area - self.land - self.no_fly),
         )
 
 
@@ -58,7 +58,7 @@ class Region:
 
 def build_region(site: Site, options: Options) -> Region:
     bounds = site.bounds(options)
-    water = snap(bounds.water)
+    water: Geometry = bounds.water
     if water.is_empty:
         raise _no_water(site)
     no_fly = snap(with_clearance(site.no_fly, options.clearance_m))

@@ -1,5 +1,6 @@
 """Flights as the user gets them: timed lines from take-off to landing."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ SURVEY, TRANSIT = "survey", "transit"
 # Where a sortie's times come from. A line that was merely drawn has only those that its speed gives.
 PLANNED, RECORDED, DRAWN = "planned", "recorded", "drawn"
 
+AT_HOME_M = 1.0  # no landing is more exact
 GLIDE_SLOPE_DEG = 5.0  # the steepest that PX4 accepts as it comes
 
 # What a mission may add to a sortie's waypoints, kept free under the limit on items.
@@ -80,6 +82,12 @@ class Sortie:
     @property
     def begins_in_the_air(self) -> bool:
         return self.uav.airborne is not None and self.number == 1
+
+    @property
+    def comes_home(self) -> bool:
+        """False for the part of one, such as what was flown of it."""
+        gap_m = math.dist(self.lines[0].points[0], self.lines[-1].points[-1])
+        return self.begins_in_the_air or gap_m <= AT_HOME_M
 
     @property
     def points(self) -> Points:

@@ -22,8 +22,9 @@ FIRST_FREE_NAME = (
     "array_first(array_filter(array_foreach(generate_series(1, 999), 'uav' || @element),"
     " not array_contains(coalesce(aggregate(@layer, 'array_agg', \"name\"), array()), @element)))"
 )
-# Not the swath, which would override a camera that is filled in later.
-PREFILLED = ("vehicle", "altitude_m", "speed_ms")
+# Not the swath, which would override a camera that is filled in later, and not the speed, which
+# would stay a copter's when the vehicle is changed.
+PREFILLED = ("vehicle", "altitude_m")
 
 
 def fleet_form(layer: QgsVectorLayer) -> None:

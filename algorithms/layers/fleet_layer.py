@@ -13,9 +13,9 @@ from ...core.fleet import Fleet
 from ...core.inputs.outfit import outfit
 from ...core.inputs.repair import GRID_DECIMALS, singles
 from ..base import Run
+from ..read.table import read_located
 from .features import Features
 from .fleet_fields import FIELDS
-from .fleet_table import read_table
 from .fleet_values import stated_values
 from .frame import Frame
 from .inputs import FLEET_DEFAULTS
@@ -48,7 +48,7 @@ def read_starts(source: Source) -> Features:
     """One point per UAV, in the layer's CRS. Empty rows are left out."""
     if source.has_geometry:
         limits.require_few_uavs(source.title, source.source.featureCount())
-    features = source.read() if source.has_geometry else read_table(source)
+    features = read_located(source)
     filled = np.array([_is_filled(row) for row in features.attributes], dtype=bool)
     features = features.where(filled | ~shapely.is_missing(features.shapes))
     limits.require_few_uavs(source.title, len(features))
@@ -74,20 +74,38 @@ def _is_filled(row: dict[str, Any]) -> bool:
 def _fleet(run: Run, starts: Features, frame: Frame) -> Fleet:
     points = shapely.get_coordinates(starts.into(frame).shapes).round(GRID_DECIMALS) + 0.0
     return tuple(
-        outfit(_with_defaults(run, values), (x, y), starts.label(index), run.progress)
+        outfit(
+            _with_defaults(run, values, starts.label(index)),
+            (x, y),
+            starts.label(index),
+            run.progress,
+        )
         for index, (values, (x, y)) in enumerate(
             zip(stated_values(starts), points.tolist(), strict=True)
         )
     )
 
 
-def _with_defaults(run: Run, values: dict[str, Any]) -> dict[str, Any]:
+def _with_defaults(run: Run, values: dict[str, Any], label: str) -> dict[str, Any]:
     filled = dict(values)
     for parameter, name in FLEET_DEFAULTS.items():
         if name not in values and not (parameter == "SWATH" and "hfov_deg" in values):
             default = run.algorithm.parameterAsDouble(run.parameters, parameter, run.context)
             filled[name] = checked(FIELDS[name], default, parameter)
+    is_flown = run.algorithm.parameterDefinition("MAX_DELAY") is not None
+    if is_flown and filled.get("vehicle", "copter") != "copter" and "speed_ms" not in values:
+        _require_wings_speed(run, f"{label} ({values['name']})", filled)
     return filled
+
+
+def _require_wings_speed(run: Run, label: str, filled: dict[str, Any]) -> None:
+    """SPEED is there for copters, and at a copter's speed a wing may stall."""
+    complaint = (
+        f"{label}: a {filled['vehicle']} has no speed_ms, and SPEED is {filled['speed_ms']:g} m/s"
+    )
+    if filled["speed_ms"] == FIELDS["speed_ms"].default:
+        raise InputError(f"{complaint}, which is a copter's. Fill in its cruising airspeed.")
+    run.progress.warn(f"{complaint}. Check that this is its cruising airspeed.")
 
 
 def _require_near(starts: Features, frame: Frame, near: shapely.Geometry) -> None:

@@ -13,11 +13,12 @@ from ..parameters import add_parameter
 def add_flown(algorithm: QgsProcessingAlgorithm, name: str, title: str) -> None:
     """Add a layer of flights, and MAX_SILENCE."""
     kinds = [Qgis.ProcessingSourceType.VectorLine, Qgis.ProcessingSourceType.VectorPoint]
+    kinds.append(Qgis.ProcessingSourceType.Vector)
     add_parameter(
         algorithm,
         QgsProcessingParameterFeatureSource(name, title, kinds),
-        "A plan's paths, recorded tracks, a GPX file, any lines, or points with a time. The "
-        "fields uav, kind, swath_m and altitude_m are read where they exist. Z values and GPX "
+        "A plan's paths, recorded tracks, a GPX file, any lines, points with a time, or a flight "
+        "log as a table. The fields uav, kind, swath_m and altitude_m are read where they exist. Z values and GPX "
         "elevations are heights above the sea.",
     )
     add_parameter(

@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
-from typing import Any
 
 import numpy as np
 import shapely
+from qgis.PyQt.QtCore import QDateTime, QTimeZone
 from shapely import Geometry
 
 from ...core.audit.recording import GROUND_M, HOME_M, Recording
@@ -17,17 +17,17 @@ from ...core.errors import InputError
 from ...core.fleet import Fleet, Uav
 from ...core.limits import MAX_START_DISTANCE_M
 from ...core.lines import leg_lengths
-from ...core.sortie import SURVEY, TRANSIT, Sortie
+from ...core.sortie import Sortie
 from ..base import Run
+from ..read.pieces import Piece, read_pieces
 from .fleet_fields import FIELDS, Field
-from .flown_pieces import Piece, gpx_points, read_pieces, time_s
 from .frame import Frame
 from .inputs import FLEET_DEFAULTS
 from .paths_layer import REQUIRED, read_sorties
+from .plan_outputs import DEFAULT_START
 from .record import Record, checked, is_blank
 from .source import Source, require_source
 
-GPX_PIECE_FIELDS = ("track_fid", "track_seg_id", "route_fid")
 SWATH_AT = Field("swath_at_m", "Height of the swath", "", "m", FIELDS["altitude_m"].limits)
 
 
@@ -56,26 +56,28 @@ def read_flown(
     return sorties
 
 
+def beginning_of(source: Source) -> QDateTime:
+    """The moment from which a layer's flights count their seconds."""
+    feature = next(source.source.getFeatures(), None) if _describes_its_uavs(source) else None
+    values = feature.attributeMap() if feature else {}
+    if isinstance(values.get("start_time"), QDateTime) and isinstance(values.get("start_s"), float):
+        return values["start_time"].addMSecs(-round(1000 * values["start_s"]))
+    return DEFAULT_START if feature else QDateTime.fromMSecsSinceEpoch(0, QTimeZone.utc())
+
+
 def _recorded(source: Source, frame: Frame, fleet: Fleet, lone: Uav | None) -> list[Sortie]:
     run = source.run
-    source, gpx_names = gpx_points(source)
     max_silence_s = run.algorithm.parameterAsDouble(run.parameters, "MAX_SILENCE", run.context)
-    groups: dict[Any, list[Piece]] = defaultdict(list)
-    for index, piece in enumerate(read_pieces(source, frame)):
-        values = piece.values
-        title = values.get("uav") or gpx_names.get(values.get("track_fid", values.get("route_fid")))
-        if len(piece.points) > 1:
-            groups[title or values.get("name"), index].append(piece)
-        else:
-            title = title or next((u.name for u in fleet if u.name == values.get("name")), None)
-            groups[title, tuple(values.get(field) for field in GPX_PIECE_FIELDS)].append(piece)
+    names = {uav.name for uav in fleet}
     recordings = [
-        _recording(source, _uav(source, str(title or ""), pieces, fleet, lone), pieces)
-        for (title, _), pieces in groups.items()
-        if len(pieces) > 1 or len(pieces[0].points) > 1
+        _recording(source, _uav(source, piece, fleet, lone), piece)
+        for piece in read_pieces(source, frame, lambda name: name in names)
+        if len(piece.points) > 1
     ]
     if not recordings:
-        raise InputError(f"{source.title} has no flight. Choose lines, or points with a time.")
+        raise InputError(
+            f"{source.title} has no flight. Choose lines, or at least two points or rows with a time."
+        )
     _explain(source, recordings, max_silence_s)
     sorties = [sortie for recording in recordings for sortie in recording.sorties(max_silence_s)]
     numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(1))
@@ -92,39 +94,15 @@ def _describes_its_uavs(source: Source) -> bool:
     return not all(is_blank(swath) for swath in swaths)
 
 
-def _recording(source: Source, uav: Uav, pieces: list[Piece]) -> Recording:
-    times_s = None
-    if len(pieces) > 1:
-        known_s = np.array([time_s(piece) for piece in pieces])
-        if np.isfinite(known_s).sum() > 1:
-            order = np.argsort(known_s, kind="stable")[: np.isfinite(known_s).sum()]
-            pieces, times_s = [pieces[index] for index in order], known_s[order]
-        elif pieces[0].values.keys().isdisjoint(GPX_PIECE_FIELDS):
-            raise InputError(
-                f"{source.title}: its points have no times. Add a field named time, or join "
-                "them with Points to Path."
-            )
-    surveying = [_surveys(piece) for piece in pieces]
-    return Recording(
-        uav,
-        np.vstack([piece.points for piece in pieces]),
-        np.concatenate([piece.heights_m for piece in pieces]),
-        np.repeat(surveying, [len(piece.points) for piece in pieces]),
-        times_s,
-        pieces[0].label.removeprefix(f"{source.title}, ") if len(pieces) == 1 else "",
-    )
+def _recording(source: Source, uav: Uav, piece: Piece) -> Recording:
+    heights_m = piece.heights_m + piece.above_start * uav.elevation_m
+    place = piece.label.removeprefix(f"{source.title}, ") if piece.is_line else ""
+    return Recording(uav, piece.points, heights_m, piece.surveying, piece.times_s, place)
 
 
-def _surveys(piece: Piece) -> bool:
-    """A layer that tells the kinds apart must say survey. A GPX file says it in `type`."""
-    if "kind" in piece.values:
-        return str(piece.values["kind"]).strip().lower() == SURVEY
-    return piece.values.get("type") != TRANSIT
-
-
-def _uav(source: Source, title: str, pieces: list[Piece], fleet: Fleet, lone: Uav | None) -> Uav:
+def _uav(source: Source, piece: Piece, fleet: Fleet, lone: Uav | None) -> Uav:
     """The UAV of the fleet that the title or the layer names. A stranger gets the least swath."""
-    run, piece = source.run, pieces[0]
+    run, title = source.run, piece.title
     record = Record(piece.label, piece.values)
     swath_m, sample_hz = (record.number(FIELDS[name]) for name in ("swath_m", "sample_hz"))
     stated = bool(piece.values.get("uav"))
@@ -141,7 +119,7 @@ def _uav(source: Source, title: str, pieces: list[Piece], fleet: Fleet, lone: Ua
         sample_hz=sample_hz,
     )
     if swath_m:
-        altitude_m = record.number(SWATH_AT) or _highest_m(pieces) or stranger.altitude_m
+        altitude_m = record.number(SWATH_AT) or _highest_m(piece) or stranger.altitude_m
         return replace(stranger, swath_m=swath_m, altitude_m=altitude_m)
     if fleet:
         stranger = replace(stranger, swath_m=min(uav.swath_m for uav in (stranger, *fleet)))
@@ -153,11 +131,11 @@ def _uav(source: Source, title: str, pieces: list[Piece], fleet: Fleet, lone: Ua
     return stranger
 
 
-def _highest_m(pieces: list[Piece]) -> float | None:
+def _highest_m(piece: Piece) -> float | None:
     """A swath that is stated beside altitude_m holds at the highest, unless that is the ground."""
-    if "altitude_m" not in pieces[0].values:
+    if "altitude_m" not in piece.values:
         return None
-    highest_m = float(np.nan_to_num(np.concatenate([piece.heights_m for piece in pieces])).max())
+    highest_m = float(np.nan_to_num(piece.heights_m).max())
     return highest_m if highest_m > 2 * GROUND_M else None
 
 

@@ -22,8 +22,10 @@ def add_site(algorithm: QgsProcessingAlgorithm) -> None:
     """Add AREA, LAND and NO_FLY, with the advanced parameters that go with them."""
     add_parameter(
         algorithm,
-        QgsProcessingParameterFeatureSource("AREA", "Survey area", [Kind.VectorPolygon]),
-        "Polygons to survey. They may include land. A hole is an obstacle, and counts as land.",
+        QgsProcessingParameterFeatureSource(
+            "AREA", "Survey area", [Kind.VectorPolygon, Kind.VectorLine]
+        ),
+        "Polygons or closed lines round the water to survey. They may include land. A hole is an obstacle, and counts as land.",
     )
     add_parameter(
         algorithm,
@@ -55,7 +57,7 @@ def add_no_fly(algorithm: QgsProcessingAlgorithm) -> None:
         QgsProcessingParameterFeatureSource(
             "NO_FLY", "No-fly zones", [Kind.VectorAnyGeometry], optional=True
         ),
-        "Polygons that no UAV enters, or points and lines with a radius_m field.",
+        "Polygons or closed lines that no UAV enters, or points and lines with a radius_m field.",
     )
     add_parameter(
         algorithm,

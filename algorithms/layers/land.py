@@ -22,7 +22,9 @@ def read_land(
     source: Source, window: Window, flown: shapely.Geometry, needed: shapely.Geometry
 ) -> Shapes:
     """The land in the window. A coastline need be whole only where UAVs may fly."""
-    searched = window.grown(RING_REACH_M) if source.holds_lines else window
+    if not source.has_geometry:
+        raise InputError(f"{source.title} is a table without shapes. Choose polygons or lines.")
+    searched = window.grown(RING_REACH_M) if source.holds_lines or source.folders else window
     features = searched.unwrapped(searched.read(source))
     _require_few_vertices(features, window)
     shapes = window.near_parts(features.with_shapes(singles(features.shapes, POLYGONS)))

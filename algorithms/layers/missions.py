@@ -1,5 +1,7 @@
 """Missions from the layers of a run."""
 
+from collections.abc import Iterator
+
 import shapely
 
 from ...core.errors import InputError
@@ -9,14 +11,16 @@ from ...core.missions.mission import Mission
 from ...core.missions.options import MissionOptions
 from ...core.missions.safety import Limits
 from ...core.progress import Progress
+from ...core.sortie import Sortie
 from ..base import Run
 from ..mission_settings import MISSION_SETTINGS
+from ..read.carried import warn_of_missing_layers
 from ..setting import read_settings
 from .frame import Frame
-from .no_fly import read_no_fly
+from .no_fly import no_fly_sources, read_no_fly
 from .paths_layer import read_sorties
 from .site import choose_frame
-from .source import read_features, require_source
+from .source import open_source, require_source
 
 
 def read_missions(
@@ -25,7 +29,8 @@ def read_missions(
     """Of every sortie in PATHS, or of each UAV's sortie of that number."""
     options = read_settings(run, MissionOptions, MISSION_SETTINGS)
     frame = choose_frame(run, "PATHS")
-    sorties = every = read_sorties(require_source(run, "PATHS"), frame)
+    paths = require_source(run, "PATHS")
+    sorties = every = read_sorties(paths, frame)
     if number is not None:
         sorties = [sortie for sortie in every if sortie.number == number]
         if not sorties:
@@ -33,14 +38,30 @@ def read_missions(
             raise InputError(f"No UAV has a sortie {number}. Set SORTIE to one of {numbers}.")
         for name in sorted({s.uav.name for s in every} - {s.uav.name for s in sorties}):
             progress.warn(f"{name} has no sortie {number}, and keeps the mission that it has.")
-    airspace = read_features(run, "AIRSPACE", frame)
-    limits = Limits(
-        None if airspace is None else dissolved(mended(airspace.shapes, generous=False)),
-        read_no_fly(run, frame, shapely.MultiLineString([sortie.points for sortie in sorties])),
-    )
-    if limits.airspace is None and limits.no_fly.is_empty:
-        progress.warn(
-            "Without AIRSPACE and NO_FLY, no leg is checked and no zone is fenced. Give them, "
-            "above all after editing."
-        )
+    airspace = None
+    if source := open_source(run, "AIRSPACE"):
+        airspace = dissolved(mended(source.read().into(frame).shapes, generous=False))
+    routes = shapely.MultiLineString([sortie.points for sortie in sorties])
+    limits = Limits(airspace, *read_no_fly(run, frame, routes))
+    for text in _unchecked(sorties, limits, bool(no_fly_sources(run))):
+        progress.warn(text)
+    warn_of_missing_layers(run, paths, ["no_fly_layers"])
     return frame, build_missions(sorties, limits, options, frame.to_degrees, progress)
+
+
+def _unchecked(sorties: list[Sortie], limits: Limits, has_no_fly: bool) -> Iterator[str]:
+    if limits.airspace is None and not has_no_fly:
+        yield (
+            "Without AIRSPACE and NO_FLY, no leg is checked against land, no-fly zones or the edge "
+            "of the area, and no zone is fenced. Give both, above all after editing."
+        )
+    elif limits.airspace is None:
+        yield (
+            "Without AIRSPACE, no leg is checked against land or the edge of the area. Give the "
+            "plan's airspace, above all after editing."
+        )
+    if any(sortie.uav.endurance_min and not sortie.options for sortie in sorties):
+        yield (
+            "These paths do not carry their plan's wind and reserve, so a sortie is refused only "
+            "if it outlasts its whole battery. Plan again to have those checked."
+        )

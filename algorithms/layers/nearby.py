@@ -1,6 +1,6 @@
 """The part of a layer that lies near the survey area, wherever on the globe that is."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
@@ -25,9 +25,12 @@ class Window:
 
     frame: Frame
     box: shapely.Polygon
+    _bounds: dict[tuple[object, ...], shapely.Polygon] = field(default_factory=dict, compare=False)
 
     def grown(self, metres: float) -> "Window":
-        return replace(self, box=self.box.buffer(metres).envelope)
+        return replace(
+            self, box=shapely.box(*np.add(self.box.bounds, np.array([-1, -1, 1, 1]) * metres))
+        )
 
     def outline(self, crs: QgsCoordinateReferenceSystem) -> Points:
         ring = shapely.segmentize(self.box.exterior, self.box.length / SAMPLES)
@@ -44,6 +47,14 @@ class Window:
 
     def bounds(self, crs: QgsCoordinateReferenceSystem) -> shapely.Polygon:
         """A rectangle round it in another CRS. Longitudes run on past ±180°."""
+        key = self.box.bounds, crs.authid() or crs.toWkt()
+        if (
+            key not in self._bounds
+        ):  # asked for each zone, and shared with the windows grown from it
+            self._bounds[key] = self._bounds_in(crs)
+        return self._bounds[key]
+
+    def _bounds_in(self, crs: QgsCoordinateReferenceSystem) -> shapely.Polygon:
         x, y = self.outline(crs).T
         if crs.isGeographic():
             centre = self.frame.longitude

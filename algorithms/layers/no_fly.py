@@ -1,34 +1,63 @@
 """No-fly zones from any number of layers. None is shrunk, and none is skipped in silence."""
 
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
 import numpy as np
 import shapely
 
 from ...core import limits
+from ...core.airspace.no_fly import NoFlyZone
 from ...core.arrays import Shapes
 from ...core.errors import InputError
-from ...core.inputs.repair import POLYGONS, singles, thin_parts, tidied, widened
+from ...core.inputs.repair import (
+    LINES,
+    POINTS,
+    POLYGONS,
+    enclosed,
+    singles,
+    thin_parts,
+    tidied,
+    widened,
+)
 from ..base import Run
+from ..read.no_fly_file import Stated, stated_in
+from ..read.table import read_located
 from .edges import readings
 from .features import Features
 from .fleet_fields import Field
 from .frame import Frame
 from .nearby import Window
-from .record import Record, checked
-from .source import Source, open_source, source_of
+from .record import Record, checked, is_blank, key
+from .source import Source, open_source, source_of, unread_layers
 
 RADIUS = Field("radius_m", "Radius", "", "m", (0.5, 200_000), lookalikes=("buffer", "rad"))
 NEVER_THIN = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
+NAME_FIELDS = ("name", "title", "designator", "identifier")
+GPX_LAYERS = (0, 1, 2)  # waypoints, routes and tracks; the others repeat their points
 
 
-def read_no_fly(run: Run, frame: Frame, near: shapely.Geometry) -> shapely.MultiPolygon:
-    """The zones of NO_FLY and MORE_NO_FLY that may matter to flights within `near`."""
+def read_no_fly(
+    run: Run, frame: Frame, near: shapely.Geometry
+) -> tuple[shapely.MultiPolygon, tuple[NoFlyZone, ...]]:
+    """The zones of NO_FLY and MORE_NO_FLY that may matter to flights within `near`.
+
+    Gives their union, and each with its name.
+    """
     box = shapely.box(*near.bounds)
     window = Window(frame, box).grown(limits.way_round_m(box.length))
-    zones = [zone for source in _sources(run) for zone in _zones(source, window)]
-    return tidied(np.array(zones, dtype=object), generous=True)
+    zones: list[NoFlyZone] = []
+    for source, features, stated in _read_whole(no_fly_sources(run)):
+        zones += _zones(source, features, stated, window)
+    shapes = np.array([zone.shape for zone in zones], dtype=object)
+    return tidied(shapes, generous=True), tuple(zones)
 
 
-def _sources(run: Run) -> list[Source]:
+def no_fly_sources(run: Run) -> list[Source]:
     first = open_source(run, "NO_FLY")
     more = run.algorithm.parameterAsLayerList(run.parameters, "MORE_NO_FLY", run.context)
     asked = run.parameters.get("MORE_NO_FLY")
@@ -37,21 +66,66 @@ def _sources(run: Run) -> list[Source]:
     return [*([first] if first else []), *(source_of(run, "No-fly zones", layer) for layer in more)]
 
 
-def _zones(source: Source, window: Window) -> Shapes:
-    features = window.unwrapped(source.read())
-    missing = np.flatnonzero(shapely.is_missing(features.shapes))
-    if len(missing):
-        others = f", nor have {len(missing) - 1} more" if len(missing) > 1 else ""
-        source.run.progress.warn(
-            f"{features.label(missing[0])} has no shape{others}, so it forbids nothing."
-        )
-    polygons = features.with_shapes(singles(features.shapes, POLYGONS))
-    found = readings(window.near_parts(polygons), features.crs, window.frame)
-    found += _with_radii(source.run, features, window)
-    zones = np.concatenate(found)
-    vertices = int(shapely.get_num_coordinates(zones).sum())
-    limits.require_few_vertices(source.title, vertices, float(shapely.length(zones).sum()))
-    if not len(zones):
+def _read_whole(sources: list[Source]) -> list[tuple[Source, Features, Stated]]:
+    """Stops unless every part of every source is read."""
+    read = []
+    by_file: dict[Path | None, list[Shapes]] = defaultdict(list)
+    for source in sources:
+        if source.file and source.file.suffix.lower() == ".gpx" and not source.is_named:
+            source = replace(source, folders=GPX_LAYERS)
+        if names := unread_layers(source):
+            raise InputError(
+                f"{source.title}: the file has the layers {', '.join(names)}, and only one would "
+                f"be read. Add |layername={names[0]} or the like to the path, and give any others "
+                "under MORE_NO_FLY."
+            )
+        read.append((source, _with_shapes(source, read_located(source)), stated_in(source)))
+        by_file[source.file].append(read[-1][1].shapes)
+    for source, _, stated in read:
+        lost = None if source.is_narrowed else stated.lost(np.concatenate(by_file[source.file]))
+        if lost and source.is_named and not stated.polygons:
+            source.run.progress.warn(
+                f"{source.title} is one part of its file: {lost}. If its other folders or kinds "
+                "of shape are no-fly zones too, add them under MORE_NO_FLY."
+            )
+        elif lost:
+            raise InputError(
+                f"{source.title}: {lost}, so a zone would be missed. Open it in the program that "
+                "made it, and save it as plain polygons."
+            )
+    return read
+
+
+def _with_shapes(source: Source, features: Features) -> Features:
+    """Without empty rows. Any other feature without a shape is a zone that could not be read."""
+    missing = shapely.is_missing(features.shapes)
+    for index in np.flatnonzero(missing):
+        if not all(is_blank(v) for name, v in features.attributes[index].items() if name != "fid"):
+            raise InputError(
+                f"{_name(features, index)} has no shape that can be read, so it would forbid "
+                "nothing. Draw it, or delete it."
+            )
+    for index in np.flatnonzero(missing)[:1]:
+        source.run.progress.warn(f"{features.label(index)} has no shape, so it forbids nothing.")
+    return features.where(~missing)
+
+
+def _zones(source: Source, features: Features, stated: Stated, window: Window) -> list[NoFlyZone]:
+    radii_m = _radii_m(source.run, features, stated)
+    features = window.unwrapped(features)
+    zones = []
+    for index in np.flatnonzero(window.grown(max(radii_m.values(), default=0)).meets(features)):
+        source.run.progress.check()
+        own = features.with_shapes(features.shapes[index : index + 1])
+        shapes = np.concatenate([[], *_forbidden(own, radii_m.get(index), window)])
+        if len(shapes):
+            zones.append(
+                NoFlyZone(_name(features, index), shapely.GeometryCollection(list(shapes)))
+            )
+    shapes = np.array([zone.shape for zone in zones], dtype=object)
+    vertices = int(shapely.get_num_coordinates(shapes).sum())
+    limits.require_few_vertices(source.title, vertices, float(shapely.length(shapes).sum()))
+    if not zones:
         window.refuse_misplaced(source)
         source.run.progress.warn(f"{source.title} has no zone near the survey area.")
     if len(swapped := np.flatnonzero(window.swapped(features))):
@@ -62,37 +136,74 @@ def _zones(source: Source, window: Window) -> Shapes:
     return zones
 
 
-def _with_radii(run: Run, features: Features, window: Window) -> list[Shapes]:
-    """The points and lines, each grown by its radius."""
-    features = features.where(~np.isin(shapely.get_type_id(features.shapes), NEVER_THIN))
-    features = features.where(np.array([len(thin_parts(s)) > 0 for s in features.shapes], bool))
-    records = [Record(features.label(i), row) for i, row in enumerate(features.attributes)]
-    radii_m = np.array([_radius_m(run, record) for record in records])
-    near = window.grown(radii_m.max(initial=0)).meets(features)
-    zones = []
-    for radius_m in np.unique(radii_m[near]):
-        alike = features.where(near & (radii_m == radius_m))
-        if len(
-            closed := np.flatnonzero([shapely.is_closed(singles(s)).any() for s in alike.shapes])
-        ):
-            run.progress.warn(
-                f"{alike.label(closed[0])} is a closed line: only {radius_m:g} m on each side of "
-                "it is forbidden. To forbid all that it encloses, run Lines to Polygons on it."
+def _forbidden(feature: Features, radius_m: float | None, window: Window) -> Iterator[Shapes]:
+    """One feature's polygons, and its points and lines grown by their radius."""
+    thin, polygons = thin_parts(feature.shapes), singles(feature.shapes, POLYGONS)
+    if not radius_m:
+        polygons = np.append(polygons, enclosed(thin))
+    if len(polygons):
+        yield from readings(
+            window.near_parts(feature.with_shapes(polygons)), feature.crs, window.frame
+        )
+    if radius_m:
+        thin = window.grown(radius_m).near_parts(feature.with_shapes(thin))
+        yield widened(np.concatenate(readings(thin, feature.crs, window.frame)), radius_m)
+
+
+def _radii_m(run: Run, features: Features, stated: Stated) -> dict[int, float]:
+    """For the features whose points or lines need one."""
+    radii_m = {}
+    for index in np.flatnonzero(
+        ~np.isin(shapely.get_type_id(features.shapes), NEVER_THIN)
+    ).tolist():
+        shape, record = (
+            features.shapes[index],
+            Record(_name(features, index), features.attributes[index]),
+        )
+        if not len(thin := thin_parts(shape)):
+            continue
+        circles_m = [
+            stated.radii_m.get(tuple(xy), 0) for xy in shapely.get_coordinates(thin).tolist()
+        ]
+        if all(circles_m):
+            radii_m[index] = max(*circles_m, record.number(RADIUS) or 0)
+        elif radius_m := _radius_m(run, record):
+            radii_m[index] = max(radius_m, *circles_m)
+            if len(enclosed(thin)):
+                run.progress.warn(
+                    f"{record.label} is a closed line: only {radius_m:g} m on each side of it is "
+                    "forbidden. To forbid all that it encloses, run Lines to Polygons on it."
+                )
+        elif any(circles_m) or not _is_outlined(shape):
+            raise record.error(
+                "a point or an open line forbids nothing without a radius. Give it a radius_m "
+                "field, set NO_FLY_RADIUS under the advanced parameters, or make it a polygon."
             )
-        thin = window.grown(radius_m).near_parts(alike.with_shapes(thin_parts(alike.shapes)))
-        thin = np.concatenate(readings(thin, features.crs, window.frame))
-        zones.append(widened(thin, radius_m))
-    return zones
+    return radii_m
 
 
-def _radius_m(run: Run, record: Record) -> float:
+def _radius_m(run: Run, record: Record) -> float | None:
     record.refuse_lookalikes(RADIUS, [RADIUS])
     if radius_m := record.number(RADIUS):
         return radius_m
     radius_m = run.algorithm.parameterAsDouble(run.parameters, "NO_FLY_RADIUS", run.context)
-    if not radius_m:
-        raise record.error(
-            "a point or a line forbids nothing without a radius. Give it a radius_m field, set "
-            "NO_FLY_RADIUS under the advanced parameters, or make it a polygon."
-        )
-    return checked(RADIUS, radius_m, "NO_FLY_RADIUS")
+    return checked(RADIUS, radius_m, "NO_FLY_RADIUS") if radius_m else None
+
+
+def _is_outlined(shape: shapely.Geometry) -> bool:
+    """Whether each of its points and lines is an outline, or only labels one."""
+    lines, pins = singles(shape, LINES), singles(shape, POINTS)
+    outlined = shapely.GeometryCollection([*singles(shape, POLYGONS), *enclosed(lines)]).convex_hull
+    return len(enclosed(lines)) == len(lines) and bool(shapely.covers(outlined, pins).all())
+
+
+def _name(features: Features, index: int) -> str:
+    values = {key(heading): value for heading, value in features.attributes[index].items()}
+    name = next((values[field] for field in NAME_FIELDS if not is_blank(values.get(field))), None)
+    return features.label(index) + (f" ({_first_text(name)})" if name else "")
+
+
+def _first_text(name: Any) -> str:
+    """ED-318 gives a name as a list of texts, one for each language."""
+    found = re.search(r"""["']text["']: *["'](.*?)["'] *[,}]""", str(name))
+    return found[1] if found else str(name)

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,18 +16,27 @@ from ...core.errors import InputError
 from ...core.fleet import VEHICLES, Airborne, Uav
 from ...core.inputs.repair import LINES, singles
 from ...core.lines import stations
+from ...core.options import Options
 from ...core.progress import Progress
-from ...core.sortie import SURVEY, TRANSIT, Line, Sortie
-from .fleet_fields import SHAPEFILE_NAME_LENGTH
+from ...core.sortie import DRAWN, PLANNED, RECORDED, SURVEY, TRANSIT, Circuit, Line, Sortie
+from ...core.trajectory.timing import in_turn, timed
+from ..options import ALL_SETTINGS
+from .fleet_fields import FIELDS, SHAPEFILE_NAME_LENGTH
 from .frame import Frame
 from .output import TEXT, TIME, WHOLE
-from .paths_output import CAMERA_FIELDS, FIELD_TYPES, UAV_FIELDS
+from .paths_output import CAMERA_FIELDS, CIRCUIT_FIELDS, FIELD_TYPES, SETTING_FIELDS, UAV_FIELDS
 from .source import Source
 
 JOIN_M = 0.05  # ends this close are one point: seven decimals of a degree are 1 cm
 EDITED_SHARE = 0.01  # frames with different centres agree on a length far better than this
 
-SHARED = (*UAV_FIELDS, *CAMERA_FIELDS, "swath_at_m", "look_ahead_m", "look_right_m", "airborne")
+SHARED = (*UAV_FIELDS, *CAMERA_FIELDS, *SETTING_FIELDS, *CIRCUIT_FIELDS, "swath_at_m", "airborne")
+SHARED += ("look_ahead_m", "look_right_m", "sortie_count", "recorded")
+# A track may dip below the sea, and a wind widens a turn up to four times.
+LIMITS = {name: (-math.inf, f.limits[1]) for name, f in FIELDS.items() if f.limits}
+LIMITS["turn_radius_m"] = LIMITS["circuit_exit_m"] = (0, 4 * LIMITS["turn_radius_m"][1])
+LIMITS["circuit_radius_m"] = (-LIMITS["turn_radius_m"][1], LIMITS["turn_radius_m"][1])
+LIMITS |= {s.field: s.limits for s in ALL_SETTINGS if s.field in SETTING_FIELDS and any(s.limits)}
 REQUIRED = ("uav", "sortie", "seq", "kind", "altitude_m", "speed_ms", "swath_m")
 POSITIVE = ("speed_ms", "swath_m", "sample_hz", "endurance_min", "range_m", "sortie", "system_id")
 
@@ -50,18 +60,19 @@ def read_sorties(source: Source, frame: Frame) -> list[Sortie]:
         raise InputError(f"{source.title} has no lines. Choose the paths of a plan.")
     names = list(dict.fromkeys(name for name, _ in groups))
     order = sorted(groups, key=lambda key: (names.index(key[0]), key[1]))
-    return [_sortie(_in_flying_order(groups[key]), source.run.progress) for key in order]
+    return in_turn([_sortie(_in_flying_order(groups[key]), source.run.progress) for key in order])
 
 
 def _read_features(source: Source, frame: Frame) -> Iterator[_Feature]:
     columns = _columns(source)
     features = source.read().into(frame)
+    parse = lru_cache(maxsize=4096)(lambda raw, name: _value(raw, name, label))  # most repeat
     for index, attributes in enumerate(features.attributes):
         label = features.label(index)
         values = {
             name: value
             for name, column in columns.items()
-            if (value := _value(attributes[column], name, label)) is not None
+            if (value := parse(attributes[column], name)) is not None
         }
         for name in ("uav", "sortie", "seq", "kind", "altitude_m"):
             if name not in values:
@@ -105,6 +116,10 @@ def _value(raw: Any, name: str, label: str) -> Any:
     if not math.isfinite(number) or (name in POSITIVE and number <= 0):
         wanted = "a number above 0" if name in POSITIVE else "a number"
         raise InputError(f"{label}: {name} is “{raw}”. Enter {wanted}.")
+    low, high = LIMITS.get(name, (-math.inf, math.inf))
+    if not low <= number <= high:
+        limit = f"at most {high:,g}" if number > high else f"at least {low:,g}"
+        raise InputError(f"{label}: {name} is {number:,g}. Enter {limit}.")
     # A fractional seq is the easy way to put a new line between two others.
     return int(number) if FIELD_TYPES[name] == WHOLE and name != "seq" else number
 
@@ -127,7 +142,8 @@ def _in_flying_order(features: list[_Feature]) -> list[_Feature]:
 def _sortie(features: list[_Feature], progress: Progress) -> Sortie:
     first, last = features[0].values, features[-1].values
     title = f"Paths, {first['uav']}, sortie {first['sortie']}"
-    uav = _uav(features, title)
+    shared = _shared(features, title)
+    uav = _uav(features, shared)
     takeoff_s = first.get("start_s", 0.0) - first.get("climb_s", 0.0)
     clock_s = takeoff_s
     lines: list[Line] = []
@@ -150,7 +166,29 @@ def _sortie(features: list[_Feature], progress: Progress) -> Sortie:
         lines.append(Line(points, values["kind"], values["altitude_m"], times_s, feature.name))
         clock_s = float(times_s[-1])
     landing_s = clock_s + last.get("descent_s", 0.0)
-    return Sortie(uav, first["sortie"], tuple(lines), takeoff_s, landing_s)
+    sortie = Sortie(
+        uav,
+        first["sortie"],
+        tuple(lines),
+        takeoff_s,
+        landing_s,
+        _options(shared),
+        Circuit(*map(shared.get, CIRCUIT_FIELDS)) if shared.keys() >= set(CIRCUIT_FIELDS) else None,
+        clock=RECORDED if shared.get("recorded") else PLANNED if "start_s" in first else DRAWN,
+        last_number=shared.get("sortie_count"),
+    )
+    # Any edit changes the times, and with the plan's wind they can be worked out afresh.
+    return timed(sortie, sortie.options) if sortie.options and sortie.clock != RECORDED else sortie
+
+
+def _options(shared: dict[str, Any]) -> Options | None:
+    """None for a layer that does not carry them."""
+    carried = {name: shared[name] for name in SETTING_FIELDS if name in shared}
+    return (
+        Options(**carried | {"overfly_land": bool(carried.get("overfly_land"))})
+        if carried
+        else None
+    )
 
 
 def _times_s(points: Points, start_s: float, values: dict[str, Any], speed_ms: float) -> Floats:
@@ -163,7 +201,7 @@ def _times_s(points: Points, start_s: float, values: dict[str, Any], speed_ms: f
     return start_s + along_m / speed_ms
 
 
-def _uav(features: list[_Feature], title: str) -> Uav:
+def _shared(features: list[_Feature], title: str) -> dict[str, Any]:
     shared: dict[str, Any] = {}
     for name in SHARED:
         found = {feature.values[name] for feature in features if name in feature.values}
@@ -176,6 +214,10 @@ def _uav(features: list[_Feature], title: str) -> Uav:
             shared[name] = found.pop()
         elif name in REQUIRED:
             raise InputError(f"{title}: {name} is empty. Fill it in.")
+    return shared
+
+
+def _uav(features: list[_Feature], shared: dict[str, Any]) -> Uav:
     survey = next((f for f in features if f.values["kind"] == SURVEY), features[0])
     uav = Uav(
         name=survey.values["uav"],

@@ -19,6 +19,24 @@ UAV_FIELDS = {
     "system_id": WHOLE,
 }
 CAMERA_FIELDS = ("hfov_deg", "vfov_deg", "pitch_deg", "roll_deg", "yaw_deg")
+# Named as in `Options`: the settings of the plan that bind its later steps.
+SETTING_FIELDS = {
+    "clearance_m": REAL,
+    "margin_m": REAL,
+    "overfly_land": WHOLE,
+    "overlap_pct": REAL,
+    "wind_speed_ms": REAL,
+    "wind_from_deg": REAL,
+    "reserve_pct": REAL,
+    "battery_change_min": REAL,
+    "max_items": WHOLE,
+    "horizontal_separation_m": REAL,
+    "vertical_separation_m": REAL,
+    "ceiling_m": REAL,
+}
+LAYER_FIELDS = ("land_layer", "no_fly_layers")  # the names of those that it kept clear of
+NAMES_APART = "; "
+CIRCUIT_FIELDS = ("circuit_turn_deg", "circuit_radius_m", "circuit_exit_m")
 FIELD_TYPES = {
     "uav": TEXT,
     "sortie": WHOLE,
@@ -40,13 +58,18 @@ FIELD_TYPES = {
     "look_right_m": REAL,
     "airborne": WHOLE,  # 1 where the sortie begins in the air
     "remaining_min": REAL,
+    "sortie_count": WHOLE,  # of its UAV in the plan
+    "recorded": WHOLE,  # 1 where the times are those of a real flight
+    **dict.fromkeys(CIRCUIT_FIELDS, REAL),
+    **SETTING_FIELDS,
+    **dict.fromkeys(LAYER_FIELDS, TEXT),
 }
 
 PATHS = Output(
     "PATHS",
     "Paths",
-    "Every sortie as lines, with all that its mission needs. Edit them, and the edited paths are "
-    "the ones verified, exported and uploaded.",
+    "Every sortie as lines, with all that its mission needs and the plan's limits. Edit them, and "
+    "the edited paths are the ones verified, exported and uploaded.",
     Qgis.WkbType.LineString,
     FIELD_TYPES,
     styles.paths,

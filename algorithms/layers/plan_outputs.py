@@ -14,7 +14,7 @@ from qgis.PyQt.QtCore import QDate, QDateTime, QTime, QTimeZone
 from ..parameters import add_parameter
 from . import styles
 from .output import REAL, TEXT, TIME, WHOLE, Output
-from .paths_output import PATHS
+from .paths_output import LAYER_FIELDS, PATHS
 
 DEFAULT_START = QDateTime(QDate(2000, 1, 1), QTime(0, 0), QTimeZone.utc())
 
@@ -22,9 +22,11 @@ REGION = Output(
     "REGION",
     "Region",
     "The water, the airspace, the no-fly zones with their clearance, and the land, each named in "
-    "the field part. The other fields let the next steps work in the same metres.",
+    "the field part. The other fields let the next steps work in the same metres and limits.",
     Qgis.WkbType.MultiPolygon,
-    {"part": TEXT, "area_m2": REAL, "clearance_m": REAL, "origin_lon": REAL, "origin_lat": REAL},
+    {"part": TEXT, "area_m2": REAL, "clearance_m": REAL, "origin_lon": REAL, "origin_lat": REAL}
+    | {"margin_m": REAL, "overfly_land": WHOLE}
+    | dict.fromkeys(LAYER_FIELDS, TEXT),
     styles.region,
 )
 MESH = Output(

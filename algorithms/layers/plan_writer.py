@@ -10,22 +10,23 @@ from qgis.PyQt.QtCore import QDateTime
 from shapely import Geometry
 
 from ...core.access import Access
+from ...core.checks.separation import Conflict
 from ...core.gaps import Gap
 from ...core.options import Options
 from ...core.planner import Division, Flights, Plan, ZoneCells, mesh_zones
 from ...core.report.units import seen
 from ...core.sortie import Sortie
 from ..base import Run
+from ..read.carried import layer_names
+from ..write.sinks import Row, Sinks
 from .paths_output import PATHS
 from .paths_rows import moment, paths_rows
 from .plan_outputs import AIRSPACE, CELLS, CONFLICTS, DEFAULT_START, GAPS, WAYPOINTS, ZONES
-from .sinks import Row, Sinks
 
 WRITING = 0.85  # where on the progress bar the planning ends
 
 
 def write_plan(sinks: Sinks, plan: Plan) -> dict[str, Any]:
-    # Meshing can still fail, so it comes before the first file is opened.
     figures = write_division(sinks, plan.division, plan.options)
     return figures | write_flights(
         sinks, plan.access, plan.division.zones, plan.flights, plan.options
@@ -62,7 +63,7 @@ def write_flights(
 ) -> dict[str, Any]:
     run, beginning = sinks.run, _beginning(sinks.run)
     run.progress.step("Writing the layers", 0.95)
-    sinks.write(PATHS, *paths_rows(flights.sorties, beginning))
+    sinks.write(PATHS, *paths_rows(flights.sorties, beginning, layer_names(run)))
     sinks.write(AIRSPACE, [access.airspace], [{"area_m2": access.airspace.area}])
     if sinks.wants(WAYPOINTS):
         points = np.vstack([np.empty((0, 2)), *(sortie.points for sortie in flights.sorties)])
@@ -70,17 +71,7 @@ def write_flights(
         sinks.write(WAYPOINTS, shapely.points(points), rows)
     if sinks.wants(GAPS):
         write_gaps(sinks, flights.gaps)
-    conflicts = (
-        {
-            "uav": conflict.uavs[0],
-            "other_uav": conflict.uavs[1],
-            "time": moment(beginning, conflict.time_s),
-            "time_s": conflict.time_s,
-            "distance_m": conflict.distance_m,
-        }
-        for conflict in flights.conflicts
-    )
-    sinks.write(CONFLICTS, [shapely.Point(c.position) for c in flights.conflicts], conflicts)
+    write_conflicts(sinks, flights.conflicts, beginning)
     if run.parameters.get("REPORT"):
         from .report_file import write_report
 
@@ -104,6 +95,20 @@ def write_flights(
 def write_gaps(sinks: Sinks, gaps: Sequence[Gap]) -> None:
     rows = ({"area_m2": gap.shape.area, "reason": gap.reason} for gap in gaps)
     sinks.write(GAPS, [gap.shape for gap in gaps], rows)
+
+
+def write_conflicts(sinks: Sinks, conflicts: Sequence[Conflict], beginning: QDateTime) -> None:
+    rows = (
+        {
+            "uav": conflict.uavs[0],
+            "other_uav": conflict.uavs[1],
+            "time": moment(beginning, conflict.time_s),
+            "time_s": conflict.time_s,
+            "distance_m": conflict.distance_m,
+        }
+        for conflict in conflicts
+    )
+    sinks.write(CONFLICTS, [shapely.Point(c.position) for c in conflicts], rows)
 
 
 def _beginning(run: Run) -> QDateTime:

@@ -10,10 +10,11 @@ from ...core.audit.whereabouts import AT_HOME_M, on_grid, where_it_ends
 from ...core.fleet import Airborne, Fleet
 from ...core.sortie import Sortie
 from ..base import Run
+from ..read.table import read_located
 from .fleet_fields import FIELDS, Field
 from .frame import Frame
 from .record import Record
-from .source import read_features
+from .source import open_source
 
 UAV = Field("uav", "UAV", "")
 REMAINING = Field("remaining_min", "Remaining", "", "min", (0, 10_000), lookalikes=("battery",))
@@ -32,9 +33,9 @@ def with_positions(run: Run, frame: Frame, fleet: Fleet, flown: Sequence[Sortie]
 
 
 def _stated(run: Run, frame: Frame, fleet: Fleet) -> dict[str, Airborne | None]:
-    features = read_features(run, "POSITIONS", frame)
-    if features is None:
+    if not (source := open_source(run, "POSITIONS")):
         return {}
+    features = read_located(source).into(frame)
     uavs = {uav.name: uav for uav in fleet}
     stated: dict[str, Airborne | None] = {}
     for index, shape in enumerate(features.shapes):

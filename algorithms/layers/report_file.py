@@ -1,8 +1,8 @@
 """The `REPORT` output."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
-from qgis.PyQt.QtCore import QIODevice, QSaveFile
 from shapely import Geometry
 
 from ...core.access import Access
@@ -14,8 +14,8 @@ from ...core.report.page import render
 from ...core.report.palette import colour
 from ..base import Run
 from ..options import offered_settings
+from ..write.sinks import Sinks
 from .colours import palette_places
-from .sinks import Sinks
 
 INPUT_LAYERS = ("AREA", "LAND", "NO_FLY", "REGION", "FLEET", "TRACKS")
 
@@ -23,7 +23,6 @@ INPUT_LAYERS = ("AREA", "LAND", "NO_FLY", "REGION", "FLEET", "TRACKS")
 def write_report(
     sinks: Sinks, access: Access, zones: Sequence[Geometry], flights: Flights, options: Options
 ) -> None:
-    """Write the page whole, or not at all."""
     run = sinks.run
     run.progress.step("Writing the report", 0.98)
     settings = _settings(run, options)
@@ -40,9 +39,13 @@ def write_report(
     )
     page = render(briefing).encode("utf-8", "replace")
     path = run.algorithm.parameterAsFileOutput(run.parameters, "REPORT", run.context)
-    file = QSaveFile(path)
-    if not (file.open(QIODevice.OpenModeFlag.WriteOnly) and file.write(page) and file.commit()):
-        raise InputError(f"The report cannot be written to {path}: {file.errorString()}.")
+    try:
+        run.staging.path_for(Path(path).resolve()).write_bytes(page)
+    except OSError as error:
+        raise InputError(
+            f"REPORT cannot be written to {path}: {error.strerror or error}. No output has been "
+            "replaced. Check that the disk has room, or choose another file."
+        ) from None
     sinks.results["REPORT"] = path
 
 

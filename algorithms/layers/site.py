@@ -1,5 +1,7 @@
 """AREA, LAND and NO_FLY as the engine's Site, and the frame that AREA sets."""
 
+import re
+
 import numpy as np
 import shapely
 
@@ -7,12 +9,13 @@ from ...core import limits
 from ...core.arrays import Shapes
 from ...core.errors import InputError
 from ...core.fleet import Fleet
-from ...core.inputs.repair import POLYGONS, dissolved, mended, singles, tidied
+from ...core.inputs.repair import LINES, POLYGONS, dissolved, enclosed, mended, singles, tidied
 from ...core.inputs.surroundings import surroundings
 from ...core.options import Options
 from ...core.region import Site
 from ..base import Run
 from .edges import readings
+from .features import Features
 from .fleet_layer import read_fleet
 from .frame import Frame
 from .land import read_land
@@ -41,7 +44,12 @@ def read_site(run: Run, frame: Frame, options: Options, fleet: Fleet = ()) -> Si
 
 def choose_frame(run: Run, name: str = "AREA") -> Frame:
     """The frame amid the features of a parameter."""
-    return require_source(run, name).read(attributes=False).frame(run.context.transformContext())
+    source = require_source(run, name)
+    if not source.has_geometry:
+        raise InputError(
+            f"{source.title} is a table without shapes. Choose a layer that shows on the map."
+        )
+    return source.read(attributes=False).frame(run.context.transformContext())
 
 
 def _read_area(run: Run, frame: Frame) -> tuple[shapely.MultiPolygon, Shapes]:
@@ -49,6 +57,7 @@ def _read_area(run: Run, frame: Frame) -> tuple[shapely.MultiPolygon, Shapes]:
     reach_m = limits.MAX_AREA_RADIUS_M
     window = Window(frame, shapely.box(-reach_m, -reach_m, reach_m, reach_m))
     features = window.unwrapped(require_source(run, "AREA").read(attributes=False))
+    features = _outlines(run, features, frame)
     polygons = singles(
         mended(window.near_parts(features, generous=False), generous=False), POLYGONS
     )
@@ -57,11 +66,36 @@ def _read_area(run: Run, frame: Frame) -> tuple[shapely.MultiPolygon, Shapes]:
     area = tidied(area, generous=False)
     if area.area < LEAST_AREA_M2:
         raise InputError(
-            f"{features.title} covers {area.area:.2g} m². It needs polygons round the water to "
-            f"survey. If it has them, check its CRS, {features.crs.userFriendlyIdentifier()}."
+            f"{features.title} covers {area.area:.2g} m². It needs polygons or closed lines round the "
+            f"water to survey. If it has them, check its CRS, {features.crs.userFriendlyIdentifier()}."
         )
     holes = dissolved(shapely.polygons(shapely.get_exterior_ring(polygons))) - whole
     return area, np.concatenate(readings(holes, features.crs, frame))
+
+
+def _outlines(run: Run, features: Features, frame: Frame) -> Features:
+    """The polygons and closed lines. Says what else there is, and what is drawn amiss."""
+    found, owners = features.singles()
+    for index in np.flatnonzero(shapely.get_dimensions(found) == LINES):
+        if len(inside := enclosed(found[index])):
+            found[index] = inside[0]
+        else:
+            run.progress.warn(
+                f"{features.label(owners[index])} is a line that is not closed, so nothing is "
+                "surveyed for it. To survey what it goes round, end it where it begins."
+            )
+    for index in np.flatnonzero(~shapely.is_valid(found)):
+        crossing = re.search(
+            r"Self-intersection\[(\S+) (\S+)\]", shapely.is_valid_reason(found[index])
+        )
+        if crossing and not shapely.is_simple(shapely.get_exterior_ring(found[index])):
+            point = frame.move(np.array([crossing.groups()], float), features.crs, frame.crs)
+            run.progress.warn(
+                f"{features.label(owners[index])} crosses itself at {frame.place(point)}, so only "
+                "what QGIS fills is surveyed, in separate parts. If that is not meant, put its "
+                "corners in order with the vertex tool."
+            )
+    return features.with_shapes(singles(found, POLYGONS))
 
 
 def _site(
@@ -76,6 +110,5 @@ def _site(
     window = Window(frame, box)
     source = open_source(run, "LAND")
     land = read_land(source, window, flown, needed) if source else obstacles[:0]
-    return Site(
-        area, tidied(np.append(land, obstacles), generous=True), read_no_fly(run, frame, box)
-    )
+    land = tidied(np.append(land, obstacles), generous=True)
+    return Site(area, land, *read_no_fly(run, frame, box))

@@ -1,16 +1,14 @@
-"""Any layer as shapely geometries and plain attributes. Nothing invalid is skipped."""
+"""Any layer as shapely geometries and plain attributes: all of it, or an error."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import shapely
+from osgeo import ogr
 from qgis.core import (
     Qgis,
-    QgsAbstractGeometry,
     QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
     QgsGeometry,
@@ -26,11 +24,19 @@ from qgis.core import (
 
 from ...core.errors import InputError
 from ..base import Run
+from ..gdal_errors import gdal_failures, layers_of, open_vector
+from ..read.shapes import plain_wkb, shapes_of
 from .features import Features
-from .frame import Frame
+from .frame import WGS84
 
 ARC_ERROR_M = 0.005  # between a curve and its chords: under the grid that shapes are snapped to
 FEATURES_PER_CHECK = 1000  # between two looks at Cancel
+KML_SUFFIXES = (".kml", ".kmz")
+SHEET_SUFFIXES = (".csv", ".tsv", ".ods")
+FORMULA = re.compile(r"[=+\-@\t\r]|of:=")  # what a spreadsheet takes for the beginning of one
+
+Row = tuple[int, QgsGeometry, dict[str, Any]]
+Wanted = Callable[[str], bool]
 
 
 @dataclass(frozen=True)
@@ -40,12 +46,22 @@ class Source:
     run: Run
     title: str  # how a message names it: 'Fleet "boats"'
     source: QgsProcessingFeatureSource
-    whole_file: Path | None = None  # the file that it is, unless a filter or selection narrows it
-    folders: tuple[QgsVectorLayer, ...] = ()  # the rest of a KML file, beyond its first folder
+    layer: QgsVectorLayer | None = None
+    file: Path | None = None
+    is_narrowed: bool = False  # by a filter or a selection
+    is_named: bool = False  # as one layer of its file, or one kind of shape in that
+    folders: tuple[int, ...] = ()  # the layers of a file that is read as one, by number
+
+    @property
+    def whole_file(self) -> Path | None:
+        """The file that it is, unless a filter or selection narrows it."""
+        return None if self.is_narrowed else self.file
 
     @property
     def crs(self) -> QgsCoordinateReferenceSystem:
-        crs = self.source.sourceCrs()
+        crs = WGS84 if self.folders else self.source.sourceCrs()
+        if not crs.isValid() and self.layer and not self.layer.isSpatial():
+            crs = self.layer.dataProvider().crs()  # QGIS takes a layer of collections for a table
         if self.has_geometry and not crs.isValid():
             raise InputError(
                 f"{self.title} has no CRS. Set it under Layer Properties ▸ Source, or with "
@@ -55,42 +71,74 @@ class Source:
 
     @property
     def has_geometry(self) -> bool:
-        return self.source.wkbType() != Qgis.WkbType.NoGeometry
+        return bool(self.folders) or self.source.wkbType() != Qgis.WkbType.NoGeometry
 
     @property
     def holds_lines(self) -> bool:
         return QgsWkbTypes.geometryType(self.source.wkbType()) == Qgis.GeometryType.Line
 
-    def read(self, within: QgsRectangle | None = None, attributes: bool = True) -> Features:
-        """The features in the layer's own CRS: flat, and with curves as chords."""
-        request = QgsFeatureRequest().setFilterRect(within or QgsRectangle())
+    def read(
+        self, within: QgsRectangle | None = None, attributes: bool | Wanted = True, z: bool = False
+    ) -> Features:
+        """The features in the layer's own CRS: with curves as chords, and flat unless `z`.
+
+        `attributes` may pick the fields by name.
+        """
+        wanted = attributes if callable(attributes) else lambda _: bool(attributes)
         crs, ids, wkbs, rows = self.crs, [], [], []
         unit = QgsUnitTypes.fromUnitToUnitFactor(Qgis.DistanceUnit.Meters, crs.mapUnits())
-        unchecked = Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks
-        others = (folder.getFeatures(request) for folder in self.folders)
-        found = chain(self.source.getFeatures(request, unchecked), *others)
-        for count, feature in enumerate(found):
-            if count % FEATURES_PER_CHECK == 0:
-                self.run.progress.check()
-            ids.append(feature.id())
-            wkbs.append(_flat_wkb(feature.geometry(), ARC_ERROR_M * unit))
-            names = feature.fields().names() if attributes else []
-            values = zip(names, feature.attributes(), strict=False)
-            rows.append({name: None if _is_null(value) else value for name, value in values})
-        with np.errstate(invalid="ignore"):
-            shapes = shapely.from_wkb(np.array(wkbs, dtype=object), on_invalid="ignore")
-            for index, wkb in enumerate(wkbs):
-                if wkb and shapes[index] is None:
-                    shapes[index] = shapely.GeometryCollection(list(_salvaged(wkb)))
-        features = Features(self.title, crs, ids, shapes, rows)
+        found = self._in_folders(wanted) if self.folders else self._in_layer(within, wanted)
+        with gdal_failures() as failures:
+            for number, geometry, values in found:
+                if len(ids) % FEATURES_PER_CHECK == 0:
+                    self.run.progress.check()
+                ids.append(number)
+                wkbs.append(plain_wkb(geometry, ARC_ERROR_M * unit, z))
+                rows.append(values)
+        self._require_all(len(ids) if within is None else None, failures)
+        if self.file and self.file.suffix.lower() in SHEET_SUFFIXES:
+            rows = [{name: as_typed(value) for name, value in row.items()} for row in rows]
+        noun = "placemark" if self.folders else "feature"
+        features = Features(self.title, crs, ids, shapes_of(wkbs), rows, noun)
         features.require_possible_coordinates()
         return features
+
+    def _in_layer(self, within: QgsRectangle | None, wanted: Wanted) -> Iterator[Row]:
+        request = QgsFeatureRequest().setFilterRect(within or QgsRectangle())
+        fields = [(n, name) for n, name in enumerate(self.source.fields().names()) if wanted(name)]
+        unchecked = Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks
+        for feature in self.source.getFeatures(request, unchecked):
+            values = feature.attributes() if fields else []
+            row = {name: _or_none(values[n]) for n, name in fields if n < len(values)}
+            yield feature.id(), feature.geometry(), row
+
+    def _in_folders(self, wanted: Wanted) -> Iterator[Row]:
+        """Through GDAL itself: QGIS would open the file anew for each, and by a name it may garble."""
+        dataset, number = open_vector(self.file), 0
+        for folder in self.folders:
+            for feature in dataset.GetLayer(folder):
+                geometry, number = QgsGeometry(), number + 1
+                if shape := feature.GetGeometryRef():
+                    geometry.fromWkb(bytes(shape.ExportToIsoWkb()))
+                yield number, geometry, {n: v for n, v in feature.items().items() if wanted(n)}
+
+    def _require_all(self, count: int | None, failures: list[str]) -> None:
+        is_counted = self.layer and self.layer.providerType() == "ogr" and not self.folders
+        stated = self.source.featureCount() if is_counted else 0
+        if failures or (count is not None and count < stated):
+            part = "not all of it"
+            if count is not None and count < stated:
+                part = f"only {count:,} of its {stated:,} features"
+            raise InputError(
+                f"{self.title}: {part} can be read. {failures[0] if failures else 'It is damaged'}."
+                " Mend the file, or get it again."
+            )
 
 
 def open_source(run: Run, name: str) -> Source | None:
     """The layer of a feature source parameter, or None if it is optional and not given."""
     algorithm, definition = run.algorithm, run.algorithm.parameterDefinition(name)
-    if definition is None:
+    if definition is None or definition.isDestination():
         return None
     value = run.parameters.get(name)
     source = algorithm.parameterAsSource(run.parameters, name, run.context)
@@ -101,7 +149,14 @@ def open_source(run: Run, name: str) -> Source | None:
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
         value = value.source
     layer = algorithm.parameterAsVectorLayer({name: value}, name, run.context)
-    return source_of(run, definition.description(), layer, source)
+    opened = source_of(run, definition.description(), layer, source)
+    # A GPX file's layers are views of the same tracks, and no-fly zones get an error instead.
+    if name != "NO_FLY" and (names := unread_layers(opened)) and "track_points" not in names:
+        run.progress.warn(
+            f'{opened.title}: the file has several layers, and only "{names[0]}" is read. To name '
+            f"one, add |layername={names[1]} or the like to the path."
+        )
+    return opened
 
 
 def require_source(run: Run, name: str) -> Source:
@@ -129,63 +184,37 @@ def source_of(
         )
     place = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     file = Path(place.get("path") or "")
-    if not file.is_file() or layer.subsetString() or layer.featureCount() != source.featureCount():
-        return Source(run, title, source)
-    is_named = place.get("layerName") or place.get("layerId") is not None
-    return Source(run, title, source, file, () if is_named else _folders(run, title, layer, file))
-
-
-def read_features(run: Run, name: str, frame: Frame) -> Features | None:
-    """A parameter's features in the frame, neither repaired nor snapped. None if not given."""
-    source = open_source(run, name)
-    return source.read().into(frame) if source else None
-
-
-def _folders(run: Run, title: str, layer: QgsVectorLayer, file: Path) -> tuple[QgsVectorLayer, ...]:
-    """Given only a file, QGIS opens its first layer. In a KML file the others belong with it."""
-    if layer.providerType() != "ogr" or layer.dataProvider().subLayerCount() < 2:
-        return ()
-    first, *others = (
-        QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(file))
+    if not file.is_file():
+        return Source(run, title, source, layer)
+    is_narrowed = bool(layer.subsetString()) or layer.featureCount() != source.featureCount()
+    is_named = any(
+        place.get(key) not in (None, "") for key in ("layerName", "layerId", "geometryType")
     )
-    if file.suffix.lower() in (".kml", ".kmz"):
-        return tuple(QgsVectorLayer(other.uri(), other.name(), "ogr") for other in others)
-    if others and file.suffix.lower() != ".gpx":  # whose layers are views of the same tracks
-        run.progress.warn(
-            f'{title}: the file has several layers, and only "{first.name()}" is read. To name '
-            f"one, add |layername={others[0].name()} or the like to the path."
-        )
-    return ()
+    folders: tuple[int, ...] = ()
+    if file.suffix.lower() in KML_SUFFIXES and not (is_narrowed or is_named):
+        # Given only a file, QGIS opens its first layer. In a KML file the others belong with it.
+        count = layer.dataProvider().subLayerCount()
+        folders = tuple(range(count)) if count > 1 else ()
+    return Source(run, title, source, layer, file, is_narrowed, is_named, folders)
 
 
-def _is_null(value: Any) -> bool:
-    return not isinstance(value, str | int | float) and QgsVariantUtils.isNull(value)
+def unread_layers(source: Source) -> list[str]:
+    """The names of all layers with shapes, for a file that has several and is given as a whole."""
+    layer, file = source.layer, source.file
+    if not (layer and file) or source.is_named or source.folders or layer.providerType() != "ogr":
+        return []
+    if layer.dataProvider().subLayerCount() < 2 or not (dataset := open_vector(file)):
+        return []
+    names = [each.GetName() for each in layers_of(dataset) if each.GetGeomType() != ogr.wkbNone]
+    return names if len(names) > 1 else []
 
 
-def _flat_wkb(geometry: QgsGeometry, arc_error: float) -> bytes | None:
-    if geometry.isEmpty():
-        return None
-    kind = geometry.wkbType()
-    if QgsWkbTypes.hasZ(kind) or QgsWkbTypes.hasM(kind):
-        geometry.get().dropZValue()
-        geometry.get().dropMValue()
-    if QgsWkbTypes.isCurvedType(kind) or geometry.constGet().hasCurvedSegments():
-        by_distance = QgsAbstractGeometry.SegmentationToleranceType.MaximumDifference
-        geometry = QgsGeometry(geometry.constGet().segmentize(arc_error, by_distance))
-    return bytes(geometry.asWkb())
+def as_typed(value: Any) -> Any:
+    """A cell without the apostrophe that keeps a spreadsheet from taking it for a formula."""
+    is_guarded = isinstance(value, str) and value[:1] == "'" and FORMULA.match(value, 1)
+    return value[1:] if is_guarded else value
 
 
-def _salvaged(wkb: bytes) -> Iterator[shapely.Geometry]:
-    """The parts of a geometry that QGIS draws and GEOS refuses: open rings, one-point lines."""
-    geometry = QgsGeometry()
-    geometry.fromWkb(wkb)
-    for part in geometry.constParts():
-        for paths in part.coordinateSequence():
-            rings = [[(point.x(), point.y()) for point in path] for path in paths if path]
-            if not np.isfinite([xy for ring in rings for xy in ring]).all():
-                yield shapely.Point(np.inf, np.inf)
-            elif rings and part.dimension() == 2:
-                shell, *holes = (ring + ring[:1] * 3 for ring in rings)
-                yield shapely.Polygon(shell, holes)
-            elif rings:
-                yield shapely.LineString(rings[0]) if rings[0][1:] else shapely.Point(rings[0][0])
+def _or_none(value: Any) -> Any:
+    is_null = not isinstance(value, str | int | float) and QgsVariantUtils.isNull(value)
+    return None if is_null else value

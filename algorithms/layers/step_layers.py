@@ -13,30 +13,36 @@ from ...core.arrays import Points
 from ...core.errors import InputError
 from ...core.fleet import Fleet
 from ...core.inputs.seams import SEAM_M, merged, welded
+from ...core.inputs.surroundings import SPARE_M
 from ...core.mesh import Mesh
 from ...core.options import Options
 from ...core.polygons import offset, snap, snap_points
 from ...core.region import Region
 from ..base import Run
+from ..read.carried import layer_names, numbers_in
+from ..write.sinks import Sinks
 from .features import Features
 from .fleet_fields import SHAPEFILE_NAME_LENGTH
 from .fleet_layer import read_fleet
 from .frame import Frame
 from .plan_outputs import REGION
-from .sinks import Sinks
 from .source import require_source
 
 PARTS = ("water", "airspace", "no_fly", "land")
+KNOWN_LAND_M = 2 * SPARE_M  # beyond the airspace, with its clearance
 MISFIT = 0.01  # a mesh that misses more than this part of the water was made for other inputs
 OVERLAP = 0.001  # zones that share more than this part of their water get a warning
 
 
-def write_region(sinks: Sinks, region: Region) -> None:
+def write_region(sinks: Sinks, region: Region, options: Options) -> None:
     shapes = {part: getattr(region, part) for part in PARTS if not getattr(region, part).is_empty}
     shared = {
         "clearance_m": region.clearance_m,
         "origin_lon": sinks.frame.longitude,
         "origin_lat": sinks.frame.latitude,
+        "margin_m": options.margin_m,
+        "overfly_land": options.overfly_land,
+        **{field: names or None for field, names in layer_names(sinks.run).items()},
     }
     rows = ({"part": part, "area_m2": shape.area, **shared} for part, shape in shapes.items())
     sinks.write(REGION, list(shapes.values()), rows)
@@ -68,7 +74,22 @@ def read_access(run: Run, options: Options) -> tuple[Sinks, Access]:
     fleet = read_fleet(run, frame, water)
     limits.require_few_cells(water.area, fleet, options.overlap_pct)
     region = Region(water, airspace, no_fly, land, clearance_m)
-    return Sinks(run, frame, features.crs), find_access(region, fleet, options)
+    for uav in fleet:
+        if airspace.envelope.distance(shapely.Point(uav.start)) > KNOWN_LAND_M:
+            run.progress.warn(
+                f"{uav.label} starts outside the region, which holds only the land near its water. "
+                "Its way there may pass over land that is not checked: plan in one run instead."
+            )
+    return Sinks(run, frame, features.crs), find_access(region, fleet, options, run.progress)
+
+
+def region_settings(run: Run, options: Options) -> Options:
+    """With the clearance, the margin and the leave to overfly land that REGION was made with."""
+    source = require_source(run, "REGION")
+    stated = {
+        f: values[0] for f in ("clearance_m", "margin_m") if (values := numbers_in(source, f))
+    }
+    return replace(options, overfly_land=any(numbers_in(source, "overfly_land")), **stated)
 
 
 def read_mesh(run: Run, frame: Frame, access: Access) -> Mesh:

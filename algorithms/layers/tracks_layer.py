@@ -10,10 +10,11 @@ from ...core.missions.link.recorder import Recorder
 from ...core.missions.tracks import flown_sorties
 from ...core.sortie import Sortie
 from ..base import Run
+from ..read.carried import carried_names
+from ..write.sinks import Sinks
 from .frame import WGS84, Frame
 from .paths_output import TRACKS, UAV_FIELDS
 from .paths_rows import paths_rows
-from .sinks import Sinks
 from .source import Source
 
 UNKNOWN_WITHOUT_A_PLAN = dict.fromkeys({*UAV_FIELDS, "swath_at_m"} - {"system_id"})
@@ -36,7 +37,9 @@ def write_tracks(
     lines, rows, flights = [], [], 0
     for recorder in sorted(recorders, key=lambda recorder: recorder.name):
         sorties = flown_sorties(recorder, planned, frame.from_degrees, beginning_s)
-        its_lines, its_rows = paths_rows(sorties, beginning)
+        its_lines, its_rows = paths_rows(
+            sorties, beginning, carried_names(paths) if paths else None
+        )
         lines += its_lines
         rows += [row if recorder.uav else row | UNKNOWN_WITHOUT_A_PLAN for row in its_rows]
         flights += len(sorties)

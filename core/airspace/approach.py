@@ -56,7 +56,7 @@ def find_approach(
     at: tuple[float, float], body: Router, region: Region, step_m: float
 ) -> Approach | None:
     """The shortest way into a body of airspace. None if no-fly zones close every way."""
-    start, point = np.array(at), Point(at)
+    start, point = np.array(at, float), Point(at)
     if body.holds(start):
         return Approach(start[None], start[None], MultiPolygon())
     water = open_water(point, region)

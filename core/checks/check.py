@@ -11,7 +11,7 @@ from ..fleet import Fleet, Uav
 from ..options import Options
 from ..polygons import collect
 from ..progress import Progress
-from ..sortie import DRAWN, PLANNED, Sortie
+from ..sortie import DRAWN, RECORDED, Sortie
 from ..trajectory.trajectory import Trajectory
 from .aircraft import above_ceiling, beyond_range, past_battery, tight_turns
 from .airspace import AirspaceCheck
@@ -64,7 +64,7 @@ def _breaches(
     )
     found = list(airspace.breaches(flown, (first, last)))
     yield from found
-    if sortie.uav.turn_radius_m and sortie.clock == PLANNED and not found:
+    if sortie.uav.turn_radius_m and sortie.clock != RECORDED and not found:
         # An autopilot may also fly right up to a corner that it was meant to cut.
         uncut = Trajectory.of(replace(sortie, uav=replace(sortie.uav, turn_radius_m=0.0)))
         yield from (replace(b, sortie=sortie) for b in airspace.breaches(uncut, (first, last)))

@@ -81,12 +81,14 @@ def _by_height(flown: Trajectory) -> Iterator[_View]:
 
 def _sighting(view: _View, progress: Progress) -> Sighting:
     uav = view.uav
-    if _is_jittery(view.flown):
-        lines, swath_m = _steadied(view)
-    else:
-        lines, swath_m = sight_lines(view.flown.points, view.survey, uav), uav.swath_m
+    lines = (
+        _steadied(view)
+        if _is_jittery(view.flown)
+        else sight_lines(view.flown.points, view.survey, uav)
+    )
     swaths = _union(
-        [swept(batch, swath_m) for batch in _batches(lines, LINES_PER_CHECK, progress)], progress
+        [swept(batch, uav.swath_m) for batch in _batches(lines, LINES_PER_CHECK, progress)],
+        progress,
     )
     stamps = _stamps(view) if uav.sample_hz else None
     # A picture's corners reach beyond the swath, but no plan counts on them.
@@ -103,8 +105,8 @@ def _is_jittery(flown: Trajectory) -> bool:
     return len(spans_s) > 2 and bool(np.median(spans_s) <= FIX_STEP_S)
 
 
-def _steadied(view: _View) -> tuple[list[Geometry], float]:
-    """The sight lines of a recording without its jitter, and the swath that is sure from them."""
+def _steadied(view: _View) -> list[Geometry]:
+    """The sight lines of a recording without its jitter."""
     uav, lines = view.uav, []
     tolerance_m = JITTER_M if any(uav.look_m) else STEADY_OF_SWATH * uav.swath_m
     for first, last in runs(view.survey):
@@ -112,7 +114,7 @@ def _steadied(view: _View) -> tuple[list[Geometry], float]:
             track = shapely.linestrings(view.flown.points[first : last + 1])
             points = shapely.get_coordinates(track.simplify(tolerance_m, preserve_topology=False))
             lines += sight_lines(points, np.ones(len(points) - 1, bool), uav)
-    return lines, uav.swath_m - (0 if any(uav.look_m) else 2 * tolerance_m)
+    return lines
 
 
 def _stamps(view: _View) -> list[Geometry] | None:

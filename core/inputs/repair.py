@@ -1,5 +1,7 @@
 """Making valid polygons of what users draw, always erring to the safe side."""
 
+import math
+
 import numpy as np
 import shapely
 
@@ -9,6 +11,7 @@ from ..polygons import collect
 GRID_DECIMALS = 2  # inputs are snapped to centimetres, so that their CRS does not change the plan
 STRAIGHT_M = 0.001  # a vertex this near the line through its neighbours adds nothing
 HAIRLINE_M = 0.05  # the half-width given to an obstacle too thin for the grid
+CLOSED_OF_LENGTH = 0.02  # Google Earth snaps no path to its beginning
 QUARTER_SEGMENTS = 16
 CHORD_FACTOR = 1 / np.cos(np.pi / 4 / QUARTER_SEGMENTS * 1.5)  # GEOS's chords span up to 1.5 steps
 
@@ -57,6 +60,16 @@ def tidied(shapes: Shapes | shapely.Geometry, generous: bool) -> shapely.MultiPo
 def widened(shapes: Shapes, radius_m: float) -> Shapes:
     """Polygons that hold all within the radius of the shapes: their chords lie outside the arcs."""
     return np.asarray(shapely.buffer(shapes, radius_m * CHORD_FACTOR, quad_segs=QUARTER_SEGMENTS))
+
+
+def enclosed(shapes: Shapes | shapely.Geometry) -> Shapes:
+    """The polygons inside the lines that end where they begin, or nearly so."""
+    found = []
+    for line in singles(shapes, LINES):
+        points = shapely.get_coordinates(line)
+        if len(points) > 3 and math.dist(points[0], points[-1]) <= CLOSED_OF_LENGTH * line.length:
+            found.append(shapely.Polygon(points))
+    return np.array(found, dtype=object)
 
 
 def thin_parts(shapes: Shapes | shapely.Geometry) -> Shapes:

@@ -9,9 +9,8 @@ import numpy as np
 from ..errors import InputError
 from ..lines import points_at
 from ..progress import Progress
-from ..sortie import SURVEY, Sortie
+from ..sortie import AT_HOME_M, SURVEY, Sortie
 from ..trajectory.landing import leading_transit_m
-from ..trajectory.trajectory import AT_HOME_M
 from .approach import plane_landing
 from .fence import build_fence
 from .mission import Item, Mission, Step, ToDegrees, Trigger
@@ -38,7 +37,7 @@ def build_missions(
     for sortie in sorties:
         _require_flyable(sortie)
     sorties = [landed(sortie, limits, options) for sortie in sorties]
-    require_safe(sorties, limits, progress.step("", 0, 0.3))
+    require_safe(sorties, limits, options, progress.step("", 0, 0.3))
     missions = []
     for index, sortie in enumerate(sorties):
         progress.report(0.3 + 0.7 * index / len(sorties))
@@ -56,7 +55,7 @@ def build_missions(
 def _require_flyable(sortie: Sortie) -> None:
     title, uav = f"Paths, {sortie.title}", sortie.uav
     gap_m = math.dist(sortie.points[0], sortie.points[-1])
-    if gap_m > AT_HOME_M and not sortie.begins_in_the_air:
+    if not sortie.comes_home:
         raise InputError(
             f"{title} ends {gap_m:.0f} m from its start. Draw the way home, or, if only some "
             "lines are selected, select the whole sortie."

@@ -2,9 +2,9 @@
 
 import hashlib
 import re
-import tempfile
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Container, Iterable, Sequence
 from itertools import count
 from pathlib import Path
 
@@ -12,19 +12,20 @@ import numpy as np
 
 from ..errors import InputError
 from ..progress import Progress
+from ..staging import Staging
 from .formats import FORMATS
 from .mission import Mission
 from .options import ExportOptions
 
 LONGEST_NAME = 40  # letters of a UAV's name: Windows allows 260 for a whole path
-EXPORTED = re.compile(r".+-sortie-\d{2,}-(?P<code>[0-9a-f]{6})(\.[a-z]+)+")
+EXPORTED = re.compile(r"(?P<uav>.+)-sortie-(?P<number>\d{2,})-(?P<code>[0-9a-f]{6})(\.[a-z]+)+")
 SUPERSEDED = "superseded"
 
 
 def export(
     missions: Sequence[Mission], folder: Path, options: ExportOptions, progress: Progress
 ) -> list[Path]:
-    """Write every file or none, and move the files of other paths out of the way."""
+    """Write every file or none, and move earlier files of the same sorties out of the way."""
     code = _code(missions)
     stems = safe_names(mission.sortie.uav.name for mission in missions)
     contents: dict[str, bytes] = {}
@@ -33,14 +34,31 @@ def export(
         stem = f"{stems[mission.sortie.uav.name]}-sortie-{mission.sortie.number:02d}-{code}"
         for suffix, content in FORMATS[options.format](mission, options, progress).items():
             contents[stem + suffix] = content
+    staging = Staging()
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        _write(contents, folder, code, progress)
+        for name, content in contents.items():
+            staging.path_for(folder / name).write_bytes(content)
+        stale, others = _earlier_files(folder, missions, stems, code, contents.keys())
+        for path in stale:
+            staging.retire(path, folder / SUPERSEDED / f"{path.name}.old")
+        progress.check()
+        staging.commit()
     except OSError as error:
         raise InputError(
             f"The missions cannot be written to {folder}: {error.strerror or error}. "
             "Choose another folder, or close the program that has the files open."
         ) from None
+    finally:
+        staging.discard()
+    if stale:
+        progress.warn(
+            f"{len(stale)} files of an earlier export were moved to {folder / SUPERSEDED}."
+        )
+    if others:
+        progress.warn(
+            f"{folder} also holds {len(others)} files of an earlier export, such as {others[0].name}. "
+            "They stay, and were not checked together with these missions."
+        )
     return [folder / name for name in contents]
 
 
@@ -71,22 +89,31 @@ def _code(missions: Sequence[Mission]) -> str:
     return digest.hexdigest()[:6]
 
 
-def _write(contents: dict[str, bytes], folder: Path, code: str, progress: Progress) -> None:
-    with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as scratch:
-        for name, content in contents.items():
-            Path(scratch, name).write_bytes(content)
-        progress.check()
-        stale = [
-            path
-            for path in folder.iterdir()
-            if (match := EXPORTED.fullmatch(path.name)) and match["code"] != code
-        ]
-        for path in stale:
-            (folder / SUPERSEDED).mkdir(exist_ok=True)
-            path.replace(folder / SUPERSEDED / f"{path.name}.old")
-        for name in contents:
-            Path(scratch, name).replace(folder / name)
-    if stale:
-        progress.warn(
-            f"{len(stale)} files of an earlier export were moved to {folder / SUPERSEDED}."
-        )
+def _earlier_files(
+    folder: Path,
+    missions: Sequence[Mission],
+    stems: dict[str, str],
+    code: str,
+    names: Container[str],
+) -> tuple[list[Path], list[Path]]:
+    """Those that these missions replace, and those of other sorties that came from other paths."""
+    numbers: dict[str, set[int]] = defaultdict(set)
+    last: dict[str, int] = defaultdict(int)
+    for sortie in (mission.sortie for mission in missions):
+        stem = stems[sortie.uav.name]
+        numbers[stem].add(sortie.number)
+        last[stem] = max(last[stem], sortie.last_number or sortie.number)
+    stale, others = [], []
+    for path in sorted(folder.glob("*-sortie-*")):
+        if not (match := EXPORTED.fullmatch(path.name)):
+            continue
+        uav, number = match["uav"], int(match["number"])
+        if match["code"] == code:
+            # The fence of a mission that is written again, but now without one.
+            mission = path.name.removesuffix(".fence.txt") + ".waypoints"
+            stale += [path] * (mission in names and path.name not in names)
+        elif uav in last and (number in numbers[uav] or number > last[uav]):
+            stale.append(path)
+        else:
+            others.append(path)
+    return stale, others

@@ -8,7 +8,7 @@ from shapely import Geometry
 
 from ..arrays import Points
 from ..corners import rounded
-from ..errors import InputError, UnsafePathError
+from ..errors import InputError
 from ..lines import cross
 from ..polygons import offset, parts
 from ..progress import Progress
@@ -33,12 +33,6 @@ def build_fence(
     circuit = [orbit.area.exterior] if (orbit := Orbit.of(sortie)) else []
     route = shapely.multilinestrings([*map(shapely.linestrings, lines), *circuit])
     shapely.prepare(route)
-    needed_m = options.fence_margin_m + FENCE_GROWTH_M
-    if options.fence_margin_m and (passing_m := route.distance(limits.no_fly)) < needed_m:
-        raise UnsafePathError(
-            f"Paths, {sortie.title} passes {passing_m:.1f} m from a no-fly zone, close enough to "
-            f"trip its fence. Plan with a CLEARANCE above {needed_m:g} m, or lower FENCE_MARGIN."
-        )
     outline = _outline(route, ROOM_M + options.fence_margin_m + 2 * sortie.uav.turn_radius_m)
     rings = _exclusions(limits.no_fly & shapely.Polygon(outline), route)
     closest_m = min([shapely.Polygon(ring).distance(route) for ring in rings], default=0.0)

@@ -10,13 +10,17 @@ from shapely import Geometry
 from ..airspace.bounds import Bounds
 from ..airspace.no_fly import NoFlyZone
 from ..checks.airspace import AirspaceCheck
+from ..checks.breach import TOLERANCE_M, Breach
 from ..checks.check import check
+from ..checks.spans import spans_where
 from ..errors import UnsafePathError
+from ..lines import stretch
 from ..options import Options
 from ..progress import Progress
 from ..sortie import Sortie
 from ..trajectory.landing import find_circuit, poor_glide
 from ..trajectory.timing import circuit_s
+from ..trajectory.trajectory import Trajectory
 from .options import MissionOptions
 
 FENCE_GROWTH_M = 0.5  # the most that smoothing adds to a zone, before it is simplified
@@ -61,7 +65,9 @@ def landed(sortie: Sortie, limits: Limits, options: MissionOptions) -> Sortie:
     return replace(sortie, landing_s=sortie.landing_s + added_s)
 
 
-def require_safe(sorties: Sequence[Sortie], limits: Limits, progress: Progress) -> None:
+def require_safe(
+    sorties: Sequence[Sortie], limits: Limits, mission: MissionOptions, progress: Progress
+) -> None:
     """Refuse what bars a flight, and warn of the rest."""
     carried = [sortie.options or UNKNOWN for sortie in sorties] or [UNKNOWN]
     options = replace(
@@ -74,6 +80,8 @@ def require_safe(sorties: Sequence[Sortie], limits: Limits, progress: Progress) 
     for breach in findings.breaches:
         if breach.bars_flight:
             raise UnsafePathError(f"Paths, {breach.complaint}")
+    if mission.fence and mission.fence_margin_m:
+        _require_room_for_fences(sorties, limits, mission.fence_margin_m + FENCE_GROWTH_M)
     for breach in findings.breaches:
         progress.warn(breach.complaint)
     if findings.conflicts:
@@ -83,3 +91,15 @@ def require_safe(sorties: Sequence[Sortie], limits: Limits, progress: Progress) 
             f"{' and '.join(first.uavs)}, {first.distance_m:.0f} m apart at minute "
             f"{first.time_s / 60:.1f}. Verify shows where. Change their heights or take-off times."
         )
+
+
+def _require_room_for_fences(sorties: Sequence[Sortie], limits: Limits, needed_m: float) -> None:
+    too_close = AirspaceCheck(limits.bounds(needed_m + TOLERANCE_M)).by_no_fly
+    for flown in map(Trajectory.of, sorties):
+        for span in spans_where(flown.points, too_close)[:1]:
+            passing_m = limits.no_fly.distance(shapely.linestrings(stretch(flown.points, *span)))
+            fault = (
+                f"passes {passing_m:.1f} m from a no-fly zone, close enough to trip its fence. "
+                f"Plan with a CLEARANCE above {needed_m:g} m, or lower FENCE_MARGIN."
+            )
+            raise UnsafePathError(f"Paths, {Breach.on(flown, tuple(span), '', fault).complaint}")

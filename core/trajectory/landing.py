@@ -38,7 +38,7 @@ class Orbit:
 
     @classmethod
     def of(cls, sortie: Sortie) -> "Orbit | None":
-        if not sortie.circuit:
+        if not (sortie.circuit and sortie.comes_home):
             return None
         uav, height_m = sortie.uav, sortie.lines[-1].altitude_m - sortie.uav.elevation_m
         last_leg = sortie.points[-2:]

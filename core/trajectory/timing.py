@@ -1,13 +1,14 @@
 """A sortie's times, from its lines, its aircraft and the wind."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ..flight.pace import Pace
 from ..options import Options
-from ..sortie import Sortie
+from ..sortie import PLANNED, RECORDED, Sortie
 from .landing import Orbit
 
 
@@ -21,8 +22,9 @@ def timed(sortie: Sortie, options: Options) -> Sortie:
         paused_s += pace.height_change_s(height_m, line.altitude_m)
         lines.append(replace(line, times_s=times_s[first : first + len(line.points)] + paused_s))
         first, height_m = first + len(line.points) - 1, line.altitude_m
-    landing_s = float(lines[-1].times_s[-1]) + pace.height_change_s(height_m, uav.elevation_m)
-    landing_s += circuit_s(sortie, options)
+    landing_s = float(lines[-1].times_s[-1])
+    if sortie.comes_home:
+        landing_s += pace.height_change_s(height_m, uav.elevation_m) + circuit_s(sortie, options)
     return replace(sortie, lines=tuple(lines), landing_s=landing_s, options=options)
 
 
@@ -31,11 +33,20 @@ def circuit_s(sortie: Sortie, options: Options) -> float:
     return _pace(sortie, options).duration_s(orbit.track) if orbit else 0.0
 
 
-def in_other_wind(sortie: Sortie, options: Options) -> Sortie:
-    """Timed again, and with a wing's turns as wide as that wind makes them."""
-    radii_m = [_pace(sortie, given).turn_radius_m for given in (options, sortie.options or options)]
-    radius_m = sortie.uav.turn_radius_m and sortie.uav.turn_radius_m * radii_m[0] / radii_m[1]
-    return timed(replace(sortie, uav=replace(sortie.uav, turn_radius_m=radius_m)), options)
+def under(sorties: Sequence[Sortie], changes: Mapping[str, Any]) -> list[Sortie]:
+    """The sorties with these settings in place of their plan's. Another wind times them again."""
+    changed = []
+    for sortie in sorties:
+        if before := sortie.options:
+            sortie = replace(sortie, options=(options := replace(before, **changes)))
+            if sortie.clock != RECORDED:
+                now_m, before_m = (_pace(sortie, each).turn_radius_m for each in (options, before))
+                radius_m = sortie.uav.turn_radius_m * (now_m / before_m if before_m else 1)
+                sortie = timed(
+                    replace(sortie, uav=replace(sortie.uav, turn_radius_m=radius_m)), options
+                )
+        changed.append(sortie)
+    return in_turn(changed)
 
 
 def in_turn(sorties: Sequence[Sortie]) -> list[Sortie]:
@@ -43,11 +54,10 @@ def in_turn(sorties: Sequence[Sortie]) -> list[Sortie]:
     ready_s: dict[str, float] = {}
     placed = []
     for sortie in sorties:
-        late_s = ready_s.get(sortie.uav.name, -np.inf) - sortie.takeoff_s
-        if sortie.options:
+        if options := sortie.options if sortie.clock == PLANNED else None:
+            late_s = ready_s.get(sortie.uav.name, -np.inf) - sortie.takeoff_s
             sortie = sortie.delayed(late_s) if late_s > 1 else sortie
-            change_min = sortie.options.battery_change_min if sortie.options else 0
-            ready_s[sortie.uav.name] = sortie.landing_s + 60 * change_min
+            ready_s[sortie.uav.name] = sortie.landing_s + 60 * options.battery_change_min
         placed.append(sortie)
     return placed
 

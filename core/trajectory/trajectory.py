@@ -1,6 +1,5 @@
 """One sortie's movement, worked out once. Separation, coverage and the checker all read it."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -16,7 +15,6 @@ from ..sortie import PLANNED, SURVEY, Sortie
 from .landing import Orbit, glide_m
 
 SLOPE_STEP_M = 40.0  # a plane gains or loses a twentieth of a usual height in this
-AT_HOME_M = 1.0  # no landing is more exact
 
 
 class _Rows(NamedTuple):
@@ -51,7 +49,7 @@ class Trajectory:
         rows = _Rows(*map(np.concatenate, zip(before, rows, after, strict=True)))
         # Climb rates differ, so on its way up or down a UAV may be at any height between.
         lowest_m = np.where(rows.heights_m < planned_m, sortie.uav.elevation_m, rows.heights_m)
-        if sortie.circuit:
+        if len(after.points) > 1:
             circling = slice(-len(after.points), None)
             lowest_m[circling], planned_m[circling] = sortie.uav.elevation_m, after.heights_m[0]
         bands_m = [
@@ -133,8 +131,7 @@ def _sloped_m(rows: _Rows, sortie: Sortie) -> Floats:
     gained_m = CLIMB_MS * (rows.times_s - rows.times_s[0])
     climbed_m = np.minimum.accumulate(heights_m - gained_m) + gained_m
     heights_m = np.where(np.isclose(climbed_m, heights_m), heights_m, climbed_m)
-    comes_home = sortie.begins_in_the_air or math.dist(*rows.points[[0, -1]]) <= AT_HOME_M
-    if sortie.circuit or not comes_home:
+    if sortie.circuit or not sortie.comes_home:
         return heights_m
     left_m = length(rows.points) - stations(rows.points)
     return np.minimum(heights_m, uav.elevation_m + left_m / glide_m(1, sortie.glide_slope_deg))

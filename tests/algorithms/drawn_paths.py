@@ -7,7 +7,7 @@ from qgis.PyQt.QtCore import QDateTime
 
 from coastcover.algorithms.layers.paths_output import PATHS
 from coastcover.algorithms.layers.paths_rows import paths_rows
-from coastcover.algorithms.layers.sinks import CASTS
+from coastcover.algorithms.write.sinks import CASTS
 from coastcover.tests.core.missions.flights import PROJECTION
 
 

@@ -7,8 +7,8 @@ from coastcover.core import gaps
 from coastcover.core.corners import rounded
 from coastcover.core.errors import InputError
 from coastcover.core.fleet import Uav
-from coastcover.core.paths.dubins import manoeuvres, waypoints
-from coastcover.core.paths.pilot import Pose, entry_of, exit_of
+from coastcover.core.geometry.dubins import Pose, manoeuvres, waypoints
+from coastcover.core.paths.pilot import entry_of, exit_of
 from coastcover.core.region import Site
 from coastcover.tests.core.coasts import (
     NOTHING,

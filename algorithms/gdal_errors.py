@@ -1,0 +1,34 @@
+"""What GDAL has to say. QGIS only logs that, and goes on with half a file."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from osgeo import gdal
+
+
+@contextmanager
+def gdal_failures() -> Iterator[list[str]]:
+    """A list that gains each failure on this thread."""
+    failures: list[str] = []
+
+    def note(level: int, number: int, text: str) -> None:
+        if level >= gdal.CE_Failure:
+            failures.append(" ".join(text.split()).rstrip("."))
+
+    gdal.PushErrorHandler(note)
+    try:
+        yield failures
+    finally:
+        gdal.PopErrorHandler()
+
+
+def open_vector(path: object, update: bool = False) -> Any:
+    """A dataset, or None, whether or not another plugin has turned GDAL's exceptions on."""
+    with suppress(RuntimeError), gdal.ExceptionMgr(useExceptions=True):
+        return gdal.OpenEx(str(path), gdal.OF_VECTOR | update * gdal.OF_UPDATE)
+    return None
+
+
+def layers_of(dataset: Any) -> list[Any]:
+    return [dataset.GetLayer(index) for index in range(dataset.GetLayerCount())]

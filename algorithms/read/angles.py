@@ -1,0 +1,90 @@
+"""Longitudes and latitudes as people type them, in one column or in several."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from ..layers.record import is_blank, words
+
+NUMBER = r"(\d+(?:[.,]\d+)?)"
+# 36.858, or degrees with minutes and perhaps seconds: 36° 51′ 28.8″, 36:51:28.8 or 36-51.48.
+SEXAGESIMAL = re.compile(
+    rf"([-−+]?) *{NUMBER}(?:[-°ºD: ]+{NUMBER}(?:[-'′’M: ]+{NUMBER})?)?[°ºM'′’\"″” ]*"
+)
+RUN_TOGETHER = re.compile(r"()(\d{2,3})(\d\d[.,]\d+)")  # 3651.48, beside a hemisphere, as in NMEA
+PARTS = {
+    "minutes": {"min", "mins", "minute", "minutes", "m"},
+    "seconds": {"sec", "secs", "second", "seconds", "s"},
+    "hemisphere": {"hem", "hemi", "hemisphere", "dir", "direction", "ref", "ns", "ew"},
+}
+MARKS = {"minutes": "'′’", "seconds": '"″”'}
+UNITS = {"deg", "degree", "degrees", "dd", "wgs84", "wgs", "84", "decimal"}
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str
+    headings: tuple[str, ...]
+    hemispheres: str
+
+    def columns(self, headings: list[str], fillers: set[str]) -> list[list[int]]:
+        """For each place that a header has for it: the degrees' column, then those of the parts."""
+        parts = [self._part(heading, fillers) for heading in headings]
+        found = []
+        for index in (index for index, part in enumerate(parts) if part == "degrees"):
+            own = {part: n for n, part in enumerate(parts) if part in PARTS}
+            # A heading such as "Min", or the blank under a merged cell, goes with the one before.
+            for n, heading in enumerate(headings[index + 1 : index + 4], index + 1):
+                if not (part := _bare_part(heading) if heading.strip() else f"blank {n}"):
+                    if parts[n] not in PARTS:
+                        break
+                elif part not in own:
+                    own[part] = n
+            blanks = [n for part, n in own.items() if part not in PARTS]
+            found.append([index, *(own[part] for part in PARTS if part in own), *blanks])
+        return found
+
+    def degrees(self, cells: list[Any]) -> float | None:
+        """Of the cells in those columns. None if they are empty, and NaN if they are no angle."""
+        if is_blank(cells[0]):
+            return None
+        typed = " ".join(_plain(cell) for cell in cells if not is_blank(cell)).upper()
+        try:
+            return float(typed)
+        except ValueError:
+            bare = typed.strip(self.hemispheres + " ")
+        match = (bare != typed and RUN_TOGETHER.fullmatch(bare)) or SEXAGESIMAL.fullmatch(bare)
+        if not match:
+            return math.nan
+        *wholes, last = (float(n.replace(",", ".")) for n in match.groups()[1:] if n)
+        degrees, *sixtieths = *wholes, last
+        if any(whole % 1 for whole in wholes) or any(part >= 60 for part in sixtieths):
+            return math.nan
+        degrees += sum(part / 60**power for power, part in enumerate(sixtieths, 1))
+        return -degrees if match[1] in ("-", "−") or self.hemispheres[1] in typed else degrees
+
+    def _part(self, heading: str, fillers: set[str]) -> str | None:
+        found = [word for word in words(heading) if word not in fillers | UNITS]
+        if not found or found[0] not in self.headings:
+            return None
+        rest = "".join(found[1:])
+        marked = (part for part, marks in MARKS.items() if set(marks) & set(heading))
+        if not rest:
+            return "degrees" if "°" in heading else next(marked, "degrees")
+        return next((part for part, names in PARTS.items() if rest in names), None)
+
+
+LONGITUDE = Axis("longitude", ("longitude", "lon", "long", "lng", "x"), "EW")
+LATITUDE = Axis("latitude", ("latitude", "lat", "y"), "NS")
+
+
+def _bare_part(heading: str) -> str | None:
+    for part, names in PARTS.items():
+        if "".join(words(heading)) in names or heading.strip() in tuple(MARKS.get(part, "")):
+            return part
+    return None
+
+
+def _plain(cell: Any) -> str:
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()
