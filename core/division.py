@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 import shapely
@@ -110,7 +111,7 @@ def _zones(problem: Problem, crew: Crew, progress: Progress) -> Zones:
         return tuple(zones)
     if crew.access.zonable.area - shapely.area(zones).sum() > SPECKS_M2:
         pieces = parts(_outside(tuple(zones), crew.access))
-        for index, piece in handed_over(pieces, zones, crew.sights, crew.access):
+        for index, piece in handed_over(pieces, zones, crew.sights, crew.access, progress):
             zones[index] = snap(zones[index] | piece)
     return tuple(zones)
 
@@ -140,7 +141,10 @@ def _finishing_together(problem: Problem, crew: Crew, progress: Progress) -> Zon
         if (better.targets_m2 >= (1 - EVEN_FINISH) * problem.targets_m2).all():
             break
         problem = better
-    return min(trials, key=lambda trial: trial[0])[1]
+    # No trial may win by leaving water in no zone, as the paper's baseline can.
+    zoned_m2 = np.array([shapely.area(zones).sum() for _, zones in trials])
+    whole = compress(trials, zoned_m2 >= (1 - EVEN_FINISH) * zoned_m2.max())
+    return min(whole, key=lambda trial: trial[0])[1]
 
 
 def _missed_shares(division: Division, options: Options) -> str:

@@ -1,9 +1,12 @@
 """Progress, warnings and Cancel, from the engine to whoever runs it."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 from .errors import Cancelled
+
+Item = TypeVar("Item")
 
 
 class Listener(Protocol):
@@ -45,6 +48,12 @@ class Progress:
         """Stop if the user has cancelled. Safe on any thread."""
         if self.listener and self.listener.isCanceled():
             raise Cancelled
+
+    def each(self, items: Iterable[Item]) -> Iterator[Item]:
+        """The items, with a look at Cancel before each."""
+        for item in items:
+            self.check()
+            yield item
 
     def warn(self, text: str) -> None:
         if text not in self.warnings:

@@ -70,6 +70,7 @@ def write_flights(
         rows = (row for sortie in flights.sorties for row in _waypoint_rows(sortie, beginning))
         sinks.write(WAYPOINTS, shapely.points(points), rows)
     if sinks.wants(GAPS):
+        run.progress.check()
         write_gaps(sinks, flights.gaps)
     write_conflicts(sinks, flights.conflicts, beginning)
     if run.parameters.get("REPORT"):

@@ -51,7 +51,7 @@ def water_seen(sorties: Sequence[Sortie], progress: Progress) -> Geometry:
 
 
 def sighting(flights: Sequence[Trajectory], progress: Progress) -> Sighting:
-    views = [view for flown in flights for view in _by_height(flown)]
+    views = [view for flown in progress.each(flights) for view in _by_height(flown)]
     found = side_by_side(_sighting, views, progress.step("", 0, 0.8))
     swaths = _union([view.swaths for view in found], progress)
     if all(view.seen is view.swaths for view in found):
@@ -145,6 +145,4 @@ def _union(shapes: Sequence[Geometry], progress: Progress) -> Geometry:
 def _batches(
     shapes: Sequence[Geometry], size: int, progress: Progress
 ) -> Iterator[Sequence[Geometry]]:
-    for first in range(0, len(shapes), size):
-        progress.check()
-        yield shapes[first : first + size]
+    return (shapes[first : first + size] for first in progress.each(range(0, len(shapes), size)))

@@ -51,7 +51,7 @@ def level(one_m: Floats, other_m: Floats, options: Options) -> Mask:
 
 def _near_windows(flights: Sequence[Trajectory], options: Options, progress: Progress) -> Indexes:
     """Sorted rows of two flights, and a window of time in which they may meet."""
-    windows, points, reaches_m = zip(*map(_windows, flights), strict=True)
+    windows, points, reaches_m = zip(*map(_windows, progress.each(flights)), strict=True)
     flight = np.repeat(np.arange(len(flights)), list(map(len, windows)))
     uav = np.unique([f.sortie.uav.name for f in flights], return_inverse=True)[1][flight]
     window, point, reach_m = map(np.concatenate, (windows, points, reaches_m))

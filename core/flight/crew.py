@@ -56,8 +56,8 @@ class Crew:
 
     def cover(self, zones: Zones, progress: Progress) -> Work:
         if zones not in self._done:
-            targets = zone_targets(self.access, zones)
-            in_sight = within_sight(targets, self.sights, self.access)
+            targets = zone_targets(self.access, zones, progress)
+            in_sight = within_sight(targets, self.sights, self.access, progress)
             tasks = list(zip(range(len(zones)), zones, in_sight, strict=True))
             found, efforts = zip(*side_by_side(self._fly, tasks, progress), strict=True)
             self._done[zones] = Work(targets, list(found), sum(efforts))
@@ -106,6 +106,7 @@ class Crew:
         launches, pilots = self.access.launches, list[Pilot]()
         entries = np.array([launch.way_home[-1] for launch in launches])
         for index, (launch, pace) in enumerate(zip(launches, self.paces, strict=True)):
+            self.progress.check()
             if pace.turn_radius_m:
                 others = np.delete(entries, index, axis=0)
                 others = others[launch.router.holds(others)]
@@ -123,13 +124,15 @@ class Crew:
     def _ranges(self) -> list[Geometry | None]:
         """What each UAV can see within its radio range and battery; None is no limit."""
         spaces = [
-            within_battery(launch, pace) if pace.uav.endurance_min else launch.router.space
+            within_battery(launch, pace, self.progress)
+            if pace.uav.endurance_min
+            else launch.router.space
             for launch, pace in zip(self.access.launches, self.paces, strict=True)
         ]
         whole_m2 = self.access.flyable.area
         return [
             None if np.isclose(space.area, whole_m2) else _view(space, uav.swath_m)
-            for uav, space in zip(self.access.fleet, spaces, strict=True)
+            for uav, space in zip(self.progress.each(self.access.fleet), spaces, strict=True)
         ]
 
     @cached_property

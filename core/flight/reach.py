@@ -16,11 +16,11 @@ from .pace import Pace
 CELLS_ACROSS_REACH = 40
 
 
-def within_battery(launch: Launch, pace: Pace) -> Geometry:
+def within_battery(launch: Launch, pace: Pace, progress: Progress) -> Geometry:
     """The part of its airspace where a UAV can work and still come home."""
     reach_m, home = pace.reach_m - length(launch.way_home), launch.way_home[-1]
     space = collect(launch.router.space & shapely.Point(home).buffer(max(reach_m, 1.0)))
-    mesh = mesh_cells(space, max(reach_m / CELLS_ACROSS_REACH, 1.0), Options(), Progress())
+    mesh = mesh_cells(space, max(reach_m / CELLS_ACROSS_REACH, 1.0), Options(), progress)
     if not len(mesh):
         return space
     graph = CellGraph(mesh, np.empty((0, 2), int))

@@ -61,7 +61,7 @@ def schedule(
     """Launch each UAV's flights as early as is safe. Whoever has most to fly goes first."""
     left_s = [
         sum(pace.duration_s(flight.points) for flight in own)
-        for own, pace in zip(flights, paces, strict=True)
+        for own, pace in zip(progress.each(flights), paces, strict=True)
     ]
     # A UAV that is in the air cannot wait, so it is placed before all others.
     queue = [

@@ -45,10 +45,12 @@ def _divide_all(problem: Problem, progress: Progress) -> tuple[Problem, Indexes]
     if problem.launch_groups:
         problem = replace(problem, seeds=_spread_seeds(problem, costs_m, progress))
     progress.report(0.2)
-    cheapest = _cheapest(problem, costs_m)
+    cheapest = _cheapest(problem, costs_m, progress)
     owners = connect(problem, cheapest)
     if problem.error(owners) > GOOD_ENOUGH:
-        owners = min(owners, connect(problem, with_corridors(problem, cheapest)), key=problem.error)
+        owners = min(
+            owners, connect(problem, with_corridors(problem, cheapest, progress)), key=problem.error
+        )
     # Streams know nothing of ranges, so with those the exchanges are tried in any case.
     if problem.error(owners) < EXCHANGEABLE or problem.has_ranges:
         allocation = Allocation(problem, owners)
@@ -83,11 +85,11 @@ def _costs_m(problem: Problem, seed: int, progress: Progress) -> Floats:
     return np.asarray((1 - STRAIGHT_PART) * over_water_m + STRAIGHT_PART * straight_m, np.float32)
 
 
-def _cheapest(problem: Problem, costs_m: Floats) -> Indexes:
+def _cheapest(problem: Problem, costs_m: Floats, progress: Progress) -> Indexes:
     """Each cell's owner at the prices that meet the shares. The zones may be in pieces."""
     net_m = np.where(problem.allowed, costs_m, costs_m + 10 * costs_m.max())
     blur_m = float(np.median(problem.graph.mesh.side_lengths_m)) / 2
-    net_m -= solve_prices(net_m, problem.work_m2, problem.targets_m2, blur_m)[:, None]
+    net_m -= solve_prices(net_m, problem.work_m2, problem.targets_m2, blur_m, progress)[:, None]
     net_m[~problem.allowed] = np.inf
     return np.where(problem.allowed.any(axis=0), net_m.argmin(axis=0), NOBODY)
 
@@ -106,13 +108,13 @@ def _spread_seeds(problem: Problem, costs_m: Floats, progress: Progress) -> Inde
             seeds[uav] = np.argmax(preference)
             costs_m[uav] = _costs_m(problem, seeds[uav], progress)
 
-    owners = _cheapest(problem, costs_m)
+    owners = _cheapest(problem, costs_m, progress)
     for group in problem.launch_groups:
         theirs = np.isin(owners, group) & (problem.work_m2 > 0)
         for uav in group[np.argsort(-problem.targets_m2[group], kind="stable")][:-1]:
             reseed(uav, np.where(theirs, costs_m[group].min(axis=0), -np.inf))
     for _ in range(CENTRING_ROUNDS):
-        owners = _cheapest(problem, costs_m)
+        owners = _cheapest(problem, costs_m, progress)
         for uav in np.concatenate(problem.launch_groups):
             if (work_m2 := problem.work_m2 * (owners == uav)).any():
                 middle = work_m2 @ centroids / work_m2.sum()

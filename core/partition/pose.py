@@ -38,7 +38,7 @@ def pose(
     if len(mesh) < len(access.fleet):
         raise InputError("There are fewer cells than UAVs. Triangulate again with this fleet.")
     starts = np.array([uav.position for uav in access.fleet])
-    seeds = _seeds(mesh, access, starts)
+    seeds = _seeds(mesh, access, starts, progress)
     graph = CellGraph.of(mesh, seeds, access.flyable)
     allowed = np.zeros((len(seeds), len(mesh)), bool)
     for index, (seed, basin) in enumerate(zip(seeds, basins, strict=True)):
@@ -70,11 +70,12 @@ def _launch_groups(starts: Points, water: Geometry) -> tuple[Indexes, ...]:
     return tuple(np.flatnonzero(group == label) for label in np.flatnonzero(np.bincount(group) > 1))
 
 
-def _seeds(mesh: Mesh, access: Access, starts: Points) -> Indexes:
+def _seeds(mesh: Mesh, access: Access, starts: Points, progress: Progress) -> Indexes:
     """Each start's cell or, where that is taken, the nearest free one under its airspace."""
     seeds = np.full(len(starts), -1)
     afloat = shapely.intersects_xy(access.zonable, *starts.T)
     for uav in np.argsort(~afloat, kind="stable"):
+        progress.check()
         launch = access.launches[uav]
         entry = starts[uav] if afloat[uav] else launch.way_out[-1]
         cell = mesh.cell_at(entry)

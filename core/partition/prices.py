@@ -6,13 +6,16 @@ This is the dual of a transport problem, softened so that Newton's method applie
 import numpy as np
 
 from ..arrays import Floats
+from ..progress import Progress
 
 SAMPLE = 4000  # cells; the rest of the error is mended by exchanging cells
 COOLING = 0.4
 NEWTON_STEPS = 4
 
 
-def solve_prices(costs_m: Floats, work_m2: Floats, targets_m2: Floats, blur_m: float) -> Floats:
+def solve_prices(
+    costs_m: Floats, work_m2: Floats, targets_m2: Floats, blur_m: float, progress: Progress
+) -> Floats:
     """Given each UAV's finite cost for each cell, the price to take off all of its costs."""
     prices_m: Floats = np.zeros(len(costs_m))
     if len(costs_m) == 1 or not targets_m2.any():
@@ -23,6 +26,7 @@ def solve_prices(costs_m: Floats, work_m2: Floats, targets_m2: Floats, blur_m: f
     while heat_m > blur_m:
         heat_m *= COOLING
         for _ in range(NEWTON_STEPS):
+            progress.check()
             prices_m = _newton_step(costs_m, wanted, prices_m, heat_m)
     return prices_m
 

@@ -5,6 +5,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Indexes
 from ..graphs import components
+from ..progress import Progress
 from .problem import NOBODY, Problem
 
 THICK_OF_SIDE = 1.5  # a part of a zone is thick where it has room this far from its borders
@@ -27,13 +28,14 @@ def connect(problem: Problem, owners: Indexes) -> Indexes:
     return _rooted(pairs, owners, seeds)
 
 
-def with_corridors(problem: Problem, owners: Indexes) -> Indexes:
+def with_corridors(problem: Problem, owners: Indexes, progress: Progress) -> Indexes:
     """Join each seed to its zone's largest piece by the shortest chain of cells still free."""
     pairs, owners = problem.graph.pairs, owners.copy()
     piece = components(pairs[owners[pairs[:, 0]] == owners[pairs[:, 1]]], len(owners))
     keeper = np.full(len(owners), NOBODY)
     keeper[problem.seeds] = np.arange(len(problem.seeds))
     for uav, seed in enumerate(problem.seeds):
+        progress.check()
         own = owners == uav
         if not own.any():
             continue

@@ -40,7 +40,7 @@ def straighten(problem: Problem, owners: Indexes, progress: Progress) -> Borders
         for index in range(len(borders.shared)):
             progress.check()
             drawing.simplify(index, tolerance * float(mesh.side_lengths_m.max()))
-        drawing.restore_areas()
+        drawing.restore_areas(progress)
         if np.abs(drawing.lacking_m2).sum() <= acceptable_m2:
             return replace(borders, shared=tuple(drawing.shared))
     return borders
@@ -81,7 +81,7 @@ class _Drawing:
         if len(kept) > 2:
             self._move(index, points[kept])
 
-    def restore_areas(self) -> None:
+    def restore_areas(self, progress: Progress) -> None:
         """Spread what each zone lacks over its borders, the longer ones taking more."""
         sides = np.zeros((len(self.lacking_m2), len(self.shared)))
         for index, border in enumerate(self.shared):
@@ -90,6 +90,7 @@ class _Drawing:
         for _ in range(BENDING_ROUNDS):
             pressure = np.linalg.lstsq((sides * ease) @ sides.T, self.lacking_m2, rcond=1e-9)[0]
             for index, gain_m2 in enumerate(ease * (pressure @ sides)):
+                progress.check()
                 if abs(gain_m2) > 1 and not self._bend(index, gain_m2):
                     ease[index] /= 20
 
