@@ -7,6 +7,7 @@ import traceback
 from functools import partial
 from pathlib import Path
 
+import campaign
 import comparison
 import paper
 import published
@@ -20,6 +21,7 @@ SECTIONS = {
     "speed": speed.tables,
     "targets": targets.tables,
     "replan": replan.tables,
+    "campaign": campaign.tables,
     "peers": comparison.tables,
     "published": published.tables,
     "paper": paper.tables,

@@ -128,7 +128,8 @@ def test_qgis_process_returns_the_figures_and_refuses_a_bad_angle(qgis_process, 
     }
     results = json.loads(qgis_process("plan", **files, PATHS="paths.shp").stdout)["results"]
     assert results["COVERAGE_PCT"] > 99
-    assert results["F"] > 0 <= results["G"]
+    assert results["G"] < 0.001 * bay.water.area
+    assert results["F"] > 0
     assert not results.keys() & {"CELLS", "GAPS", "REPORT"}
 
     refused = qgis_process("plan", **files, PATHS="other.gpkg", MIN_ANGLE=36)

@@ -51,7 +51,7 @@ def test_a_name_stays_text_and_the_page_loads_nothing(report, bay):
 
 def test_a_report_that_cannot_be_written_says_so(run, bay, tmp_path):
     (tmp_path / "file").touch()
-    with pytest.raises(QgsProcessingException, match="The report cannot be written"):
+    with pytest.raises(QgsProcessingException, match="REPORT cannot be written"):
         run("plan", **bay.job(), PATHS="memory:", REPORT=str(tmp_path / "file/report.html"))
 
 

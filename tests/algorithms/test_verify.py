@@ -42,7 +42,7 @@ def about(area_m2):
     "changes",
     [
         {},
-        {"vehicle": "plane", "turn_radius_m": 30},
+        {"vehicle": "plane", "turn_radius_m": 30, "speed_ms": 14},
         {"swath_m": None, "hfov_deg": 50, "vfov_deg": 40, "pitch_deg": -70},
     ],
 )
@@ -52,7 +52,7 @@ def test_a_plan_measures_as_it_was_planned(run, bay, verify, changes, feedback):
     results = verify(planned["PATHS"], MARGIN=80)
     assert results["COVERAGE_PCT"] == pytest.approx(planned["COVERAGE_PCT"], abs=0.001)
     assert results["LENGTH_M"] == pytest.approx(planned["LENGTH_M"])
-    assert (results["BREACH_COUNT"], feedback.warnings) == (0, [])
+    assert (results["BREACH_COUNT"], results["CONFLICT_COUNT"], feedback.warnings) == (0, 0, [])
     gaps_m2 = sum(gap.area for gap, _ in bay.rows(results["GAPS"]))
     assert gaps_m2 + bay.rows(results["SEEN"])[0][0].area == pytest.approx(bay.water.area, 1e-4)
 

@@ -2,6 +2,8 @@
 
 import json
 from dataclasses import replace
+from functools import lru_cache
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -92,49 +94,112 @@ def corner_needs(points):
     return np.abs(legs), np.append(half_turns, 0) + np.append(0, half_turns)
 
 
-def assert_safe(result, site):
+def as_flown(points, radius_m):
+    """With each corner cut by an arc, in complex numbers."""
+    z = points @ (1, 1j)
+    if not radius_m or len(z) < 3:
+        return points
+    courses = np.diff(z) / np.abs(np.diff(z))
+    flown = [z[:1]]
+    for corner, course, turn in zip(
+        z[1:-1], courses, np.angle(courses[1:] / courses[:-1]), strict=False
+    ):
+        inwards = 1j * course * np.sign(turn) * radius_m
+        centre = corner - course * radius_m * np.tan(abs(turn) / 2) + inwards
+        flown.append(centre - inwards * np.exp(1j * np.linspace(0, turn, 2 + int(40 * abs(turn)))))
+    z = np.concatenate([*flown, z[-1:]])
+    return np.column_stack([z.real, z.imag])
+
+
+def airspace_of(site, options, room_m=0.0):
+    """Its separate bodies, as far as they have this much room on each side."""
+    barred = site.no_fly if options.overfly_land else site.no_fly | site.land
+    airspace = site.area.buffer(options.margin_m) - barred.buffer(options.clearance_m)
+    return shapely.get_parts(airspace.buffer(-room_m))
+
+
+def seeable(site, fleet, options):
+    """The water in sight of the bodies of airspace that are nearest to the starts."""
+    swath_m = min(uav.swath_m for uav in fleet)
+    bodies = airspace_of(site, options, swath_m / 20)
+    nearest = {shapely.distance(bodies, Point(uav.start)).argmin() for uav in fleet}
+    in_sight = shapely.union_all(bodies[sorted(nearest)]).buffer(swath_m / 20 + swath_m / 2)
+    return (site.area - site.land - site.no_fly) & in_sight
+
+
+def assert_safe(result, site, may_cross_land=False):
     """No leg nears a no-fly zone. Only the way from a start may cross land or leave the area."""
     options = result.options
+    area = site.area.buffer(options.margin_m + 0.01, quad_segs=64)
     for sortie in result.flights.sorties:
-        uav, route = sortie.uav, LineString(sortie.points)
-        assert np.allclose(sortie.points[[0, -1]], [uav.position, uav.start], atol=0.01)
+        uav, flown = sortie.uav, as_flown(sortie.points, sortie.uav.turn_radius_m)
+        assert np.allclose(sortie.points[[0, -1]], [uav.position, uav.start], atol=0.01), (
+            "no round trip"
+        )
         for line, following in zip(sortie.lines, sortie.lines[1:], strict=False):
-            assert np.array_equal(line.points[-1], following.points[0])
-        if not site.no_fly.is_empty:
-            assert route.distance(site.no_fly) >= options.clearance_m
-            assert not route.intersects(site.no_fly)
-        ashore_m = result.access.flyable.distance(Point(uav.start))
-        route -= Point(uav.start).buffer(3 * ashore_m + uav.swath_m) if ashore_m else NOTHING
-        assert route.is_empty or site.area.buffer(options.margin_m + 0.01).covers(route)
-        if not (options.overfly_land or site.land.is_empty or route.is_empty):
-            assert route.distance(site.land) >= options.clearance_m
+            assert np.array_equal(line.points[-1], following.points[0]), "the lines do not join"
+        route = LineString(flown)
+        assert not shapely.dwithin(route, site.no_fly, options.clearance_m), "by a no-fly zone"
         if uav.turn_radius_m:
             lengths_m, needs = corner_needs(sortie.points)
-            assert (uav.turn_radius_m * needs <= lengths_m + 0.05).all()
+            assert (uav.turn_radius_m * needs <= lengths_m + 0.05).all(), "a turn is too tight"
+        ends = shapely.points(flown[[0, -1]])
+        ways = shapely.buffer(ends, 2 * shapely.distance(area, ends) + 200.1, quad_segs=64)
+        ways = ways[
+            ~shapely.intersects(_open_water(site, options) & area, ends) | bool(uav.airborne)
+        ]
+        assert shapely.union_all([area, *ways]).covers(route), "outside the area"
+        if not (options.overfly_land or site.land.is_empty or may_cross_land):
+            ashore_m = shapely.distance(_open_water(site, options), ends)
+            beaches = shapely.buffer(ends, 2 * ashore_m + 2 * uav.swath_m)[ashore_m > 0]
+            afloat = route - shapely.union_all([NOTHING, *beaches])
+            assert not shapely.dwithin(afloat, site.land, options.clearance_m), "by land"
+            legs = shapely.linestrings(np.stack([flown[:-1], flown[1:]], axis=1))
+            shapely.prepare(site.land)
+            overland_m = shapely.intersection(legs[shapely.intersects(site.land, legs)], site.land)
+            enough_m = (1.5 * ashore_m + 20 + uav.swath_m / 5)[ashore_m > 0].sum()
+            assert shapely.length(overland_m).sum() <= enough_m, "needlessly over land"
+
+
+@lru_cache(maxsize=1)
+def _open_water(site, options):
+    """Well clear of the land, in the area or not."""
+    everywhere = site.area.buffer(10_000)
+    land = NOTHING if options.overfly_land else site.land
+    return everywhere - (land | site.no_fly).buffer(1.05 * options.clearance_m + 0.1)
 
 
 def seen(sorties):
-    """What cameras that look straight down see from the survey lines, taken as drawn."""
+    """What cameras that look straight down see from the survey lines."""
+    runs = [
+        (sortie.uav, np.vstack([lines[0].points[:1], *(line.points[1:] for line in lines)]))
+        for sortie in sorties
+        for kind, run in groupby(sortie.lines, lambda line: line.kind)
+        if kind == "survey" and (lines := list(run))
+    ]
+    flown = [(uav, as_flown(points, uav.turn_radius_m)) for uav, points in runs]
     return shapely.union_all(
         [
-            LineString(line.points).buffer(sortie.uav.swath_m / 2)
-            for sortie in sorties
-            for line in sortie.lines
-            if line.kind == "survey"
+            LineString(points[first : first + 41]).buffer(uav.swath_m / 2)
+            for uav, points in flown
+            for first in range(0, len(points) - 1, 40)
         ]
     )
 
 
-def seen_pct(result, water=None):
-    water = result.access.seeable if water is None else water
+def seen_pct(result, water):
     return 100 * (seen(result.flights.sorties) & water).area / water.area
 
 
-def length_ratio(result):
+def reached_pct(result, site, fleet):
+    return seen_pct(result, seeable(site, fleet, result.options))
+
+
+def length_ratio(result, site):
     """Metres flown times swath, over the water seen: 1 is the physical limit."""
     sorties = result.flights.sorties
     swept_m2 = sum(sortie.length_m * sortie.uav.swath_m for sortie in sorties)
-    return swept_m2 / (seen(sorties) & result.access.region.water).area
+    return swept_m2 / ((seen(sorties) & site.area) - site.land - site.no_fly).area
 
 
 def assert_divided(division):

@@ -4,11 +4,19 @@ import shapely
 from shapely import LineString, Point, box
 
 from coastcover.core.access import find_access
+from coastcover.core.airspace.no_fly import NoFlyZone
 from coastcover.core.errors import InputError
 from coastcover.core.fleet import Uav
 from coastcover.core.options import Options
 from coastcover.core.region import Site, build_region
-from coastcover.tests.core.coasts import NOTHING, assert_safe, planned, random_fleet, random_site
+from coastcover.tests.core.coasts import (
+    NOTHING,
+    assert_safe,
+    planned,
+    random_fleet,
+    random_site,
+    seen_pct,
+)
 
 AREA = box(0, 0, 1000, 1000)
 BEACH = box(-500, -500, 300, 1500)
@@ -96,3 +104,49 @@ def test_a_start_at_the_very_edge_of_the_airspace_lies_in_its_zone():
     result, _ = planned(site, [Uav("a", (310.4, 500), 120)], clearance_m=10)
     assert shapely.intersects_xy(result.division.zones[0], 310.4, 500)
     assert_safe(result, site)
+
+
+@pytest.mark.parametrize(
+    ("start", "land"),
+    [
+        ((-3000, 500), box(-2500, -200, -500, 1200)),
+        ((-1800, -20), box(-2500, -600, 3000, 0) | box(-900, 0, -600, 900)),
+    ],
+)
+def test_a_start_outside_the_area_keeps_to_the_water_on_its_way_there(start, land):
+    site = Site(box(0, 200, 600, 800), land, NOTHING)
+    result, warnings = planned(site, [Uav("a", start, 100)])
+    assert_safe(result, site)
+    assert LineString(result.flights.sorties[0].points).intersection(land).length <= 40.1
+    assert warnings == []
+
+
+def test_a_boat_that_land_shuts_in_is_told_of_its_way_over_land():
+    site = Site(AREA, box(-900, -900, -100, 1900) - box(-600, 400, -400, 600), NOTHING)
+    _, warnings = planned(site, [Uav("a", (-500, 500), 100)])
+    assert "a flies 300 m over land" in warnings[0]
+
+
+@pytest.mark.parametrize("overfly_land", [False, True])
+def test_a_beach_between_a_pond_and_the_sea_does_not_settle_for_the_pond(overfly_land):
+    site = Site(AREA, BEACH - box(60, 400, 260, 600), NOTHING)
+    fleet = [Uav(name, (275, 500), 100, endurance_min=30) for name in "ab"]
+    result, _ = planned(site, fleet, overfly_land=overfly_land)
+    assert seen_pct(result, AREA - BEACH) > 99
+
+
+def test_a_shore_of_great_detail_is_thinned_outwards_only():
+    angles = np.linspace(0, 2 * np.pi, 30_000, endpoint=False)
+    radii = 300 + np.random.default_rng(0).uniform(0, 1.5, len(angles))
+    island = shapely.Polygon(
+        500 + radii[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
+    )
+    airspace = build_region(Site(AREA, island, NOTHING), Options(clearance_m=10)).airspace
+    assert shapely.get_num_coordinates(airspace) < 1000
+    assert 10 <= airspace.distance(island) < 13
+
+
+def test_a_zone_over_the_whole_area_is_named_and_the_land_is_not_blamed():
+    zone = NoFlyZone("Petrel TMA", AREA.buffer(100))
+    with pytest.raises(InputError, match=r"^No-fly zones cover all .*Petrel TMA"):
+        build_region(Site(AREA, BEACH, zone.shape, (zone,)), Options())

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -6,7 +7,7 @@ import shapely
 from shapely import LineString, Point, box
 
 from coastcover.core import gaps
-from coastcover.core.errors import Cancelled, InputError
+from coastcover.core.errors import Cancelled
 from coastcover.core.fleet import Airborne, Uav
 from coastcover.core.options import Options
 from coastcover.core.planner import fly, plan, replan
@@ -22,19 +23,12 @@ from coastcover.tests.core.coasts import (
     planned,
     random_fleet,
     random_site,
+    reached_pct,
     seen,
     seen_pct,
 )
 
 TWO_LAKES = Site(box(0, 0, 1500, 600), box(700, -100, 900, 700), NOTHING)
-KINDS = (
-    {},
-    {"vehicle": "plane", "turn_radius_m": 25, "altitude_m": 40},
-    {"vehicle": "vtol", "turn_radius_m": 25, "endurance_min": 12},
-    {"look_m": (50, 20)},
-    {"endurance_min": 8},
-    {"range_m": 600},
-)
 
 
 def area_by_reason(result):
@@ -72,33 +66,8 @@ def test_a_real_coast_is_divided_and_seen_safely_and_thriftily(name, pattern, mo
     assert_safe(result, site)
     assert_divided(result.division)
     assert result.division.share_error_pct < 0.1
-    assert seen_pct(result) > 99.5
-    assert length_ratio(result) < most
-
-
-@pytest.mark.parametrize("seed", range(16))
-def test_any_fleet_on_any_coast_gets_a_safe_plan_or_a_clear_error(seed):
-    rng = np.random.default_rng(seed)
-    site = random_site(rng, 1000)
-    fleet = [
-        replace(uav, **rng.choice(KINDS)) for uav in random_fleet(rng, site, rng.integers(1, 4), 80)
-    ]
-    if seed % 4 == 0:
-        fleet[0] = replace(fleet[0], start=tuple(rng.uniform(-100, 1100, 2)))
-    settings = {
-        "clearance_m": rng.choice([0, 5, 20]),
-        "margin_m": rng.choice([0, 80]),
-        "overfly_land": seed % 5 == 0,
-        "wind_speed_ms": rng.choice([0, 4]),
-        "pattern": rng.choice(["spiral", "sweep", "quickest"]),
-    }
-    try:
-        result, _ = planned(site, fleet, **settings)
-    except InputError as error:
-        assert str(error).startswith("uav")
-    else:
-        assert_safe(result, site)
-        assert result.flights.sorties
+    assert reached_pct(result, site, fleet) > 99.5
+    assert length_ratio(result, site) < most
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -108,7 +77,7 @@ def test_the_coverage_reported_is_never_more_than_an_independent_measure(seed):
     result, _ = planned(site, random_fleet(rng, site, 2))
     measured_pct = seen_pct(result, site.area - site.land - site.no_fly)
     assert measured_pct - 0.05 < result.flights.coverage_pct < measured_pct + 0.005
-    unseen_m2 = result.access.region.water.area * (1 - result.flights.coverage_pct / 100)
+    unseen_m2 = (site.area - site.land - site.no_fly).area * (1 - result.flights.coverage_pct / 100)
     assert sum(area_by_reason(result).values()) == pytest.approx(unseen_m2, abs=5)
 
 
@@ -197,3 +166,29 @@ def test_cancel_stops_the_plan_at_any_stage(percent):
     fleet = (Uav("a", (100, 100), 60, share=1), Uav("b", (900, 100), 60, share=1))
     with pytest.raises(Cancelled):
         plan(OPEN_SEA, fleet, Options(), Progress(Bar(cancel_at=percent)))
+
+
+def test_water_that_a_zone_cannot_hold_goes_to_a_uav_that_can_see_it():
+    site = Site(box(0, 0, 2000, 1200), box(900, 300, 1100, 1300), NOTHING)
+    fleet = [Uav("a", (100, 600), 80, share=1), Uav("b", (100, 600), 80, share=4, range_m=1300)]
+    result, _ = planned(site, fleet)
+    assert seen_pct(result, site.area - site.land) > 99.5
+
+
+@pytest.mark.parametrize(
+    ("position", "advice"),
+    [
+        ((1300, 500), "hold it where it is.*nearest land is 250 m away on a bearing of 090°"),
+        ((1020, 500), "out of the no-fly zone by hand, 30 m away on a bearing of 090°"),
+    ],
+)
+def test_a_replan_goes_on_without_a_uav_that_is_cut_off_and_says_what_to_do_with_it(
+    position, advice
+):
+    site = Site(OPEN_SEA.area, box(1550, 0, 1800, 1000), box(900, -9000, 1050, 9000))
+    fleet = (Uav("a", (100, 100), 100, airborne=Airborne(position)), Uav("b", (100, 800), 100))
+    progress = Progress()
+    result = replan(site, fleet, site.area, Options(), progress)
+    assert {sortie.uav.name for sortie in result.flights.sorties} == {"b"}
+    assert seen_pct(result, box(0, 0, 900, 1000)) > 99
+    assert re.search(f"^a gets no path: .*{advice}", progress.warnings[0])

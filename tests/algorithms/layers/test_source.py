@@ -84,7 +84,9 @@ def test_every_folder_of_a_kml_file_is_read(read, coast, tmp_path):
 def test_a_file_of_several_layers_says_which_one_is_read(read, coast, save_layer, run, feedback):
     path = save_layer(coast.layer(coast.zone), "zones.gpkg")
     run("native:package", LAYERS=[coast.layer(FAR, name="harbour")], OUTPUT=path, SAVE_STYLES=False)
-    read(NO_FLY=path)
+    with pytest.raises(InputError, match="has the layers zones, harbour, and only one"):
+        read(NO_FLY=path)
+    read(LAND=path)
     assert "|layername=harbour" in feedback.warnings[0]
     assert read(NO_FLY=f"{path}|layername=harbour").no_fly.equals(FAR)
     assert len(feedback.warnings) == 1

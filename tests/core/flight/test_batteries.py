@@ -10,7 +10,16 @@ from coastcover.core.fleet import Uav
 from coastcover.core.flight.pace import Pace
 from coastcover.core.options import Options
 from coastcover.core.region import Site
-from coastcover.tests.core.coasts import NOTHING, OPEN_SEA, assert_safe, example, planned, seen_pct
+from coastcover.tests.core.coasts import (
+    NOTHING,
+    OPEN_SEA,
+    assert_safe,
+    example,
+    planned,
+    reached_pct,
+    seeable,
+    seen_pct,
+)
 
 SOUND = Site(box(0, 0, 4000, 400), NOTHING, NOTHING)
 
@@ -70,13 +79,15 @@ def test_sorties_from_one_beach_in_a_strong_wind_end_inside_the_battery():
     assert_safe(result, site)
     for sortie in result.flights.sorties:
         assert windy_seconds(sortie, 8, 315) < sortie.duration_s <= 25 * 60 * 0.8
-    assert seen_pct(result) > 99.5
+    assert reached_pct(result, site, fleet) > 99.5
 
 
 def test_no_water_within_range_of_one_beach_is_left_out_of_the_zones():
     site, fleet, options = example("one-beach")
     result, _ = planned(site, [replace(uav, range_m=1500) for uav in fleet], options)
-    assert seen_pct(result, result.access.zonable & Point(fleet[0].start).buffer(1500)) > 99.5
+    assert (
+        seen_pct(result, seeable(site, fleet, options) & Point(fleet[0].start).buffer(1500)) > 99.5
+    )
 
 
 def test_a_sortie_does_its_far_water_first():
@@ -92,7 +103,7 @@ def test_a_sortie_splits_at_the_limit_on_mission_items():
     result, _ = planned(OPEN_SEA, [Uav("a", (100, 100), 40)], max_items=50)
     assert len(result.flights.sorties) > 1
     assert max(len(sortie.points) for sortie in result.flights.sorties) <= 50 - 16
-    assert seen_pct(result) > 99.5
+    assert seen_pct(result, OPEN_SEA.area) > 99.5
 
 
 def test_a_limit_on_items_that_leaves_no_waypoints_is_refused():

@@ -3,6 +3,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from coastcover.core.airspace.bounds import Bounds
+from coastcover.core.checks.check import check
 from coastcover.core.fleet import Uav
 from coastcover.core.flight.pace import Pace
 from coastcover.core.flight.separation import schedule
@@ -44,7 +46,8 @@ def head_on(options, altitudes_m=(80, 80)):
         points = side * np.array([[-3000.0, 0], [2000, 0], [2000, 500], [2000, 0], [-3000, 0]])
         flights.append([Track(points, np.array([False, True, True, False]))])
         paces.append(Pace(Uav(name, tuple(points[0]), 50, altitude_m), options))
-    return schedule(flights, paces, options, Progress())
+    sorties = schedule(flights, paces, options, Progress())
+    return sorties, check(sorties, Bounds(), (), options, Progress()).conflicts
 
 
 @pytest.mark.parametrize("settings", [{}, {"wind_speed_ms": 8, "horizontal_separation_m": 60}])

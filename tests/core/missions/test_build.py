@@ -193,7 +193,10 @@ def test_a_turn_too_tight_for_a_wing_needs_room_to_swing_wide():
         mission(plane(hairpin, "vtol"), Limits(no_fly=beyond))
     progress = Progress()
     mission(plane(hairpin, "vtol"), Limits(OPEN_SEA - beyond), progress)
-    assert "may swing out of the airspace" in progress.warnings[-1]
+    assert (
+        "leg 2 is too short for a turn radius of 80 m, so the UAV may swing out"
+        in progress.warnings[0]
+    )
 
 
 def test_a_copter_that_is_timed_faster_than_its_mission_flies_is_reported():

@@ -20,6 +20,7 @@ from coastcover.tests.core.coasts import (
     planned,
     random_fleet,
     random_site,
+    reached_pct,
     seen_pct,
 )
 
@@ -36,9 +37,10 @@ def survey_legs(result):
 def test_every_pattern_sees_a_random_coast_from_inside_the_airspace(seed, pattern):
     rng = np.random.default_rng(seed)
     site = random_site(rng, 1200)
-    result, _ = planned(site, random_fleet(rng, site, 2), pattern=pattern, clearance_m=5)
+    fleet = random_fleet(rng, site, 2)
+    result, _ = planned(site, fleet, pattern=pattern, clearance_m=5)
     assert_safe(result, site)
-    assert seen_pct(result) > 99.5
+    assert reached_pct(result, site, fleet) > 99.5
 
 
 def test_a_spiral_flies_the_shore_first_and_then_inwards():
@@ -48,7 +50,7 @@ def test_a_spiral_flies_the_shore_first_and_then_inwards():
     depth_m = shapely.distance(points, OPEN_SEA.area.boundary)
     assert depth_m[:30].max() < 35
     assert (np.diff(depth_m.reshape(5, -1).mean(axis=1)) > 0).all()
-    assert length_ratio(result) < 1.2
+    assert length_ratio(result, OPEN_SEA) < 1.2
 
 
 @pytest.mark.parametrize("angle_deg", [0, 30, 90])
@@ -92,8 +94,9 @@ def test_overlap_brings_neighbouring_passes_together(pattern):
 def test_a_higher_goal_leaves_less_unseen():
     rng = np.random.default_rng(2)
     site = random_site(rng, 1000)
-    result, _ = planned(site, random_fleet(rng, site, 1), clearance_m=5, coverage_goal_pct=100)
-    assert seen_pct(result) > 99.95
+    fleet = random_fleet(rng, site, 1)
+    result, _ = planned(site, fleet, clearance_m=5, coverage_goal_pct=100)
+    assert reached_pct(result, site, fleet) > 99.95
 
 
 def test_a_creek_narrower_than_the_swath_is_flown_to_its_head():
@@ -134,7 +137,7 @@ def test_a_tilted_camera_covers_where_it_looks_while_the_uav_keeps_to_the_airspa
     legs = survey_legs(result) @ (1, 1j)
     looks = np.exp(1j * np.angle(np.diff(legs))) * complex(look_m[0], -look_m[1])
     views = shapely.linestrings(np.stack([(legs + looks).real, (legs + looks).imag], axis=-1))
-    water = result.access.region.water
+    water = site.area - site.land - site.no_fly
     measured_pct = 100 * (shapely.union_all(shapely.buffer(views, 35)) & water).area / water.area
     assert measured_pct > 99
     assert result.flights.coverage_pct == pytest.approx(measured_pct, abs=0.05)

@@ -1,0 +1,71 @@
+"""A thousand seeded random jobs, each judged by the checker and by the tests' own measures."""
+
+import os
+import time
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+from pages import Target, table
+
+from coastcover.core.errors import Cancelled
+from coastcover.core.progress import Progress
+from coastcover.tests.core.jobs import STARTS, Outcome, judged, random_job
+
+JOBS = 1000
+LIMIT_S = 45  # of processor time, after which a job counts as hung
+NONE = Target(high=0)
+
+
+class Stopwatch:
+    """Cancels a job that has had its time."""
+
+    def __init__(self) -> None:
+        self.began_s = time.process_time()
+
+    def isCanceled(self) -> bool:
+        return time.process_time() - self.began_s > LIMIT_S
+
+    def setProgress(self, told: object) -> None:
+        """Nobody watches."""
+
+    setProgressText = pushWarning = setProgress
+
+
+def trial(seed: int) -> tuple[str, Outcome, float]:
+    job, watch = random_job(seed), Stopwatch()
+    try:
+        outcome = judged(job, Progress(watch))
+    except Cancelled:
+        outcome = Outcome("hung")
+    except Exception as error:  # the campaign is there to count these
+        outcome = Outcome("crashed", repr(error))
+    if outcome.verdict != "planned" or outcome.seen_pct < 50:
+        print(seed, job.start, outcome, flush=True)
+    return job.start, outcome, time.process_time() - watch.began_s
+
+
+def tables() -> dict[str, str]:
+    with ProcessPoolExecutor(os.cpu_count(), get_context("spawn")) as pool:
+        trials = list(pool.map(trial, range(JOBS)))
+    groups = {start: [t for t in trials if t[0] == start] for start in STARTS} | {"all": trials}
+    return {"campaign": table(_row(start, own) for start, own in groups.items())}
+
+
+def _row(start: str, trials: list[tuple[str, Outcome, float]]) -> dict[str, object]:
+    _, outcomes, seconds = zip(*trials, strict=True)
+    verdicts = Counter(outcome.verdict for outcome in outcomes)
+    planned = [outcome for outcome in outcomes if outcome.verdict == "planned"]
+    return {
+        "start": start,
+        "jobs": len(outcomes),
+        "unsafe": NONE.beside(verdicts["unsafe"], 0),
+        "hung or crashed": NONE.beside(verdicts["hung"] + verdicts["crashed"], 0),
+        "refused": verdicts["refused"],
+        "warned of a conflict": sum(outcome.conflicts > 0 for outcome in planned),
+        "warned of land": sum(outcome.overland for outcome in planned),
+        "under half seen": sum(outcome.seen_pct < 50 for outcome in planned),
+        "median seen, %": f"{np.median([outcome.seen_pct for outcome in planned]):.1f}",
+        "slowest, s": f"{max(seconds):.0f}",
+    }

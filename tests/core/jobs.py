@@ -1,0 +1,170 @@
+"""Seeded random jobs on windows of the bundled coasts, and how each is judged."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+import shapely
+from shapely import Point
+
+from coastcover.core.audit.verify import verify
+from coastcover.core.errors import InputError, UnsafePathError
+from coastcover.core.fleet import VEHICLES, Airborne
+from coastcover.core.inputs.outfit import outfit
+from coastcover.core.missions.build import build_missions
+from coastcover.core.missions.options import MissionOptions
+from coastcover.core.missions.safety import Limits
+from coastcover.core.options import Options
+from coastcover.core.partition import PARTITIONS
+from coastcover.core.paths import PATTERNS
+from coastcover.core.planner import plan, replan
+from coastcover.core.progress import Progress
+from coastcover.core.region import Site
+from coastcover.tests.core.coasts import NOTHING, assert_safe, example, seen_pct
+
+COASTS = ("schoinousa", "astypalaia", "salamina", "stockholm", "marlborough", "ytteroya")
+STARTS = ("afloat", "boat", "beach", "ashore", "boat outside", "beach outside", "in the air")
+coast = cache(lambda name: example(name)[0])
+
+
+@dataclass(frozen=True)
+class Job:
+    site: Site
+    fleet: tuple
+    options: Options
+    start: str
+
+
+@dataclass(frozen=True)
+class Outcome:
+    verdict: str  # planned, refused or unsafe
+    detail: str = ""
+    seen_pct: float = 0.0  # of the water in sight of the fleet's airspace
+    conflicts: int = 0
+    overland: bool = False
+
+
+def random_job(seed, swaths=(12, 28), most_uavs=5):
+    """Any 84 seeds in a row hold every vehicle with every pattern and kind of start."""
+    rng = np.random.default_rng(seed)
+    vehicle, pattern = VEHICLES[seed % 3], list(PATTERNS)[seed % 4]
+    start, count = STARTS[seed % 7], int(rng.integers(1, most_uavs + 1))
+    swath_m = rng.uniform(50, 130) if vehicle == "copter" else rng.uniform(90, 180)
+    options = Options(
+        clearance_m=float(rng.choice([0, 5, 20, 20, 35])),
+        margin_m=float(rng.choice([0, 50] if vehicle == "copter" else [0, 200, 300])),
+        overfly_land=rng.random() < 0.15,
+        partition=str(rng.choice(list(PARTITIONS), p=[0.79, 0.07, 0.07, 0.07])),
+        pattern=pattern,
+        overlap_pct=float(rng.choice([0, 0, 0, 20])),
+        wind_speed_ms=float(rng.choice([0, 0, 3, 7])),
+        wind_from_deg=rng.uniform(0, 360),
+        max_items=int(rng.choice([0, 0, 0, 99])),
+    )
+    places = []
+    while len(places) < 2 * count:
+        site = _window(rng, coast(rng.choice(COASTS)), swath_m * rng.uniform(*swaths))
+        places = _places(rng, site, start, count, options.clearance_m)
+    has_shares, fleet = rng.random() < 0.5, []
+    for number, (home, position) in enumerate(zip(places, places[count:], strict=False), 1):
+        own = vehicle if rng.random() < 0.8 else "copter"
+        values = {"name": f"uav{number}", "vehicle": own} | _fields(rng, own, swath_m, has_shares)
+        uav = outfit(values, home, "", Progress())
+        left_min = uav.endurance_min and uav.endurance_min * rng.uniform(0.15, 1)
+        fleet.append(
+            replace(uav, airborne=Airborne(position, left_min)) if start == "in the air" else uav
+        )
+    return Job(site, tuple(fleet), options, start)
+
+
+def judged(job, progress=None):
+    """Plan it, and put the plan before the checker again, as verify and as export do."""
+    site, fleet, options, progress = job.site, job.fleet, job.options, progress or Progress()
+    try:
+        if job.start == "in the air":
+            result = replan(site, fleet, site.area, options, progress)
+        else:
+            result = plan(site, fleet, options, progress)
+    except InputError as error:
+        return Outcome("refused", str(error))
+    except UnsafePathError as error:
+        return Outcome("unsafe", str(error))
+    flights = result.flights
+    verdict = verify(site, flights.sorties, result.access.fleet, options, Progress())
+    told = {(breach.sortie.title, breach.reason) for breach in flights.breaches}
+    overland = any("over land" in text for text in progress.warnings)
+    try:
+        assert {(b.sortie.title, b.reason) for b in verdict.breaches} == told, "a breach is untold"
+        assert len(verdict.conflicts) == len(flights.conflicts), "a conflict is untold"
+        assert_safe(result, site, overland)
+        if not any(any(uav.look_m) for uav in fleet):
+            measured_pct = seen_pct(result, site.area - site.land - site.no_fly)
+            assert flights.coverage_pct < measured_pct + 0.05, (
+                "it claims water that it does not see"
+            )
+        limits = Limits(result.access.airspace, site.no_fly)
+        build_missions(flights.sorties, limits, MissionOptions(fence=False), np.copy, Progress())
+    except (AssertionError, InputError, UnsafePathError) as error:
+        return Outcome("unsafe", f"{error}".partition("\n")[0] or "an independent measure objects")
+    return Outcome("planned", "", flights.coverage.reachable_pct, len(flights.conflicts), overland)
+
+
+def _window(rng, whole, size_m):
+    """A turned box or a disc on the shore, with up to three no-fly zones."""
+    centre = rng.choice(shapely.get_coordinates(whole.land & whole.area)) + rng.normal(
+        0, size_m / 5, 2
+    )
+    area = Point(centre).buffer(size_m / 2, quad_segs=int(rng.choice([1, 1, 8])))
+    area = shapely.affinity.rotate(shapely.affinity.scale(area, 1.4, 1), rng.uniform(0, 180))
+    zones = shapely.buffer(
+        shapely.points(centre + rng.uniform(-0.8, 0.8, (rng.integers(4), 2)) * size_m),
+        size_m * rng.uniform(0.02, 0.1),
+    )
+    around = area.buffer(4 * size_m)
+    return Site(
+        area, whole.land & around, shapely.union_all([NOTHING, whole.no_fly & around, *zones])
+    )
+
+
+def _places(rng, site, start, count, clearance_m):
+    """A start for each UAV and then a place afloat for each, or fewer where there is no room."""
+    size_m = site.area.length / 4
+    near = site.area.buffer(size_m / 2) - site.no_fly.buffer(1.1 * clearance_m + 5)
+    land = site.land & near
+    sea = near - land.buffer(1.1 * clearance_m + 5)
+    water = max([NOTHING, *shapely.get_parts(sea & site.area)], key=lambda part: part.area)
+    if water.area < site.area.area / 4:
+        return []
+    shore = land & sea.buffer(clearance_m + 60)
+    where = {
+        "beach": shore & site.area,
+        "ashore": (near & site.area) - sea,
+        "boat outside": sea - site.area,
+        "beach outside": shore - site.area,
+    }
+    homes = _scattered(rng, where.get(start, water), count)
+    homes = homes[:1] * count if start.startswith(("boat", "beach")) else homes
+    return homes + _scattered(rng, sea & site.area, count)
+
+
+def _scattered(rng, shape, count):
+    points = rng.uniform(*np.nan_to_num(shape.bounds).reshape(2, 2), (2000, 2)).round(2)
+    return list(map(tuple, points[shapely.contains_xy(shape, *points.T)][:count].tolist()))
+
+
+def _fields(rng, vehicle, swath_m, has_shares):
+    is_copter = vehicle == "copter"
+    fields = {
+        "altitude_m": float(rng.choice([60, 100, 100, 120])),
+        "speed_ms": float(rng.integers(10, 16) if is_copter else rng.integers(16, 23)),
+        "swath_m": round(swath_m * rng.uniform(0.8, 1.3)),
+    }
+    if has_shares:
+        fields["share"] = float(rng.integers(1, 4))
+    if rng.random() < 0.5:
+        fields["endurance_min"] = float(rng.integers(12, 40) if is_copter else rng.integers(20, 60))
+    if rng.random() < 0.15:
+        fields["range_m"] = round(swath_m * rng.uniform(12, 30))
+    if rng.random() < 0.12:
+        fields |= {"hfov_deg": 70, "vfov_deg": 55, "pitch_deg": -70, "yaw_deg": rng.choice([0, 90])}
+    return fields

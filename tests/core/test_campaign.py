@@ -1,0 +1,15 @@
+from collections import Counter
+
+from coastcover.tests.core.jobs import STARTS, judged, random_job
+
+
+def test_random_jobs_of_every_vehicle_pattern_and_kind_of_start_get_safe_plans():
+    jobs = [random_job(seed, swaths=(8, 12), most_uavs=2) for seed in range(21)]
+    outcomes = list(map(judged, jobs))
+    assert [(seed, o.detail) for seed, o in enumerate(outcomes) if o.verdict == "unsafe"] == []
+    assert all(o.detail.startswith("uav") for o in outcomes if o.verdict == "refused")
+    planned = [job for job, outcome in zip(jobs, outcomes, strict=True) if outcome.seen_pct > 50]
+    assert len(planned) >= 16
+    assert {job.start for job in planned} == set(STARTS)
+    assert len({job.options.pattern for job in planned}) == 4
+    assert min(Counter(uav.vehicle for job in planned for uav in job.fleet).values()) >= 3
