@@ -40,7 +40,8 @@ class Export(Algorithm):
     HELP = (
         "Writes one mission file per sortie: take-off, speed, camera, the path, the planned way "
         "home and the landing. It refuses a sortie past its battery or its range. Given the "
-        "airspace or the no-fly zones, it refuses a leg that breaks them, and the zones become fences."
+        "airspace or the no-fly zones, it refuses a leg that breaks them, and the zones become "
+        "fences."
     )
     TAGS = ("mission", "qgroundcontrol", "waypoints", "dji", "wpml", "litchi", "kml", "gpx")
 

@@ -19,6 +19,8 @@ def gdal_failures() -> Iterator[list[str]]:
     gdal.PushErrorHandler(note)
     try:
         yield failures
+    except RuntimeError as error:  # where a plugin has turned GDAL's exceptions on
+        note(gdal.CE_Failure, 0, str(error))
     finally:
         gdal.PopErrorHandler()
 

@@ -12,6 +12,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QThread
 
+from .parameters import layers_given
+
 SCOPE, KEY = "coastcover", "last_plan"
 OUTPUTS = ("PATHS", "AIRSPACE")
 NOT_AGAIN = ("START_TIME", "POSITIONS", "TRACKS", "REGION", "ZONES")
@@ -65,8 +67,6 @@ def _plain(
     if kind not in ("source", "multilayer"):
         text = algorithm.parameterAsString(parameters, name, context)
         return (float(text) if kind == "number" else text) if text else None
-    value = parameters.get(name)
-    given = {name: value.source if hasattr(value, "selectedFeaturesOnly") else value}
-    layers = algorithm.parameterAsLayerList(given, name, context) if value else []
+    layers = layers_given(algorithm, parameters, name, context)
     places = [layer.id() if layer.project() else layer.source() for layer in layers]
     return (places if kind == "multilayer" else places[0]) if places else None

@@ -6,7 +6,10 @@ from typing import Any
 
 from qgis.core import (
     Qgis,
+    QgsMapLayer,
     QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
@@ -14,6 +17,19 @@ from qgis.core import (
     QgsProcessingParameterNumber,
     QgsVectorLayer,
 )
+
+
+def layers_given(
+    algorithm: QgsProcessingAlgorithm,
+    parameters: dict[str, Any],
+    name: str,
+    context: QgsProcessingContext,
+) -> list[QgsMapLayer]:
+    """The whole layers that a parameter names, whatever selection or filter it adds."""
+    value = parameters.get(name)
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        value = value.source
+    return list(algorithm.parameterAsLayerList({name: value}, name, context)) if value else []
 
 
 def add_parameter(
@@ -56,7 +72,7 @@ def _unreadable(name: str, value: Any) -> str | None:
     if not (file := Path(path)).is_file() or QgsVectorLayer(value).isValid():
         return None
     if bar and QgsVectorLayer(path).isValid():
-        return f"{name}: {file.name} has nothing that fits “{choice}”. Check the layer's name or filter."
+        return f"{name}: {file.name} has nothing that fits “{choice}”. Check the name or filter."
     return (
         f"{name}: {file.name} is there, but it is damaged, or in a format that QGIS cannot open as "
         "a vector layer. Convert it to GeoPackage, GeoJSON or KML, and check it on the map."

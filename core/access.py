@@ -159,7 +159,7 @@ def _body_of(uav: Uav, bodies: Shapes, water_m2: Floats, crews: np.ndarray, regi
         )
     if not distance_m.min():
         return int(distance_m.argmin())
-    usable = water_m2 >= min(uav.swath_m**2, water_m2.max())
+    usable = water_m2 >= min(uav.swath_m**2, float(water_m2.max()))
     afloat = [part for part in parts(open_water(start, region)) if part.intersects(start)]
     if afloat and (joined := shapely.intersects(afloat[0], bodies)).any():
         if (joined & usable).any():

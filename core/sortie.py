@@ -11,7 +11,7 @@ from .lines import length
 from .options import Options
 
 SURVEY, TRANSIT = "survey", "transit"
-# Where a sortie's times come from. A line that was merely drawn has only those that its speed gives.
+# Where a sortie's times come from. A drawn line has only those that its speed gives.
 PLANNED, RECORDED, DRAWN = "planned", "recorded", "drawn"
 
 AT_HOME_M = 1.0  # no landing is more exact

@@ -1,4 +1,4 @@
-"""Replacing several files, all or none: each is written beside its place, and moved in at the end."""
+"""Replacing several files, all or none: each is written aside, and moved in at the end."""
 
 import secrets
 import shutil

@@ -18,8 +18,8 @@ def add_flown(algorithm: QgsProcessingAlgorithm, name: str, title: str) -> None:
         algorithm,
         QgsProcessingParameterFeatureSource(name, title, kinds),
         "A plan's paths, recorded tracks, a GPX file, any lines, points with a time, or a flight "
-        "log as a table. The fields uav, kind, swath_m and altitude_m are read where they exist. Z values and GPX "
-        "elevations are heights above the sea.",
+        "log as a table. The fields uav, kind, swath_m and altitude_m are read where they exist. "
+        "Z values and GPX elevations are heights above the sea.",
     )
     add_parameter(
         algorithm,

@@ -76,7 +76,7 @@ def _recorded(source: Source, frame: Frame, fleet: Fleet, lone: Uav | None) -> l
     ]
     if not recordings:
         raise InputError(
-            f"{source.title} has no flight. Choose lines, or at least two points or rows with a time."
+            f"{source.title} has no flight. Choose lines, or several points or rows with a time."
         )
     _explain(source, recordings, max_silence_s)
     sorties = [sortie for recording in recordings for sortie in recording.sorties(max_silence_s)]

@@ -25,7 +25,8 @@ def add_site(algorithm: QgsProcessingAlgorithm) -> None:
         QgsProcessingParameterFeatureSource(
             "AREA", "Survey area", [Kind.VectorPolygon, Kind.VectorLine]
         ),
-        "Polygons or closed lines round the water to survey. They may include land. A hole is an obstacle, and counts as land.",
+        "Polygons or closed lines round the water to survey. They may include land. A hole is an "
+        "obstacle, and counts as land.",
     )
     add_parameter(
         algorithm,

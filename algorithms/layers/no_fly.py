@@ -99,7 +99,7 @@ def _read_whole(sources: list[Source]) -> list[tuple[Source, Features, Stated]]:
 def _with_shapes(source: Source, features: Features) -> Features:
     """Without empty rows. Any other feature without a shape is a zone that could not be read."""
     missing = shapely.is_missing(features.shapes)
-    for index in np.flatnonzero(missing):
+    for index in np.flatnonzero(missing).tolist():
         if not all(is_blank(v) for name, v in features.attributes[index].items() if name != "fid"):
             raise InputError(
                 f"{_name(features, index)} has no shape that can be read, so it would forbid "
@@ -114,7 +114,8 @@ def _zones(source: Source, features: Features, stated: Stated, window: Window) -
     radii_m = _radii_m(source.run, features, stated)
     features = window.unwrapped(features)
     zones = []
-    for index in np.flatnonzero(window.grown(max(radii_m.values(), default=0)).meets(features)):
+    reach = window.grown(max(radii_m.values(), default=0))
+    for index in np.flatnonzero(reach.meets(features)).tolist():
         source.run.progress.check()
         own = features.with_shapes(features.shapes[index : index + 1])
         shapes = np.concatenate([[], *_forbidden(own, radii_m.get(index), window)])

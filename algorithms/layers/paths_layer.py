@@ -166,6 +166,7 @@ def _sortie(features: list[_Feature], progress: Progress) -> Sortie:
         lines.append(Line(points, values["kind"], values["altitude_m"], times_s, feature.name))
         clock_s = float(times_s[-1])
     landing_s = clock_s + last.get("descent_s", 0.0)
+    circuit = [shared[name] for name in CIRCUIT_FIELDS if name in shared]
     sortie = Sortie(
         uav,
         first["sortie"],
@@ -173,7 +174,7 @@ def _sortie(features: list[_Feature], progress: Progress) -> Sortie:
         takeoff_s,
         landing_s,
         _options(shared),
-        Circuit(*map(shared.get, CIRCUIT_FIELDS)) if shared.keys() >= set(CIRCUIT_FIELDS) else None,
+        Circuit(*circuit) if len(circuit) == len(CIRCUIT_FIELDS) else None,
         clock=RECORDED if shared.get("recorded") else PLANNED if "start_s" in first else DRAWN,
         last_number=shared.get("sortie_count"),
     )
@@ -184,11 +185,9 @@ def _sortie(features: list[_Feature], progress: Progress) -> Sortie:
 def _options(shared: dict[str, Any]) -> Options | None:
     """None for a layer that does not carry them."""
     carried = {name: shared[name] for name in SETTING_FIELDS if name in shared}
-    return (
-        Options(**carried | {"overfly_land": bool(carried.get("overfly_land"))})
-        if carried
-        else None
-    )
+    if not carried:
+        return None
+    return replace(Options(**carried), overfly_land=bool(carried.get("overfly_land")))
 
 
 def _times_s(points: Points, start_s: float, values: dict[str, Any], speed_ms: float) -> Floats:

@@ -66,8 +66,9 @@ def _read_area(run: Run, frame: Frame) -> tuple[shapely.MultiPolygon, Shapes]:
     area = tidied(area, generous=False)
     if area.area < LEAST_AREA_M2:
         raise InputError(
-            f"{features.title} covers {area.area:.2g} m². It needs polygons or closed lines round the "
-            f"water to survey. If it has them, check its CRS, {features.crs.userFriendlyIdentifier()}."
+            f"{features.title} covers {area.area:.2g} m². It needs polygons or closed lines round "
+            "the water to survey. If it has them, check its CRS, "
+            f"{features.crs.userFriendlyIdentifier()}."
         )
     holes = dissolved(shapely.polygons(shapely.get_exterior_ring(polygons))) - whole
     return area, np.concatenate(readings(holes, features.crs, frame))

@@ -85,7 +85,8 @@ class Source:
         `attributes` may pick the fields by name.
         """
         wanted = attributes if callable(attributes) else lambda _: bool(attributes)
-        crs, ids, wkbs, rows = self.crs, [], [], []
+        ids: list[int] = []
+        crs, wkbs, rows = self.crs, [], []
         unit = QgsUnitTypes.fromUnitToUnitFactor(Qgis.DistanceUnit.Meters, crs.mapUnits())
         found = self._in_folders(wanted) if self.folders else self._in_layer(within, wanted)
         with gdal_failures() as failures:
@@ -113,8 +114,10 @@ class Source:
             yield feature.id(), feature.geometry(), row
 
     def _in_folders(self, wanted: Wanted) -> Iterator[Row]:
-        """Through GDAL itself: QGIS would open the file anew for each, and by a name it may garble."""
+        """Through GDAL: QGIS would open the file anew for each, by a name that it may garble."""
         dataset, number = open_vector(self.file), 0
+        if not dataset:
+            raise InputError(f"{self.title} can no longer be opened. Check that it is still there.")
         for folder in self.folders:
             for feature in dataset.GetLayer(folder):
                 geometry, number = QgsGeometry(), number + 1

@@ -86,7 +86,7 @@ def read_access(run: Run, options: Options) -> tuple[Sinks, Access]:
 def region_settings(run: Run, options: Options) -> Options:
     """With the clearance, the margin and the leave to overfly land that REGION was made with."""
     source = require_source(run, "REGION")
-    stated = {
+    stated: dict[str, Any] = {
         f: values[0] for f in ("clearance_m", "margin_m") if (values := numbers_in(source, f))
     }
     return replace(options, overfly_land=any(numbers_in(source, "overfly_land")), **stated)

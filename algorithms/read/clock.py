@@ -100,7 +100,7 @@ def _moment_s(value: Any, date: str, days: dict[str, int]) -> float | None:
 
 
 def _unit_s(heading: str, numbers: Floats, points: Points) -> float:
-    """As the heading says or, since the units are a thousandfold apart, as a flight's speed does."""
+    """As the heading says or, the units being a thousandfold apart, as a flight's speed does."""
     for pattern, unit_s in UNITS_S:
         if pattern.search(key(heading)):
             return unit_s

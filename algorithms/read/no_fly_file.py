@@ -76,7 +76,7 @@ def _in_geojson(title: str, document: Any) -> Stated:
             stated.vertices += _positions(shape.get("coordinates"))
             extent = shape.get("extent", shape)  # ED-318 keeps a circle's radius there
             if isinstance(extent, dict) and ("radius" in extent or extent is not shape):
-                centre = tuple(np.ravel(shape.get("coordinates"))[:2].tolist())
+                centre = tuple(np.ravel(shape.get("coordinates", []))[:2].tolist())
                 radius_m = _radius_m(f"{title}, feature {number}", kind, extent)
                 stated.radii_m[centre] = max(radius_m, stated.radii_m.get(centre, 0))
     return stated

@@ -22,6 +22,7 @@ from qgis.core import (
 from ...core.errors import InputError
 from ...core.staging import Staging
 from ..gdal_errors import layers_of, open_vector
+from ..parameters import layers_given
 
 if TYPE_CHECKING:
     from ..base import Run
@@ -108,8 +109,7 @@ def _inputs(run: "Run") -> Iterator[Destination]:
         if value and kind == "file":
             yield Destination(name, Path(algorithm.parameterAsFile(run.parameters, name, context)))
         elif value and kind in ("source", "multilayer"):
-            given = {name: value.source if hasattr(value, "selectedFeaturesOnly") else value}
-            for layer in algorithm.parameterAsLayerList(given, name, context):
+            for layer in layers_given(algorithm, run.parameters, name, context):
                 place = QgsProviderRegistry.instance().decodeUri(
                     layer.providerType(), layer.source()
                 )

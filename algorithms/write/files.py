@@ -2,7 +2,9 @@
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
+from osgeo import ogr
 from qgis.core import QgsDataSourceUri
 
 from ...core.errors import InputError
@@ -37,19 +39,29 @@ def count_in(file: Path, table: str | None) -> int:
 
 
 def _copy_table(staged: Path, destination: Destination) -> None:
+    """In one transaction, which closing the file rolls back unless it is committed."""
+    new, target = open_vector(staged), open_vector(destination.file, update=True)
     with gdal_failures() as failures:
-        new, target = open_vector(staged), open_vector(destination.file, update=True)
-        is_copied = False
-        if new and target and not target.StartTransaction():
-            layer = new.GetLayerByName(destination.table)
-            copy = target.CopyLayer(layer, destination.table, ["OVERWRITE=YES"])
-            is_copied = copy is not None and not failures and not target.CommitTransaction()
-            if not is_copied:
-                target.RollbackTransaction()
-        new = target = None  # closes them
-    if not is_copied:
+        if not new or not target or target.StartTransaction():
+            failures.append("it is no GeoPackage that can be changed")
+        else:
+            _copy_layer(new.GetLayerByName(destination.table), target)
+            if not failures:
+                target.CommitTransaction()
+    del new, target
+    if failures:
         raise InputError(
-            f"{destination.name} cannot be written into {destination.file}: "
-            f"{failures[0] if failures else 'it is no GeoPackage that can be changed'}. Close "
+            f"{destination.name} cannot be written into {destination.file}: {failures[0]}. Close "
             "other programs that use it, or choose another file."
         )
+
+
+def _copy_layer(layer: Any, target: Any) -> None:
+    """Not GDAL's CopyLayer, which insists on a transaction of its own."""
+    kind = layer.GetName(), layer.GetSpatialRef(), layer.GetGeomType()
+    if copy := target.CreateLayer(*kind, options=["OVERWRITE=YES"]):
+        copy.CreateFields(layer.schema)
+        for feature in layer:
+            row = ogr.Feature(copy.GetLayerDefn())
+            row.SetFrom(feature)
+            copy.CreateFeature(row)

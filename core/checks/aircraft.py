@@ -24,8 +24,9 @@ SWING_RADII = 2  # how far a wing that overshoots a corner may stray as it comes
 def tight_turns(flown: Trajectory, airspace: AirspaceCheck) -> Iterator[Breach]:
     """Each leg that is too short for the turns at its ends."""
     points, radius_m = flown.sortie.points, flown.sortie.uav.turn_radius_m
-    tight = np.flatnonzero(overlaps_m(points, radius_m) > TURN_TOLERANCE_M) if radius_m else []
-    for leg in tight:
+    if not radius_m:
+        return
+    for leg in np.flatnonzero(overlaps_m(points, radius_m) > TURN_TOLERANCE_M).tolist():
         swing = shapely.buffer(legs(points[leg : leg + 2]), SWING_RADII * radius_m)
         into_no_fly = bool(shapely.intersects(airspace.bounds.no_fly, swing)[0])
         where = "out of the airspace" if airspace.offends(swing)[0] else "wider than was checked"

@@ -77,7 +77,10 @@ class Departures:
                 (bounds.no_fly, bounds.no_fly_clearance_m + room_m),
             ):
                 water -= grown(near(obstacle, known, 2 * clearance_m), clearance_m)
-            self._waters[key] = parts(water), parts(water if known is area else water & area)
+            self._waters[key] = (
+                parts(water),
+                parts(water if known is area else shapely.intersection(water, area)),
+            )
         return self._waters[key]
 
 

@@ -73,7 +73,7 @@ def _near_windows(flights: Sequence[Trajectory], options: Options, progress: Pro
 
 
 def _windows(flown: Trajectory) -> tuple[Indexes, Floats, Floats]:
-    """Each window in the air: its number, the position at its middle, and the farthest from that."""
+    """Each window in the air: its number, the place at its middle, and the farthest from that."""
     first, last = (flown.times_s[[0, -1]] // WINDOW_S).astype(int)
     windows = np.arange(first, last + 1)
     along_m = np.interp(

@@ -25,7 +25,7 @@ def spans_where(line: Points, offends: Callable[[Shapes], Mask]) -> Floats:
         return steps
     lengths_m = np.diff(steps)[:, 0]
     pieces = offending(
-        _cut(steps, np.ceil(lengths_m / max(PIECE_M, lengths_m.sum() / MOST_PIECES)))
+        _cut(steps, np.ceil(lengths_m / np.maximum(PIECE_M, lengths_m.sum() / MOST_PIECES)))
     )
     apart = pieces[1:, 0] > pieces[:-1, 1] + 1e-9
     at_end = np.append(True, apart) | np.append(apart, True)
@@ -52,7 +52,7 @@ def total_m(spans: Floats) -> float:
 
 
 def _cut(spans: Floats, counts: Floats) -> Floats:
-    counts = np.broadcast_to(counts, len(spans)).astype(int)
-    span, rank = enumerate_runs(counts)
-    parts = np.column_stack([rank, rank + 1]) / counts[span, None]
+    each = np.broadcast_to(counts, len(spans)).astype(int)
+    span, rank = enumerate_runs(each)
+    parts = np.column_stack([rank, rank + 1]) / each[span, None]
     return np.asarray(spans[span, :1] + parts * np.diff(spans)[span])

@@ -66,7 +66,8 @@ def cut_corners(
 ) -> tuple[Points, list[Corner]]:
     """The waypoints, and each corner with the two ends of its arc."""
     x, y, heading = start
-    points, corners, ahead_m = [(x, y)], [], 0.0
+    points, ahead_m = [(x, y)], 0.0
+    corners: list[Corner] = []
     for side, size in way:
         if not side:
             ahead_m += size

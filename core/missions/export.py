@@ -56,8 +56,8 @@ def export(
         )
     if others:
         progress.warn(
-            f"{folder} also holds {len(others)} files of an earlier export, such as {others[0].name}. "
-            "They stay, and were not checked together with these missions."
+            f"{folder} also holds {len(others)} files of an earlier export, such as "
+            f"{others[0].name}. They stay, and were not checked together with these missions."
         )
     return [folder / name for name in contents]
 

@@ -12,7 +12,7 @@ from .problem import NOBODY, Problem
 # Gives a cell its place in a wave's queue, from the place of the neighbour that just moved.
 Ranking = Callable[[float, int], float]
 
-# A longer search from both sides of a cell nearly always finds a neck, and slowly. It is taken for one.
+# A longer search from both sides of a cell nearly always finds a neck, so it is taken for one.
 LONGEST_SEARCH = 150
 
 

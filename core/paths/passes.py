@@ -15,7 +15,7 @@ from .lanes import directions, lanes
 from .leftovers import Leftovers, unseen_after, view_from, worth_closing
 from .links import link_up
 from .pilot import entry_of, exit_of
-from .prune import pruned
+from .prune import pruned, remembering_views
 from .tour import improve
 from .track import Track
 
@@ -46,7 +46,7 @@ def add_passes(strokes: list[Points], job: Job) -> Track:
     least_worth = LEAST_WORTH * job.spare_pct
     least_m2 = least_worth * job.uav.swath_m * _cost_m([np.zeros((2, 2))], job)
     best_passes = cache(partial(_best_passes, job=job))  # what is left often stays as it was
-    strokes = in_pieces(strokes, job)
+    strokes, view = in_pieces(strokes, job), remembering_views(job)
     track = link_up(strokes, job)
     for round_, rim in enumerate(RIMS_OF_SWATH):
         job.progress.report(0.4 + 0.5 * round_ / len(RIMS_OF_SWATH))
@@ -66,7 +66,7 @@ def add_passes(strokes: list[Points], job: Job) -> Track:
             _insert(stroke, strokes, job)
         if not any(job.uav.look_m):
             strokes = improve(strokes, job.launch.way_out[-1], job)
-        strokes = pruned(strokes, least_worth, job)
+        strokes = pruned(strokes, least_worth, view, job)
         track = link_up(strokes, job)
     return track
 

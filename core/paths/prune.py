@@ -1,5 +1,7 @@
 """Dropping strokes that cost a wing or a tilted camera more than they show."""
 
+from collections.abc import Callable
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -13,15 +15,23 @@ from .job import Job
 from .leftovers import view_from
 from .pilot import entry_of, exit_of
 
+View = Callable[[Points], Geometry]
 
-def pruned(strokes: list[Points], least_worth: float, job: Job) -> list[Points]:
+
+def remembering_views(job: Job) -> View:
+    """What a line sees. Most lines come up again in every round of pruning."""
+    view = cache(lambda raw: view_from([np.frombuffer(raw).reshape(-1, 2)], job))
+    return lambda line: view(line.astype(float).tobytes())
+
+
+def pruned(strokes: list[Points], least_worth: float, view: View, job: Job) -> list[Points]:
     """Without each short stroke that, with its turns, alone sees less than this part of a lane."""
     strokes = list(strokes)
     links = [_link(*pair, job) for pair in pairwise(strokes)]
     # Each stroke's view, and after it the view of the link that follows.
     views = np.full(2 * len(strokes), None, object)
-    views[::2] = [view_from([stroke], job) for stroke in strokes]
-    views[1:-1:2] = [_link_view(link, job) for link in links]
+    views[::2] = [view(stroke) for stroke in strokes]
+    views[1:-1:2] = [_link_view(link, view, job) for link in links]
     kept = list(range(len(strokes)))
     for at in sorted(kept[1:-1], key=lambda at: length(strokes[at])):
         job.progress.check()
@@ -35,7 +45,7 @@ def pruned(strokes: list[Points], least_worth: float, job: Job) -> list[Points]:
         saved_m = length(into) + length(strokes[at]) + length(onward) - length(direct)
         if saved_m < job.uav.swath_m / 2:
             continue
-        own, instead = [2 * before + 1, 2 * at, 2 * at + 1], _link_view(direct, job)
+        own, instead = [2 * before + 1, 2 * at, 2 * at + 1], _link_view(direct, view, job)
         lost = _seen_only_by(shapely.union_all(views[own]), [*np.delete(views, own), instead], job)
         if lost.area < least_worth * job.uav.swath_m * saved_m:
             kept.remove(at)
@@ -47,8 +57,8 @@ def _link(stroke: Points, following: Points, job: Job) -> Points | None:
     return job.pilot.link(exit_of(stroke), entry_of(following))
 
 
-def _link_view(link: Points | None, job: Job) -> Geometry | None:
-    return view_from([link], job) if link is not None and 1 < length(link) < job.link_m else None
+def _link_view(link: Points | None, view: View, job: Job) -> Geometry | None:
+    return view(link) if link is not None and 1 < length(link) < job.link_m else None
 
 
 def _seen_only_by(view: Geometry, others: list[Geometry | None], job: Job) -> Geometry:

@@ -143,7 +143,7 @@ class WingPilot:
         return along_m[np.unique(along_m // step_m, return_index=True)[1]]
 
     def _basins(self, others: Points) -> list[Geometry]:
-        """Those to try: where there is much more to do, the most first, and then the one at its start."""
+        """Those to try: the ones with much more to do, the most first, then that at its start."""
         basins = parts(offset(self._launch.router.space, -ROOM_OF_RADIUS * self._radius_m))
         if not len(basins):
             raise self._no_room("anywhere in its airspace")

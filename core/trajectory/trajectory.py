@@ -46,7 +46,7 @@ class Trajectory:
             rows, planned_m = _with_slopes(rows, sortie)
         before, after = _take_off(rows, sortie), _way_down(rows, sortie)
         planned_m = np.concatenate([before.heights_m, planned_m, after.heights_m])
-        rows = _Rows(*map(np.concatenate, zip(before, rows, after, strict=True)))
+        rows = _Rows._make(map(np.concatenate, zip(before, rows, after, strict=True)))
         # Climb rates differ, so on its way up or down a UAV may be at any height between.
         lowest_m = np.where(rows.heights_m < planned_m, sortie.uav.elevation_m, rows.heights_m)
         if len(after.points) > 1:

@@ -4,7 +4,7 @@ from coastcover.tests.core.jobs import STARTS, judged, random_job
 
 
 def test_random_jobs_of_every_vehicle_pattern_and_kind_of_start_get_safe_plans():
-    jobs = [random_job(seed, swaths=(8, 12), most_uavs=2) for seed in range(21)]
+    jobs = [random_job(seed, swaths=(7, 10), most_uavs=2) for seed in range(21)]
     outcomes = list(map(judged, jobs))
     assert [(seed, o.detail) for seed, o in enumerate(outcomes) if o.verdict == "unsafe"] == []
     assert all(o.detail.startswith("uav") for o in outcomes if o.verdict == "refused")

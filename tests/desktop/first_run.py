@@ -75,6 +75,18 @@ def run_dialog(name, parameters):
     return results, log
 
 
+def opens_with(name):
+    """The values in a dialog that nobody has filled in, with layers by their names."""
+    dialog = processing.createAlgorithmDialog(f"coastcover:{name}")
+    values = dialog.createProcessingParameters()
+    dialog.close()
+    layers = {
+        key: project.mapLayer(value) for key, value in values.items() if isinstance(value, str)
+    }
+    plain = {key: value for key, value in values.items() if isinstance(value, str | float | int)}
+    return plain | {key: layer.name() for key, layer in layers.items() if layer}
+
+
 def describe(node):
     layer, renderer = node.layer(), node.layer().renderer()
     categories = renderer.categories() if renderer.type() == "categorizedSymbol" else []
@@ -105,9 +117,9 @@ def first_run():
     shoot(iface.mainWindow(), "map")
     (group,) = project.layerTreeRoot().findGroups()
     layers = [describe(node) for node in group.findLayers()]
-    paths, airspace = (project.mapLayersByName(name)[0] for name in ("Paths", "Airspace"))
-    checked = {"PATHS": paths.id(), "AIRSPACE": airspace.id(), "NO_FLY": inputs["NO_FLY"]}
-    exported, export_log = run_dialog("export", checked)
+    (paths,) = project.mapLayersByName("Paths")
+    dialogs = {name: opens_with(name) for name in ("replan", "verify", "export", "upload")}
+    exported, export_log = run_dialog("export", {})
     play(paths)
     return {
         "coverage_pct": results["COVERAGE_PCT"],
@@ -117,6 +129,7 @@ def first_run():
         "missions": [file.name for file in Path(exported["OUTPUT"]).glob("*.plan")],
         "group": group.name(),
         "layers": layers,
+        "dialogs": dialogs,
     }
 
 

@@ -63,3 +63,8 @@ def test_a_first_run_in_the_desktop_ends_in_a_styled_group_and_missions(tmp_path
     assert layers["Paths"]["colours"] == layers["Zones"]["colours"]
     assert len(set(layers["Paths"]["colours"].values())) == 4
     assert len(seen["missions"]) == seen["sorties"] > 4
+    job = {"AREA": "area", "LAND": "land", "NO_FLY": "nofly", "FLEET": "fleet", "CLEARANCE": 5}
+    checks = {"PATHS": "Paths", "AIRSPACE": "Airspace", "NO_FLY": "nofly"}
+    wanted = {"replan": job, "verify": job | {"PATHS": "Paths"}, "export": checks, "upload": checks}
+    for name, values in wanted.items():
+        assert {key: seen["dialogs"][name].get(key) for key in values} == values

@@ -1,9 +1,11 @@
 """A fleet as spreadsheets save it."""
 
+import numpy as np
 import pytest
 from osgeo import ogr
 from qgis.core import QgsProcessingFeatureSourceDefinition, QgsVectorLayer
 
+from coastcover.algorithms.read.angles import LATITUDE
 from coastcover.core.errors import InputError
 
 CLEAN = (
@@ -105,3 +107,50 @@ def test_what_is_unclear_is_named(fleet_in, text, complaint):
     with pytest.raises(InputError) as error:
         fleet_in(text)
     assert complaint in str(error.value)
+
+
+@pytest.mark.parametrize("name", ["Γλάρος", "Ερωδιός", "Αετός 2"])
+def test_a_greek_name_survives_a_windows_file(fleet_in, name):
+    assert fleet_in(CLEAN.replace("Héron", name), "cp1253")[0].name == name
+
+
+@pytest.mark.parametrize("name", ["Ærø", "Möwe", "Måsen", "Gaviota ñ", "Ö"])
+def test_a_western_name_is_not_taken_for_greek(fleet_in, name):
+    assert fleet_in(f"Name;Lat;Lon\r\n{name};36°51'N;25°30'E\r\n", "cp1252")[0].name == name
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Lat deg;Lat min;Lon deg;Lon min", "36;51.48;25;30.06"),
+        ("Lat °;Lat ′;Lat ″;Lon °;Lon ′;Lon ″", "36;51;28,8;25;30;3,6"),
+        ("Lat;Min;N/S;Lon;Min;E/W", "36;51.48;N;25;30.06;E"),
+        ("Latitude;;Longitude;", "36;51.48;25;30.06"),
+        ("Lat deg;Lon deg;Lat min;Lon min", "36;25;51.48;30.06"),
+        ("Lat;Lon", "36-51.48N;025-30.06E"),
+        ("Lat;Lon", "N 36-51-28.8;E 25-30-03.6"),
+        ("Lat;Lon", "3651.48N;02530.06E"),
+    ],
+)
+def test_minutes_and_seconds_count_however_they_are_typed(fleet_in, header, cells):
+    assert fleet_in(f"{header}\n{cells}\n") == fleet_in("lat,lon\n36.858,25.501\n")
+
+
+def test_minutes_beside_decimal_degrees_are_refused(fleet_in):
+    with pytest.raises(InputError, match=r'row 2: longitude is "25\.5 30"'):
+        fleet_in("Lat;Lat min;Lon;Lon min\n36;51;25.5;30\n")
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_any_angle_reads_back_from_its_degrees_minutes_and_seconds(seed):
+    rng = np.random.default_rng(seed)
+    for degrees, minutes, seconds, side in rng.integers((90, 60, 60, 2), size=(40, 4)).tolist():
+        angle, letter, sign = degrees + minutes / 60 + seconds / 3600, "NS"[side], "+-"[side]
+        for cells in (
+            [f"{degrees}°{minutes}′{seconds}″{letter}"],
+            [f"{letter} {degrees}-{minutes}-{seconds}"],
+            [f"{sign}{degrees}:{minutes}:{seconds}"],
+            [degrees, minutes, seconds, letter],
+            [f"{sign}{degrees}", f"{minutes + seconds / 60:.8f}"],
+        ):
+            assert LATITUDE.degrees(cells) == pytest.approx(-angle if side else angle)

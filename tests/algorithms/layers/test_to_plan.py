@@ -84,8 +84,11 @@ def test_a_tilted_camera_is_flown_inside_the_airspace(plan, coast):
     assert route.distance(coast.mainland | coast.island | coast.zone) >= CLEARANCE_M
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_random_untidy_layers_end_in_a_safe_plan_or_a_clear_error(plan, coast, seed):
+def test_random_untidy_layers_end_in_a_safe_plan_or_a_clear_error(plan, coast):
+    assert sum(is_planned_safely(plan, coast, seed) for seed in range(12)) >= 8
+
+
+def is_planned_safely(plan, coast, seed):
     rng = np.random.default_rng(seed)
     land = [scribble(rng, 250) for _ in range(rng.integers(1, 6))]
     zones = [scribble(rng, 120) for _ in range(rng.integers(1, 4))]
@@ -102,7 +105,7 @@ def test_random_untidy_layers_end_in_a_safe_plan_or_a_clear_error(plan, coast, s
     except QgsProcessingException as error:
         assert "Move" in str(error)
         assert "Fleet" in str(error)
-        return
+        return False
     land, zones = (shapely.union_all(shapely.make_valid(shapes)) for shapes in (land, zones))
     ashore = any(land.distance(start) < 1.1 * CLEARANCE_M for start in starts)
     assert seen_by(paths).area > 0
@@ -110,3 +113,4 @@ def test_random_untidy_layers_end_in_a_safe_plan_or_a_clear_error(plan, coast, s
         assert line.distance(zones) >= CLEARANCE_M
         if row["kind"] == "survey" or not ashore:
             assert line.distance(land) >= CLEARANCE_M
+    return True

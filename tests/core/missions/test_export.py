@@ -1,11 +1,14 @@
 import re
+from dataclasses import replace
 
 import pytest
+from shapely import box
 
 from coastcover.core.errors import InputError
 from coastcover.core.missions.export import export, safe_names
 from coastcover.core.missions.formats import FORMATS
 from coastcover.core.missions.options import ExportOptions
+from coastcover.core.missions.safety import Limits
 from coastcover.core.progress import Progress
 from coastcover.tests.core.missions.flights import mission, sortie, zigzag
 
@@ -77,3 +80,19 @@ def test_a_folder_that_cannot_be_made_is_an_error_with_a_remedy(tmp_path):
 def test_the_same_paths_give_the_same_files(format, tmp_path):
     (first,), (second,) = (write([sortie()], tmp_path / name, format) for name in "ab")
     assert (first.name, first.read_bytes()) == (second.name, second.read_bytes())
+
+
+def test_exporting_one_uav_or_one_sortie_leaves_the_others_missions(tmp_path):
+    flights = [replace(sortie(name=name, number=n), last_number=2) for name in "ab" for n in (1, 2)]
+    write(flights, tmp_path)
+    progress = Progress()
+    write([replace(zigzag(9, name="a"), last_number=2)], tmp_path, progress=progress)
+    names = sorted(path.name[:11] for path in tmp_path.glob("*.plan"))
+    assert names == ["a-sortie-01", "a-sortie-02", "b-sortie-01", "b-sortie-02"]
+    assert "also holds 3 files of an earlier export" in progress.warnings[1]
+
+
+def test_an_old_fence_does_not_stay_beside_a_mission_that_has_none(tmp_path):
+    for limits, count in ((Limits(no_fly=box(400, 100, 500, 200)), 2), (Limits(), 1)):
+        export([mission(limits=limits)], tmp_path, ExportOptions("waypoints"), Progress())
+        assert len(list(tmp_path.glob("Heron*"))) == count

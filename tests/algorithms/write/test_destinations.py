@@ -1,0 +1,122 @@
+"""Outputs destroy nothing, and are replaced all together or not at all."""
+
+import csv
+import resource
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from qgis.core import QgsProcessingException, QgsProviderRegistry, QgsVectorLayer
+
+from coastcover.core.errors import InputError
+from coastcover.core.staging import Staging
+
+
+def contents(folder):
+    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
+
+
+def tables(path):
+    return sorted(x.name() for x in QgsProviderRegistry.instance().querySublayers(str(path)))
+
+
+@contextmanager
+def disk_that_holds(size):
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+
+
+@pytest.mark.parametrize(
+    ("outputs", "complaint"),
+    [
+        ({"PATHS": "job.gpkg"}, "PATHS would replace job.gpkg, which holds AREA"),
+        ({"PATHS": "job"}, "which holds AREA"),
+        ({"PATHS": "job.gpkg|layername=JOB"}, "which holds AREA"),
+        ({"PATHS": "land.csv"}, "PATHS would replace land.shp, which holds LAND"),
+        ({"PATHS": "p.gpkg", "ZONES": "./p.gpkg"}, "ZONES would replace p.gpkg, which holds PATHS"),
+        ({"PATHS": "p.xlsx"}, "cannot hold the lines"),
+        ({"PATHS": "p.gpkg", "GAPS": "land.shp/gaps.gpkg"}, "GAPS cannot be written"),
+    ],
+)
+def test_a_harmful_output_is_refused_before_planning(
+    run, bay, save_layer, tmp_path, feedback, outputs, complaint
+):
+    job = bay.job()
+    job |= {
+        "AREA": save_layer(job["AREA"], "job.gpkg"),
+        "LAND": save_layer(job["LAND"], "land.shp"),
+    }
+    with pytest.raises(QgsProcessingException, match=complaint):
+        run("plan", **job, **{name: f"{tmp_path}/{file}" for name, file in outputs.items()})
+    assert feedback.progress() == 0
+    assert QgsVectorLayer(job["AREA"]).featureCount() == 1
+
+
+@pytest.mark.parametrize("form", ["{}|layername={}", "ogr:dbname='{}' table=\"{}\" (geom)"])
+def test_outputs_may_be_tables_beside_an_input_and_are_replaced_there(run, bay, save_layer, form):
+    path = save_layer(bay.site()["AREA"], "job.gpkg")
+    outputs = {name: form.format(path, name.lower()) for name in ("PATHS", "ZONES")}
+    for uavs in (bay.uavs, bay.uavs[:1]):
+        results = run("plan", **bay.site() | {"AREA": path}, FLEET=bay.fleet(uavs), **outputs)
+        assert len(list(results["ZONES"].getFeatures())) == len(uavs)
+    assert tables(path) == ["job", "paths", "zones"]
+    with pytest.raises(QgsProcessingException, match="would delete its layers"):
+        run("plan", **bay.job(), PATHS=path)
+
+
+def test_two_outputs_may_share_a_new_geopackage(run, bay, tmp_path):
+    run(
+        "plan",
+        **bay.job(),
+        **{n: f"{tmp_path}/new/a.gpkg|layername={n}" for n in ("PATHS", "ZONES")},
+    )
+    assert tables(tmp_path / "new/a.gpkg") == ["PATHS", "ZONES"]
+
+
+@pytest.mark.parametrize(
+    ("suffix", "size"),
+    [("gpkg", 110_000), ("shp", 9_000), ("geojson", 9_000), ("csv", 5_000), ("kml", 9_000)],
+)
+def test_a_full_disk_fails_the_run_and_leaves_the_old_outputs(run, bay, tmp_path, suffix, size):
+    outputs = {name: str(tmp_path / f"{name}.{suffix}") for name in ("ZONES", "PATHS")}
+    for path in outputs.values():
+        Path(path).write_text("the last plan")
+    before = contents(tmp_path)
+    with disk_that_holds(size), pytest.raises(QgsProcessingException, match="cannot be written"):
+        run("plan", **bay.job(endurance_min=5), **outputs)
+    assert contents(tmp_path) == before
+
+
+def test_cancel_while_writing_leaves_the_old_outputs(run, bay, tmp_path, feedback):
+    outputs = {name: str(tmp_path / f"{name}.shp") for name in ("ZONES", "PATHS")}
+    run("plan", **bay.site(), FLEET=bay.fleet(bay.uavs[:1]), **outputs)
+    before = contents(tmp_path)
+    feedback.progressChanged.connect(lambda percent: percent > 94 and feedback.cancel())
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        run("plan", **bay.job(), **outputs, REPORT=str(tmp_path / "report.html"))
+    assert contents(tmp_path) == before
+
+
+def test_a_file_that_cannot_be_moved_in_puts_the_others_back(tmp_path):
+    (tmp_path / "a").write_text("old")
+    staging = Staging()
+    for name in ("a", "late/b"):
+        staging.path_for(tmp_path / name).write_text("new")
+    (tmp_path / "late").write_text("in the way")
+    with pytest.raises(InputError, match="All outputs are as they were"):
+        staging.commit()
+    assert contents(tmp_path) == {tmp_path / "a": b"old", tmp_path / "late": b"in the way"}
+
+
+@pytest.mark.parametrize("name", ["=1+1", "+cmd", "-2", "@SUM(A1)"])
+def test_a_name_is_no_formula_in_a_csv_and_reads_back_as_it_was(run, bay, tmp_path, name):
+    path = tmp_path / "paths.csv"
+    run("plan", **bay.site(), FLEET=bay.fleet(bay.uavs[1:], name=name), PATHS=str(path))
+    assert {row["uav"] for row in csv.DictReader(path.read_text().splitlines())} == {f"'{name}"}
+    moved = bay.site() | {"NO_FLY": bay.layer([bay.area.centroid.buffer(90)])}
+    breaches = run("verify", **moved, PATHS=str(path), BREACHES="memory:")["BREACHES"]
+    assert {row["uav"] for _, row in bay.rows(breaches)} == {name}
