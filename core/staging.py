@@ -16,7 +16,8 @@ OLD = ".old"
 class Staging:
     _folders: dict[Path, Path] = field(default_factory=dict)  # a scratch folder for each real one
     _retiring: dict[Path, Path | None] = field(default_factory=dict)
-    _last_steps: list[Callable[[], None]] = field(default_factory=list)
+    # Files that are changed in place, once all others are in. If that fails, those are put back.
+    edits: dict[Path, Callable[[], None]] = field(default_factory=dict)
 
     def path_for(self, target: Path) -> Path:
         """Where to write it. Whatever else is written there, such as a .prj file, moves in too."""
@@ -40,10 +41,6 @@ class Staging:
         self.path_for(path)
         self._retiring[path] = to
 
-    def then(self, step: Callable[[], None]) -> None:
-        """Add a last step. If it fails, the files are put back as they were."""
-        self._last_steps.append(step)
-
     def commit(self) -> None:
         arriving = {
             folder / new.name: new
@@ -63,8 +60,8 @@ class Staging:
                 target.parent.mkdir(parents=True, exist_ok=True)
                 source.replace(target)
                 done.append((source, target))
-            for step in self._last_steps:
-                step()
+            for edit in self.edits.values():
+                edit()
         except BaseException as error:
             for source, target in reversed(done):
                 with suppress(OSError):
@@ -85,4 +82,4 @@ class Staging:
             shutil.rmtree(scratch, ignore_errors=True)
         self._folders.clear()
         self._retiring.clear()
-        self._last_steps.clear()
+        self.edits.clear()

@@ -4,8 +4,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from osgeo import ogr
-from qgis.core import QgsDataSourceUri
+from osgeo import gdal, ogr
+from qgis.core import QgsDataSourceUri, QgsVectorLayer
 
 from ...core.errors import InputError
 from ...core.staging import Staging
@@ -17,8 +17,8 @@ def stage(destination: Destination, staging: Staging) -> tuple[Path, str]:
     """The file to write in its place, and that as Processing names a sink."""
     file, table = destination.file, destination.table
     if table and file.exists():  # QGIS may have it open, so it is changed and never replaced
-        staged = staging.aside_for(file.with_name(f"{destination.name}-{file.name}"))
-        staging.then(partial(_copy_table, staged, destination))
+        staged = staging.aside_for(file)
+        staging.edits[file] = partial(_copy_tables, staged, file)
     else:
         staged = staging.path_for(file)
         for old in destination.files:
@@ -38,21 +38,24 @@ def count_in(file: Path, table: str | None) -> int:
     return sum(each.GetFeatureCount() for each in layers if table in (None, each.GetName()))
 
 
-def _copy_table(staged: Path, destination: Destination) -> None:
+def _copy_tables(staged: Path, file: Path) -> None:
     """In one transaction, which closing the file rolls back unless it is committed."""
-    new, target = open_vector(staged), open_vector(destination.file, update=True)
-    with gdal_failures() as failures:
+    # QGIS finds new tables in an open file only if it has noted the file's date, as it does here.
+    QgsVectorLayer(str(file))
+    new, target = open_vector(staged), open_vector(file, update=True)
+    with gdal_failures() as failures, gdal.ExceptionMgr(useExceptions=False):
         if not new or not target or target.StartTransaction():
             failures.append("it is no GeoPackage that can be changed")
         else:
-            _copy_layer(new.GetLayerByName(destination.table), target)
+            for layer in layers_of(new):
+                _copy_layer(layer, target)
             if not failures:
                 target.CommitTransaction()
-    del new, target
+        del new, target
     if failures:
         raise InputError(
-            f"{destination.name} cannot be written into {destination.file}: {failures[0]}. Close "
-            "other programs that use it, or choose another file."
+            f"The outputs cannot be written into {file}: {failures[0]}. None has been replaced. "
+            "Close other programs that use it, or choose another file."
         )
 
 
@@ -65,3 +68,4 @@ def _copy_layer(layer: Any, target: Any) -> None:
             row = ogr.Feature(copy.GetLayerDefn())
             row.SetFrom(feature)
             copy.CreateFeature(row)
+        copy.SyncToDisk()  # else the index is built on closing, outside the transaction

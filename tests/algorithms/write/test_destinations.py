@@ -2,7 +2,8 @@
 
 import csv
 import resource
-from contextlib import contextmanager
+import sqlite3
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pytest
@@ -120,3 +121,17 @@ def test_a_name_is_no_formula_in_a_csv_and_reads_back_as_it_was(run, bay, tmp_pa
     moved = bay.site() | {"NO_FLY": bay.layer([bay.area.centroid.buffer(90)])}
     breaches = run("verify", **moved, PATHS=str(path), BREACHES="memory:")["BREACHES"]
     assert {row["uav"] for _, row in bay.rows(breaches)} == {name}
+
+
+def test_a_geopackage_that_fills_up_keeps_all_its_old_tables(run, bay, save_layer):
+    path = save_layer(bay.site()["AREA"], "job.gpkg")
+    outputs = {name: f"{path}|layername={name.lower()}" for name in ("ZONES", "PATHS")}
+    run("plan", **bay.site(), FLEET=bay.fleet(bay.uavs[:1]), **outputs)
+    with closing(sqlite3.connect(path)) as database:
+        database.execute("create table ballast as select zeroblob(1000000)")
+    full = disk_that_holds(Path(path).stat().st_size)
+    with full, pytest.raises(QgsProcessingException, match="None has been replaced"):
+        run("plan", **bay.job(endurance_min=5), **outputs)
+    with closing(sqlite3.connect(path)) as database:
+        for table in ("zones", "paths"):
+            assert database.execute(f"select count(distinct uav) from {table}").fetchone() == (1,)
