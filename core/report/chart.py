@@ -12,6 +12,7 @@ from ..arrays import Points
 from ..lines import simplify
 from ..polygons import rings
 from ..sortie import SURVEY
+from ..trajectory.landing import Orbit
 from .briefing import Briefing
 from .markup import tag
 from .palette import GAP_RED
@@ -57,6 +58,7 @@ def draw_map(briefing: Briefing, numbered: Sequence[Points]) -> Element:
     region, fleet, flights = briefing.access.region, briefing.access.fleet, briefing.flights
     colours = briefing.colours
     extent = [shapely.get_coordinates(region.water), [uav.start for uav in fleet]]
+    extent += [orbit.track for orbit in map(Orbit.of, flights.sorties) if orbit]
     view = View.of(np.vstack([*extent, *(sortie.points for sortie in flights.sorties)]))
     width, height = view.size
     drawing = [
@@ -68,9 +70,11 @@ def draw_map(briefing: Briefing, numbered: Sequence[Points]) -> Element:
     for uav, zone in zip(fleet, briefing.zones, strict=True):
         drawing.append(view.polygons(zone, colours[uav.name], fill_opacity=0.1))
     for uav in fleet:
-        lines = [line for s in flights.sorties if s.uav.name == uav.name for line in s.lines]
+        own = [sortie for sortie in flights.sorties if sortie.uav.name == uav.name]
+        lines = [line for sortie in own for line in sortie.lines]
         survey = [line.points for line in lines if line.kind == SURVEY]
         transit = [line.points for line in lines if line.kind != SURVEY]
+        transit += [orbit.track for orbit in map(Orbit.of, own) if orbit]
         thickness = round(min(1.2, uav.swath_m * view.scale / 4), 2)
         look = {"stroke": colours[uav.name], "stroke_width": thickness}
         drawing += [view.lines(survey, **look), view.lines(transit, stroke_dasharray=DASH, **look)]
@@ -96,7 +100,7 @@ def draw_map(briefing: Briefing, numbered: Sequence[Points]) -> Element:
 def legend() -> Element:
     swatches = {
         "survey": "border-top:2px solid #333;height:0",
-        "transit": "border-top:2px dashed #333;height:0",
+        "transit or landing circuit": "border-top:2px dashed #333;height:0",
         "start": "background:#111;border-radius:50%;width:.8em",
         "unseen water": f"background:{GAP_RED}",
         "no-fly zone with its clearance": f"background:{NO_FLY}40;outline:1px solid {NO_FLY}",
