@@ -32,5 +32,18 @@ def open_vector(path: object, update: bool = False) -> Any:
     return None
 
 
-def layers_of(dataset: Any) -> list[Any]:
-    return [dataset.GetLayer(index) for index in range(dataset.GetLayerCount())]
+def layers_of(dataset: Any) -> Iterator[Any]:
+    """Each is valid only while the dataset is held, as it is during a loop over them."""
+    for index in range(dataset.GetLayerCount() if dataset else 0):
+        yield dataset.GetLayer(index)
+
+
+def bytes_of(path: str) -> bytes:
+    """Of a file, also inside an archive."""
+    with gdal.ExceptionMgr(useExceptions=False):
+        if not (stream := gdal.VSIFOpenL(path, "rb")):
+            raise OSError("it cannot be opened as one file")
+        try:
+            return bytes(gdal.VSIFReadL(1, gdal.VSIStatL(path).size, stream) or b"")
+        finally:
+            gdal.VSIFCloseL(stream)

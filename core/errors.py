@@ -22,6 +22,10 @@ class UavError(InputError):
         self.uav, self.complaint = uav, complaint
 
 
+class BatteryError(UavError):
+    """A UAV in the air has too little charge to come home."""
+
+
 class UnsafePathError(CoastCoverError):
     """A path breaks a limit."""
 

@@ -16,7 +16,7 @@ from .errors import UavError, UnsafePathError
 from .fleet import Fleet
 from .flight.crew import Crew, Work
 from .flight.separation import schedule
-from .flight.stranded import advice_for
+from .flight.stranded import advice_for, passes_by
 from .gaps import BETWEEN_PICTURES, Coverage, Gap
 from .mesh import Mesh
 from .options import Options
@@ -96,15 +96,21 @@ def replan(
     A UAV that cannot take part is left out with a warning, since the others must not wait for it.
     """
     fleet = tuple(replace(uav, share=None, area_m2=None) for uav in fleet)
+    stranded = []
     while True:
         try:
-            return plan(site, fleet, options, progress, collect(unseen))
+            result = plan(site, fleet, options, progress, collect(unseen))
+            break
         except UavError as error:
+            stranded.append(error.uav)
             fleet = tuple(uav for uav in fleet if uav.name != error.uav.name)
             advice = advice_for(error, site, options)
             if not fleet:
                 raise UavError(error.uav, advice) from None
             progress.warn(f"{error.uav.label} gets no path: {advice}")
+    flights = result.flights
+    passes = [c for uav in stranded for c in passes_by(uav, flights.sorties, options, progress)]
+    return replace(result, flights=replace(flights, conflicts=(*flights.conflicts, *passes)))
 
 
 def divide(access: Access, mesh: Mesh, options: Options, progress: Progress) -> Division:

@@ -86,8 +86,12 @@ class Sortie:
     @property
     def comes_home(self) -> bool:
         """False for the part of one, such as what was flown of it."""
-        gap_m = math.dist(self.lines[0].points[0], self.lines[-1].points[-1])
-        return self.begins_in_the_air or gap_m <= AT_HOME_M
+        return self.short_of_home_m <= AT_HOME_M
+
+    @property
+    def short_of_home_m(self) -> float:
+        home = self.uav.start if self.begins_in_the_air else self.lines[0].points[0]
+        return math.dist(home, self.lines[-1].points[-1])
 
     @property
     def points(self) -> Points:

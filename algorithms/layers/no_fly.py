@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -26,7 +25,7 @@ from ...core.inputs.repair import (
 )
 from ..base import Run
 from ..read.no_fly_file import Stated, stated_in
-from ..read.table import read_located
+from ..read.table import ZONES, read_located
 from .edges import readings
 from .features import Features
 from .fleet_fields import Field
@@ -69,9 +68,9 @@ def no_fly_sources(run: Run) -> list[Source]:
 def _read_whole(sources: list[Source]) -> list[tuple[Source, Features, Stated]]:
     """Stops unless every part of every source is read."""
     read = []
-    by_file: dict[Path | None, list[Shapes]] = defaultdict(list)
+    by_file: dict[str, list[Shapes]] = defaultdict(list)
     for source in sources:
-        if source.file and source.file.suffix.lower() == ".gpx" and not source.is_named:
+        if source.driver == "GPX" and not source.is_named:
             source = replace(source, folders=GPX_LAYERS)
         if names := unread_layers(source):
             raise InputError(
@@ -79,10 +78,10 @@ def _read_whole(sources: list[Source]) -> list[tuple[Source, Features, Stated]]:
                 f"be read. Add |layername={names[0]} or the like to the path, and give any others "
                 "under MORE_NO_FLY."
             )
-        read.append((source, _with_shapes(source, read_located(source)), stated_in(source)))
-        by_file[source.file].append(read[-1][1].shapes)
+        read.append((source, _with_shapes(source, read_located(source, ZONES)), stated_in(source)))
+        by_file[source.path].append(read[-1][1].shapes)
     for source, _, stated in read:
-        lost = None if source.is_narrowed else stated.lost(np.concatenate(by_file[source.file]))
+        lost = None if source.is_narrowed else stated.lost(np.concatenate(by_file[source.path]))
         if lost and source.is_named and not stated.polygons:
             source.run.progress.warn(
                 f"{source.title} is one part of its file: {lost}. If its other folders or kinds "

@@ -24,19 +24,27 @@ from ..options import ALL_SETTINGS
 from .fleet_fields import FIELDS, SHAPEFILE_NAME_LENGTH
 from .frame import Frame
 from .output import TEXT, TIME, WHOLE
-from .paths_output import CAMERA_FIELDS, CIRCUIT_FIELDS, FIELD_TYPES, SETTING_FIELDS, UAV_FIELDS
+from .paths_output import (
+    CAMERA_FIELDS,
+    CIRCUIT_FIELDS,
+    FIELD_TYPES,
+    HOME_FIELDS,
+    SETTING_FIELDS,
+    UAV_FIELDS,
+)
 from .source import Source
 
 JOIN_M = 0.05  # ends this close are one point: seven decimals of a degree are 1 cm
 EDITED_SHARE = 0.01  # frames with different centres agree on a length far better than this
 
 SHARED = (*UAV_FIELDS, *CAMERA_FIELDS, *SETTING_FIELDS, *CIRCUIT_FIELDS, "swath_at_m", "airborne")
-SHARED += ("look_ahead_m", "look_right_m", "sortie_count", "recorded")
+SHARED += ("look_ahead_m", "look_right_m", "sortie_count", "recorded", *HOME_FIELDS)
 # A track may dip below the sea, and a wind widens a turn up to four times.
 LIMITS = {name: (-math.inf, f.limits[1]) for name, f in FIELDS.items() if f.limits}
 LIMITS["turn_radius_m"] = LIMITS["circuit_exit_m"] = (0, 4 * LIMITS["turn_radius_m"][1])
 LIMITS["circuit_radius_m"] = (-LIMITS["turn_radius_m"][1], LIMITS["turn_radius_m"][1])
 LIMITS |= {s.field: s.limits for s in ALL_SETTINGS if s.field in SETTING_FIELDS and any(s.limits)}
+LIMITS |= {"home_lon": (-180, 180), "home_lat": (-90, 90)}
 REQUIRED = ("uav", "sortie", "seq", "kind", "altitude_m", "speed_ms", "swath_m")
 POSITIVE = ("speed_ms", "swath_m", "sample_hz", "endurance_min", "range_m", "sortie", "system_id")
 
@@ -60,7 +68,8 @@ def read_sorties(source: Source, frame: Frame) -> list[Sortie]:
         raise InputError(f"{source.title} has no lines. Choose the paths of a plan.")
     names = list(dict.fromkeys(name for name, _ in groups))
     order = sorted(groups, key=lambda key: (names.index(key[0]), key[1]))
-    return in_turn([_sortie(_in_flying_order(groups[key]), source.run.progress) for key in order])
+    progress = source.run.progress
+    return in_turn([_sortie(_in_flying_order(groups[key]), frame, progress) for key in order])
 
 
 def _read_features(source: Source, frame: Frame) -> Iterator[_Feature]:
@@ -139,11 +148,11 @@ def _in_flying_order(features: list[_Feature]) -> list[_Feature]:
     return ordered
 
 
-def _sortie(features: list[_Feature], progress: Progress) -> Sortie:
+def _sortie(features: list[_Feature], frame: Frame, progress: Progress) -> Sortie:
     first, last = features[0].values, features[-1].values
     title = f"Paths, {first['uav']}, sortie {first['sortie']}"
     shared = _shared(features, title)
-    uav = _uav(features, shared)
+    uav = _uav(features, shared, frame)
     takeoff_s = first.get("start_s", 0.0) - first.get("climb_s", 0.0)
     clock_s = takeoff_s
     lines: list[Line] = []
@@ -216,7 +225,7 @@ def _shared(features: list[_Feature], title: str) -> dict[str, Any]:
     return shared
 
 
-def _uav(features: list[_Feature], shared: dict[str, Any]) -> Uav:
+def _uav(features: list[_Feature], shared: dict[str, Any], frame: Frame) -> Uav:
     survey = next((f for f in features if f.values["kind"] == SURVEY), features[0])
     uav = Uav(
         name=survey.values["uav"],
@@ -230,6 +239,9 @@ def _uav(features: list[_Feature], shared: dict[str, Any]) -> Uav:
     if shared.get("airborne"):
         remaining_min = features[0].values.get("remaining_min")
         uav = replace(uav, airborne=Airborne(_place(features[0].points[0]), remaining_min))
+    if shared.keys() >= set(HOME_FIELDS):
+        home = frame.from_degrees(np.array([[shared[name] for name in HOME_FIELDS]]))
+        uav = replace(uav, start=_place(home[0]))
     return uav
 
 

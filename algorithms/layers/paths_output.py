@@ -36,6 +36,7 @@ SETTING_FIELDS = {
 }
 LAYER_FIELDS = ("land_layer", "no_fly_layers")  # the names of those that it kept clear of
 NAMES_APART = "; "
+HOME_FIELDS = ("home_lon", "home_lat")  # where a sortie that begins in the air must end
 CIRCUIT_FIELDS = ("circuit_turn_deg", "circuit_radius_m", "circuit_exit_m")
 FIELD_TYPES = {
     "uav": TEXT,
@@ -58,6 +59,7 @@ FIELD_TYPES = {
     "look_right_m": REAL,
     "airborne": WHOLE,  # 1 where the sortie begins in the air
     "remaining_min": REAL,
+    **dict.fromkeys(HOME_FIELDS, REAL),
     "sortie_count": WHOLE,  # of its UAV in the plan
     "recorded": WHOLE,  # 1 where the times are those of a real flight
     **dict.fromkeys(CIRCUIT_FIELDS, REAL),

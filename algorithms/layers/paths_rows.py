@@ -4,11 +4,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import astuple
 from typing import Any
 
+import numpy as np
 import shapely
 from qgis.PyQt.QtCore import QDateTime
 
 from ...core.sortie import RECORDED, Sortie
-from .paths_output import CAMERA_FIELDS, CIRCUIT_FIELDS, SETTING_FIELDS, UAV_FIELDS
+from .frame import Frame
+from .paths_output import CAMERA_FIELDS, CIRCUIT_FIELDS, HOME_FIELDS, SETTING_FIELDS, UAV_FIELDS
 
 
 def moment(beginning: QDateTime, time_s: float) -> QDateTime:
@@ -16,13 +18,19 @@ def moment(beginning: QDateTime, time_s: float) -> QDateTime:
 
 
 def paths_rows(
-    sorties: Iterable[Sortie], beginning: QDateTime, layer_names: Mapping[str, str] | None = None
+    sorties: Iterable[Sortie],
+    beginning: QDateTime,
+    layer_names: Mapping[str, str] | None = None,
+    frame: Frame | None = None,
 ) -> tuple[list[shapely.LineString], list[dict[str, Any]]]:
     """Each feature's line in the frame, and its attributes."""
     lines, rows = [], []
     for sortie in sorties:
         ready_s = sortie.takeoff_s
         shared = _sortie_row(sortie) | {n: text or None for n, text in (layer_names or {}).items()}
+        if frame and sortie.begins_in_the_air:
+            home = frame.to_degrees(np.array([sortie.uav.start]))[0]
+            shared |= dict(zip(HOME_FIELDS, home, strict=True))
         for seq, line in enumerate(sortie.lines, 1):
             start_s, end_s = float(line.times_s[0]), float(line.times_s[-1])
             row = {

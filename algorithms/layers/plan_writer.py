@@ -63,7 +63,7 @@ def write_flights(
 ) -> dict[str, Any]:
     run, beginning = sinks.run, _beginning(sinks.run)
     run.progress.step("Writing the layers", 0.95)
-    sinks.write(PATHS, *paths_rows(flights.sorties, beginning, layer_names(run)))
+    sinks.write(PATHS, *paths_rows(flights.sorties, beginning, layer_names(run), sinks.frame))
     sinks.write(AIRSPACE, [access.airspace], [{"area_m2": access.airspace.area}])
     if sinks.wants(WAYPOINTS):
         points = np.vstack([np.empty((0, 2)), *(sortie.points for sortie in flights.sorties)])

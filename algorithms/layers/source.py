@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +31,7 @@ from .frame import WGS84
 
 ARC_ERROR_M = 0.005  # between a curve and its chords: under the grid that shapes are snapped to
 FEATURES_PER_CHECK = 1000  # between two looks at Cancel
-KML_SUFFIXES = (".kml", ".kmz")
+KML_DRIVERS = ("LIBKML", "KML")
 SHEET_SUFFIXES = (".csv", ".tsv", ".ods")
 FORMULA = re.compile(r"[=+\-@\t\r]|of:=")  # what a spreadsheet takes for the beginning of one
 
@@ -47,10 +47,19 @@ class Source:
     title: str  # how a message names it: 'Fleet "boats"'
     source: QgsProcessingFeatureSource
     layer: QgsVectorLayer | None = None
-    file: Path | None = None
+    path: str = ""  # as GDAL opens it: a file, a folder, or what an archive holds
     is_narrowed: bool = False  # by a filter or a selection
     is_named: bool = False  # as one layer of its file, or one kind of shape in that
     folders: tuple[int, ...] = ()  # the layers of a file that is read as one, by number
+
+    @property
+    def file(self) -> Path | None:
+        return Path(self.path) if Path(self.path).is_file() else None
+
+    @property
+    def driver(self) -> str:
+        """GDAL's name for the format, which it tells by content and not by suffix."""
+        return str(self.layer.dataProvider().storageType()) if self.layer and self.path else ""
 
     @property
     def whole_file(self) -> Path | None:
@@ -115,13 +124,15 @@ class Source:
 
     def _in_folders(self, wanted: Wanted) -> Iterator[Row]:
         """Through GDAL: QGIS would open the file anew for each, by a name that it may garble."""
-        dataset, number = open_vector(self.file), 0
+        dataset, number = open_vector(self.path), 0
         if not dataset:
             raise InputError(f"{self.title} can no longer be opened. Check that it is still there.")
         for folder in self.folders:
             for feature in dataset.GetLayer(folder):
                 geometry, number = QgsGeometry(), number + 1
                 if shape := feature.GetGeometryRef():
+                    if shape.GetGeometryName() == "LINEARRING":  # which WKB has no code for
+                        shape = ogr.ForceToLineString(shape)
                     geometry.fromWkb(bytes(shape.ExportToIsoWkb()))
                 yield number, geometry, {n: v for n, v in feature.items().items() if wanted(n)}
 
@@ -186,29 +197,33 @@ def source_of(
             f"{title} has edits that are not saved. Choose Layer ▸ Save Layer Edits, and run again."
         )
     place = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-    file = Path(place.get("path") or "")
-    if not file.is_file():
+    path = "".join(place.get(key) or "" for key in ("vsiPrefix", "path", "vsiSuffix"))
+    if not place.get("path") or not Path(place["path"]).exists():
         return Source(run, title, source, layer)
     is_narrowed = bool(layer.subsetString()) or layer.featureCount() != source.featureCount()
     is_named = any(
         place.get(key) not in (None, "") for key in ("layerName", "layerId", "geometryType")
     )
-    folders: tuple[int, ...] = ()
-    if file.suffix.lower() in KML_SUFFIXES and not (is_narrowed or is_named):
-        # Given only a file, QGIS opens its first layer. In a KML file the others belong with it.
-        count = layer.dataProvider().subLayerCount()
-        folders = tuple(range(count)) if count > 1 else ()
-    return Source(run, title, source, layer, file, is_narrowed, is_named, folders)
+    opened = Source(run, title, source, layer, path, is_narrowed, is_named)
+    if opened.driver not in KML_DRIVERS or is_narrowed or place.get("geometryType"):
+        return opened
+    # QGIS opens one folder, and one kind of shape in that. In a KML file all belong together.
+    names = [each.GetName() for each in layers_of(open_vector(path))]
+    own = [n for n, name in enumerate(names) if not is_named or name == place.get("layerName")]
+    return replace(opened, folders=tuple(own))
 
 
 def unread_layers(source: Source) -> list[str]:
-    """The names of all layers with shapes, for a file that has several and is given as a whole."""
-    layer, file = source.layer, source.file
-    if not (layer and file) or source.is_named or source.folders or layer.providerType() != "ogr":
+    """The names of all layers or sheets, for a source that has several and is given as a whole."""
+    layer = source.layer
+    if not (layer and source.path) or source.is_named or source.folders:
         return []
-    if layer.dataProvider().subLayerCount() < 2 or not (dataset := open_vector(file)):
+    if layer.providerType() != "ogr" or layer.dataProvider().subLayerCount() < 2:
         return []
-    names = [each.GetName() for each in layers_of(dataset) if each.GetGeomType() != ogr.wkbNone]
+    layers = list(layers_of(dataset := open_vector(source.path)))
+    names = [each.GetName() for each in layers if each.GetGeomType() != ogr.wkbNone]
+    names = names or [each.GetName() for each in layers if each.GetFeatureCount()]
+    del dataset  # its layers die with it
     return names if len(names) > 1 else []
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..layers.record import is_blank, words
 
@@ -19,7 +19,16 @@ PARTS = {
     "hemisphere": {"hem", "hemi", "hemisphere", "dir", "direction", "ref", "ns", "ew"},
 }
 MARKS = {"minutes": "'′’", "seconds": '"″”'}
-UNITS = {"deg", "degree", "degrees", "dd", "wgs84", "wgs", "84", "decimal"}
+UNITS = {"deg", "degree", "degrees", "dd", "wgs84", "wgs", "84", "decimal", "n", "e"}
+SIXTIETHS = ("minutes", "seconds")
+SIDES = {"N", "S", "E", "W", "NORTH", "SOUTH", "EAST", "WEST"}
+WHOLE = re.compile(r"[-−+]?\d+°?")
+
+
+class Columns(NamedTuple):
+    own: list[int]  # of the degrees, and then of any minutes and seconds
+    vague: list[int]  # beside them, which hold parts only where the degrees are whole
+    sides: list[int]  # that may hold a hemisphere, or something else
 
 
 @dataclass(frozen=True)
@@ -28,22 +37,34 @@ class Axis:
     headings: tuple[str, ...]
     hemispheres: str
 
-    def columns(self, headings: list[str], fillers: set[str]) -> list[list[int]]:
-        """For each place that a header has for it: the degrees' column, then those of the parts."""
+    def columns(self, headings: list[str], fillers: set[str]) -> list[Columns]:
+        """For each place that a header has for this axis."""
         parts = [self._part(heading, fillers) for heading in headings]
+        bare = [_bare_part(heading) for heading in headings]
+        sides = [n for n in range(len(headings)) if "hemisphere" in (parts[n], bare[n])]
         found = []
         for index in (index for index, part in enumerate(parts) if part == "degrees"):
-            own = {part: n for n, part in enumerate(parts) if part in PARTS}
+            own = {part: n for n, part in enumerate(parts) if part in SIXTIETHS}
+            vague = []
             # A heading such as "Min", or the blank under a merged cell, goes with the one before.
             for n, heading in enumerate(headings[index + 1 : index + 4], index + 1):
-                if not (part := _bare_part(heading) if heading.strip() else f"blank {n}"):
-                    if parts[n] not in PARTS:
-                        break
-                elif part not in own:
-                    own[part] = n
-            blanks = [n for part, n in own.items() if part not in PARTS]
-            found.append([index, *(own[part] for part in PARTS if part in own), *blanks])
+                if bare[n] in SIXTIETHS:
+                    own.setdefault(str(bare[n]), n)
+                elif not heading.strip() or parts[n] == "other":
+                    vague.append(n)
+                elif parts[n] not in SIXTIETHS and n not in sides:
+                    break
+            sixtieths = [own[part] for part in SIXTIETHS if part in own]
+            found.append(Columns([index, *sixtieths], vague, sides))
         return found
+
+    def cells(self, columns: Columns, row: list[Any]) -> list[Any]:
+        """Those of a row that make up the angle."""
+        cells = [row[n] for n in columns.own]
+        if columns.vague and WHOLE.fullmatch(_plain(cells[0])):
+            cells += [row[n] for n in columns.vague if _plain(row[n])[:1].isdigit()]
+        sides = (_plain(row[n]).upper() for n in (*columns.vague, *columns.sides))
+        return cells + [side[0] for side in sides if side in SIDES and side[0] in self.hemispheres]
 
     def degrees(self, cells: list[Any]) -> float | None:
         """Of the cells in those columns. None if they are empty, and NaN if they are no angle."""
@@ -72,7 +93,7 @@ class Axis:
         marked = (part for part, marks in MARKS.items() if set(marks) & set(heading))
         if not rest:
             return "degrees" if "°" in heading else next(marked, "degrees")
-        return next((part for part, names in PARTS.items() if rest in names), None)
+        return next((part for part, names in PARTS.items() if rest in names), "other")
 
 
 LONGITUDE = Axis("longitude", ("longitude", "lon", "long", "lng", "x"), "EW")

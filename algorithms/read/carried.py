@@ -24,6 +24,7 @@ STRICTER: dict[str, Callable[..., Any]] = {
     "CEILING": min,
 }
 SETTINGS = {setting.name: setting for setting in ALL_SETTINGS}
+SHAPEFILE_BYTES = 250  # near the most that its text fields hold
 ROLES = {"land_layer": "land", "no_fly_layers": "no-fly zones"}
 
 
@@ -74,8 +75,10 @@ def carry_on(run: Run, paths: Source, always: Iterable[str] = ()) -> None:
 def warn_of_missing_layers(run: Run, paths: Source, fields: Iterable[str] = LAYER_FIELDS) -> None:
     given, carried = layer_names(run), carried_names(paths)
     for field in fields:
-        # A Shapefile may have cut the last name short.
-        missing = [name for name in carried[field].split(NAMES_APART) if name not in given[field]]
+        names, known = carried[field].split(NAMES_APART), given[field].split(NAMES_APART)
+        if len(carried[field].encode()) >= SHAPEFILE_BYTES:
+            names.pop()  # which may be cut short
+        missing = [name for name in names if name and name not in known]
         if missing:
             run.progress.warn(
                 f"The plan kept clear of the {ROLES[field]} in “{'”, “'.join(missing)}”, and this "

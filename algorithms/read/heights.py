@@ -12,13 +12,15 @@ from ..layers.record import is_blank, key, words
 from .clock import Label
 
 OUR_OWN = ("altitudem", "ele")  # in metres above the sea
-HEIGHT = re.compile(r"alt|height|hoehe|agl|msl|^ele$|^z$")
+HEIGHT = re.compile(r"alt|height|hoehe|agl|msl|^ele$|^elev|^z$")
 OTHER_HEIGHTS = re.compile(
     r"max|min|limit|target|err|acc|rate|speed|sonar|vps|mode|rth|gohome|health|geoid|image|^home"
+    r"|ellips|plan(?!e)|desired|setpoint|cmd|terrain|^ground"
 )
 ABOVE_START = re.compile(r"takeoff|launch|rel|abovehome")
 ABOVE_SEA = re.compile(r"sea|msl|asl|abs")
 ABOVE_GROUND = re.compile(r"height|agl")
+HIGHEST_M = 5000.0  # no survey is flown there, while 5 m are as many millimetres
 UNITS_M = {"ft": 0.3048, "feet": 0.3048, "foot": 0.3048, "mm": 0.001, "cm": 0.01}
 UNITS_M |= dict.fromkeys(("m", "metres", "meters", "metre", "meter"), 1.0)
 
@@ -37,7 +39,8 @@ class HeightColumn:
 
         def rank(column: HeightColumn) -> list[bool]:
             name = key(column.heading)
-            return [name not in OUR_OWN, not ABOVE_START.search(name), not column.is_above_start]
+            is_ours, is_relative = name in OUR_OWN, ABOVE_START.search(name)
+            return [not is_ours, not is_relative, not column.is_above_start, "elev" in name]
 
         return min(found, key=rank, default=None)
 
@@ -65,7 +68,13 @@ class HeightColumn:
                     raise InputError(
                         f"{label(index)}: {self.heading} is “{value}”. Enter a plain number."
                     ) from None
-        return found * (self.unit_m or 1)
+        found *= self.unit_m or 1
+        if np.median(np.nan_to_num(found)) > HIGHEST_M:
+            raise InputError(
+                f"{label(int(np.nanargmax(found)))}: {self.heading} is too high to be in metres. "
+                f"Put its unit into the heading, as in “{self.heading} (mm)”."
+            )
+        return found
 
 
 def is_height(heading: str) -> bool:

@@ -1,11 +1,11 @@
 """What a file of no-fly zones states, beside what GDAL passes on: that drops parts in silence."""
 
+import io
 import json
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,9 +15,11 @@ from qgis.PyQt.QtCore import QByteArray, QXmlStreamReader
 from ...core.arrays import Shapes
 from ...core.errors import InputError
 from ...core.inputs.repair import POLYGONS, singles
-from ..layers.source import KML_SUFFIXES, Source
+from ..gdal_errors import bytes_of
+from ..layers.source import KML_DRIVERS, Source
 
-JSON_SUFFIXES, GML_SUFFIXES = (".json", ".geojson"), (".gml", ".xml")
+GEOJSON_DRIVERS = ("GeoJSON", "GeoJSONSeq", "JSONFG")
+DOCUMENT = re.compile("{")
 GEOJSON_TYPES = {"point", "linestring", "polygon"}
 RADIUS_UNITS_M = {"m": 1.0, "ft": 0.3048}
 
@@ -42,18 +44,21 @@ class Stated:
 
 
 def stated_in(source: Source) -> Stated:
-    file = source.file
-    suffix = file.suffix.lower() if file else ""
+    title, path = source.title, source.path
     try:
-        if file and suffix in JSON_SUFFIXES:
-            return _in_geojson(source.title, json.loads(file.read_bytes()))
-        if file and suffix in KML_SUFFIXES:
-            return Stated(sum(_kml_vertices(source.title, text) for text in _kml_texts(file)))
-        if file and source.layer and suffix in GML_SUFFIXES:
+        if source.driver in GEOJSON_DRIVERS:
+            return _in_geojson(title, _geojson_features(bytes_of(path)))
+        if source.driver in KML_DRIVERS:
+            texts = _kml_texts(bytes_of(path))
+            return Stated(sum(_kml_vertices(title, text, texts) for text in texts.values()))
+        if source.layer and source.driver == "GML":
             name = source.layer.dataProvider().subLayers()
-            return Stated(polygons=_gml_outlines(file.read_bytes(), _layer_name(source, name)))
+            return Stated(polygons=_gml_outlines(bytes_of(path), _layer_name(source, name)))
     except (OSError, ValueError, zipfile.BadZipFile) as error:
-        raise InputError(f"{source.title} is damaged: {error}. Mend it, or get it again.") from None
+        raise InputError(
+            f"{title} cannot be checked for lost zones: {error}. Unpack it, mend it, or get it "
+            "again."
+        ) from None
     return Stated()
 
 
@@ -62,9 +67,17 @@ def _layer_name(source: Source, layers: list[str]) -> str:
     return named[1] if named else layers[0].split("!!::!!")[1] if layers else ""
 
 
-def _in_geojson(title: str, document: Any) -> Stated:
+def _geojson_features(data: bytes) -> Iterator[Any]:
+    """Of one document, or of a sequence. Only numbers and keys matter, so any encoding will do."""
+    text, decoder = data.decode("utf-8-sig", "replace"), json.JSONDecoder(strict=False)
+    end = 0
+    while start := DOCUMENT.search(text, end):
+        document, end = decoder.raw_decode(text, start.start())
+        yield from document.get("features", [document])
+
+
+def _in_geojson(title: str, features: Iterable[Any]) -> Stated:
     stated = Stated()
-    features = document.get("features", [document]) if isinstance(document, dict) else []
     for number, feature in enumerate(features):
         for shape in _single_shapes(feature.get("geometry") if isinstance(feature, dict) else None):
             kind = str(shape.get("type"))
@@ -113,23 +126,27 @@ def _radius_m(label: str, kind: str, extent: dict[str, Any]) -> float:
     return radius * RADIUS_UNITS_M[unit]
 
 
-def _kml_texts(file: Path) -> list[bytes]:
-    if not zipfile.is_zipfile(file):
-        return [file.read_bytes()]
-    with zipfile.ZipFile(file) as archive:
-        return [archive.read(name) for name in archive.namelist() if name.lower().endswith(".kml")]
+def _kml_texts(data: bytes) -> dict[str, bytes]:
+    """By their names in a KMZ file."""
+    if not zipfile.is_zipfile(stream := io.BytesIO(data)):
+        return {"doc": data}
+    with zipfile.ZipFile(stream) as archive:
+        names = [name for name in archive.namelist() if name.lower().endswith(".kml")]
+        return {name: archive.read(name) for name in names}
 
 
-def _kml_vertices(title: str, text: bytes) -> int:
+def _kml_vertices(title: str, text: bytes, counted: Container[str]) -> int:
     vertices = 0
     for path, reader in _elements(text):
         if path[-1] == "coordinates" and "Placemark" in path:
             vertices += len(re.sub(r"\s*,\s*", ",", _text_of(reader, path)).split())
         elif path[-1] == "href" and "NetworkLink" in path:
-            raise InputError(
-                f"{title} links to “{_text_of(reader, path).strip()}”, and the zones there are not "
-                "read. Save that file too, and give it in place of this one."
-            )
+            link = _text_of(reader, path).strip()
+            if link not in counted:
+                raise InputError(
+                    f"{title} links to “{link}”, and the zones there are not read. Save that "
+                    "file too, and give it in place of this one."
+                )
     return vertices
 
 

@@ -4,7 +4,7 @@ import csv
 import io
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from ..layers.features import Features
 from ..layers.frame import WGS84
 from ..layers.record import is_blank, key
 from ..layers.source import FEATURES_PER_CHECK, Source, Wanted, as_typed
-from .angles import LATITUDE, LONGITUDE
+from .angles import LATITUDE, LONGITUDE, Columns
 
 TOTALS = ("total", "totals", "sum")  # a row that begins so is no point
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -37,9 +37,11 @@ class Kind:
     fillers: set[str]  # words that a coordinate's heading may have besides
     most_mb: int
     has_blanks: bool = False  # whether a row may lack its position, and is then passed over
+    trusts_totals: bool = False  # whether a row named Total counts, if it has a position
 
 
 PLACES = Kind({"start", "home", "launch", "centre", "center"}, most_mb=10)
+ZONES = replace(PLACES, trusts_totals=True)
 FIXES = Kind({"osd", "gps", "drone", "aircraft", "uav"}, most_mb=250, has_blanks=True)
 
 
@@ -100,22 +102,22 @@ class _Table:
     kind: Kind
     noun: str
     headings: list[str]
-    axes: list[list[list[int]]]  # for longitude and latitude, what `Axis.columns` gives
+    axes: list[list[Columns]]  # for longitude and latitude
 
     def below(self, grid: Grid, wanted: Wanted) -> Features:
         names = list(self._names())
-        used = {n for axis in self.axes for columns in axis for n in columns}
+        used = {n for axis in self.axes for columns in axis for n in columns.own}
         kept = [(n, name) for n, name in enumerate(names) if n not in used and wanted(name)]
         ids, points, rows = [], [], []
         for number, cells in grid:
             if number % FEATURES_PER_CHECK == 0:
                 self.source.run.progress.check()
-            if self._is_data(cells):
-                cells += [None] * (len(names) - len(cells))
-                if point := self._point(cells, f"{self.source.title}, {self.noun} {number}"):
-                    ids.append(number)
-                    points.append(point)
-                    rows.append({name: as_typed(cells[n]) for n, name in kept})
+            cells += [None] * (len(names) - len(cells))
+            label = f"{self.source.title}, {self.noun} {number}"
+            if self._is_data(cells) and (point := self._point(cells, label)):
+                ids.append(number)
+                points.append(point)
+                rows.append({name: as_typed(cells[n]) for n, name in kept})
         shapes = shapely.points(np.reshape(points, (-1, 2)))
         return Features(self.source.title, WGS84, ids, shapes, rows, self.noun)
 
@@ -133,7 +135,10 @@ class _Table:
             return False
         first = str(cells[0]).strip()
         is_header = first == self.headings[0] and [str(c).strip() for c in cells] == self.headings
-        return not (is_header or (first[:1].isalpha() and key(first) in TOTALS))
+        is_total = first[:1].isalpha() and key(first) in TOTALS
+        if is_total and self.kind.trusts_totals:
+            return not is_blank(cells[self.axes[0][0].own[0]])
+        return not (is_header or is_total)
 
     def _point(self, cells: list[Any], label: str) -> tuple[float, float] | None:
         if not all(map(is_blank, cells[len(self.headings) :])):
@@ -166,7 +171,7 @@ class _Table:
     def _angle(self, cells: list[Any], which: int, label: str) -> float | None:
         axis, found = (LONGITUDE, LATITUDE)[which], []
         for columns in self.axes[which][: 1 if self.kind.has_blanks else None]:
-            own = [cells[n] for n in columns]
+            own = axis.cells(columns, cells)
             if (degrees := axis.degrees(own)) is None:
                 continue
             if math.isnan(degrees):

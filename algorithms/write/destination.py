@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from osgeo import ogr
 from qgis.core import (
     QgsDataSourceUri,
     QgsProcessing,
@@ -21,7 +20,6 @@ from qgis.core import (
 
 from ...core.errors import InputError
 from ...core.staging import Staging
-from ..gdal_errors import layers_of, open_vector
 from ..parameters import layers_given
 
 if TYPE_CHECKING:
@@ -34,7 +32,8 @@ SIDECARS = {
     ".gml": (".xsd", ".gfs"),
     ".gpkg": (".gpkg-wal", ".gpkg-shm", ".gpkg-journal"),
 }
-LOSSY = (".xlsx", ".ods", ".dxf", ".dgn", ".gpx")  # which drop the shapes, or the fields
+LOSSY = (".xlsx", ".ods", ".dxf", ".dgn", ".gpx", ".tab", ".mif")  # which drop shapes or values
+DATABASES = (".gpkg", ".sqlite")
 FLIGHTS = ("PATHS", "TRACKS")
 
 
@@ -50,6 +49,10 @@ class Destination:
     def files(self) -> set[Path]:
         suffixes = SIDECARS.get(self.file.suffix.lower(), ())
         return {self.file, *(self.file.with_suffix(suffix) for suffix in suffixes)}
+
+    @property
+    def is_csv(self) -> bool:
+        return self.file.suffix.lower() == ".csv"
 
     def overlaps(self, other: "Destination") -> bool:
         if self.table and other.table and self.table.lower() != other.table.lower():
@@ -79,6 +82,7 @@ def destination_of(run: "Run", name: str) -> Destination | None:
     is_layer = isinstance(definition, QgsProcessingParameterFeatureSink)
     if is_layer and not QgsVectorFileWriter.driverForExtension(Path(text).suffix):
         text += ".gpkg"  # as QGIS does
+    text = re.sub(r"(?i)\.shp$", ".shp", text)  # as GDAL does
     return Destination(name, Path(text).resolve(), table)
 
 
@@ -91,6 +95,11 @@ def check_destinations(run: "Run") -> None:
     ]
     inputs = list(_inputs(run)) if outputs else []
     for count, output in enumerate(outputs):
+        if (twin := output.file.with_suffix(".shp")).exists() and output.is_csv:
+            raise InputError(
+                f"{output.name} cannot be written to {output.file}: it would share one .prj file "
+                f"with {twin.name}. Choose another name."
+            )
         for other in (*inputs, *outputs[:count]):
             if output.overlaps(other):
                 raise InputError(
@@ -129,8 +138,8 @@ def _require_writable(output: Destination, definition: QgsProcessingParameterDef
         problem = "it is read-only. Choose another name"
     elif not output.table and len(tables := _tables(file)) > 1:
         problem = (
-            f"that would delete its layers {', '.join(tables)}. Choose another file, or add "
-            f"|layername={output.name.lower()} to the path"
+            f"that would delete its layers {', '.join(tables)}. Choose another file, or a table "
+            f"of a GeoPackage, as in job.gpkg|layername={output.name.lower()}"
         )
     else:
         trial = Staging()
@@ -145,14 +154,12 @@ def _require_writable(output: Destination, definition: QgsProcessingParameterDef
 
 
 def _tables(file: Path) -> list[str]:
-    """The layers of a GeoPackage."""
-    dataset = open_vector(file) if file.suffix.lower() == ".gpkg" and file.is_file() else None
-    layers = layers_of(dataset) if dataset else []
-    return [
-        x.GetName()
-        for x in layers
-        if x.GetGeomType() != ogr.wkbNone or x.GetName() != "layer_styles"
-    ]
+    """The vector and raster layers of a database file."""
+    if file.suffix.lower() not in DATABASES or not file.is_file():
+        return []
+    found = QgsProviderRegistry.instance().querySublayers(str(file))
+    found.sort(key=lambda layer: layer.providerKey() != "ogr")
+    return list(dict.fromkeys(layer.name() for layer in found))
 
 
 def _lower(files: set[Path]) -> set[str]:

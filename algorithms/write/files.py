@@ -33,8 +33,7 @@ def stage(destination: Destination, staging: Staging) -> tuple[Path, str]:
 
 def count_in(file: Path, table: str | None) -> int:
     """The features that a file really holds."""
-    dataset = open_vector(file)
-    layers = layers_of(dataset) if dataset else []
+    layers = layers_of(open_vector(file))
     return sum(each.GetFeatureCount() for each in layers if table in (None, each.GetName()))
 
 

@@ -92,9 +92,8 @@ class Sinks:
         given, suffix = run.parameters[output.name], file.suffix.lower()
         if suffix in SHEET_SUFFIXES:
             rows = ({name: _no_formula(value) for name, value in row.items()} for row in rows)
-        options = (
-            CSV_OPTIONS if suffix == ".csv" and output.geometry != Qgis.WkbType.NoGeometry else []
-        )
+        has_shapes = output.geometry != Qgis.WkbType.NoGeometry
+        options = CSV_OPTIONS if destination.is_csv and has_shapes else []
         with gdal_failures() as failures:
             try:
                 staged, sink = stage(destination, run.staging)

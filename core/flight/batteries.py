@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Floats, Points
-from ..errors import InputError
+from ..errors import BatteryError, InputError
 from ..lines import norms, points_at, stations
 from ..paths.job import Job
 from ..paths.track import Track
@@ -51,7 +51,15 @@ def _landed(flight: Track, job: Job) -> Track:
 
 
 def _recall(job: Job) -> Track:
-    return Track.join([(job.pilot.recall(), False)])
+    way, pace, airborne = job.pilot.recall(), job.pace, job.uav.airborne
+    needed_min = (pace.duration_s(way) + pace.vertical_s - pace.climb_s) / 60
+    if airborne and airborne.remaining_min is not None and needed_min > airborne.remaining_min:
+        raise BatteryError(
+            job.uav,
+            f"coming home takes {needed_min:.1f} min, and its battery lasts "
+            f"{airborne.remaining_min:.1f}.",
+        )
+    return Track.join([(way, False)])
 
 
 def _far_first(flight: Track, job: Job) -> Track:

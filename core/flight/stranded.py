@@ -1,13 +1,21 @@
 """What a crew is to do with a UAV for which a replan finds no path."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 import shapely
 from shapely import Geometry, Point
 
-from ..errors import UavError
+from ..checks.separation import Conflict, find_conflicts
+from ..errors import BatteryError, UavError
+from ..fleet import Uav
 from ..options import Options
 from ..polygons import collect, parts
+from ..progress import Progress
 from ..region import Site
+from ..sortie import TRANSIT, Line, Sortie
+from ..trajectory.trajectory import Trajectory
 
 
 def advice_for(error: UavError, site: Site, options: Options) -> str:
@@ -17,6 +25,8 @@ def advice_for(error: UavError, site: Site, options: Options) -> str:
     reason = error.complaint.partition(". ")[0].rstrip(".")
     action = "hold it where it is, and recover it by hand or from a boat. Do not let it return "
     action += "by itself: it would fly straight home"
+    if isinstance(error, BatteryError):
+        action = "land it at once, where you can"
     if site.no_fly.intersects(here):
         action = f"fly it out of the no-fly zone by hand, {_way(here, site.no_fly.boundary)}"
     elif not (shore := site.land - site.no_fly.buffer(options.clearance_m)).is_empty:
@@ -26,6 +36,26 @@ def advice_for(error: UavError, site: Site, options: Options) -> str:
         if clear:
             action += f". The nearest land is {_way(here, collect(clear))}"
     return f"{reason}. Take control of it: {action}."
+
+
+def passes_by(
+    uav: Uav, sorties: Sequence[Sortie], options: Options, progress: Progress
+) -> list[Conflict]:
+    """Where the others come too close to a UAV that holds its place in the air."""
+    if not uav.airborne or not sorties:
+        return []
+    end_s = min(max(s.landing_s for s in sorties), 60 * (uav.airborne.remaining_min or np.inf))
+    line = Line(np.array([uav.position] * 2), TRANSIT, uav.altitude_m, np.array([0, end_s]))
+    holding = Sortie(replace(uav, turn_radius_m=0.0), 1, (line,), 0, end_s)
+    flights = [Trajectory.of(sortie) for sortie in (holding, *sorties)]
+    found = [c for c in find_conflicts(flights, options, progress) if uav.name in c.uavs]
+    if found:
+        progress.warn(
+            f"{found[0].uavs[1]} passes {found[0].distance_m:.0f} m from where {uav.label} is now, "
+            f"at minute {found[0].time_s / 60:.1f}. Move that one away, or change its height, "
+            "before then. The conflicts layer shows each such pass."
+        )
+    return found
 
 
 def _way(here: Point, goal: Geometry) -> str:

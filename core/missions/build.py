@@ -54,11 +54,10 @@ def build_missions(
 
 def _require_flyable(sortie: Sortie) -> None:
     title, uav = f"Paths, {sortie.title}", sortie.uav
-    gap_m = math.dist(sortie.points[0], sortie.points[-1])
     if not sortie.comes_home:
         raise InputError(
-            f"{title} ends {gap_m:.0f} m from its start. Draw the way home, or, if only some "
-            "lines are selected, select the whole sortie."
+            f"{title} ends {sortie.short_of_home_m:.0f} m from its start. Draw the way home, or, "
+            "if only some lines are selected, select the whole sortie."
         )
     if sortie.length_m < AT_HOME_M and uav.vehicle != "copter":
         raise InputError(f"{title} has no length. Draw its path, or delete it.")

@@ -9,8 +9,9 @@ from shapely import Geometry
 from ..arrays import Points
 from ..corners import rounded
 from ..errors import InputError
+from ..geometry.detail import BUFFER_SLACK
 from ..lines import cross
-from ..polygons import offset, parts
+from ..polygons import collect, offset, parts
 from ..progress import Progress
 from ..sortie import Sortie
 from ..trajectory.landing import Orbit
@@ -22,6 +23,7 @@ ROOM_M = 100.0  # outside the outermost leg, for the pilot and for a failsafe's 
 AMPLE_M = 25.0  # a fence leaves a path half of its clearance, but more than this is never needed
 DRIFT_M, DRIFT_OF_TURN = 5.0, 0.1  # a guess at a bad day's tracking error, for a warning only
 OUTLINE_VERTICES = 8
+FEW_VERTICES = 1000  # to be taken away one at a time, which costs the square of their number
 SMOOTHING_M = FENCE_GROWTH_M / 5  # also keeps a zone inside a fence that is rounded to 1 cm
 
 
@@ -68,7 +70,7 @@ def _outline(route: Geometry, room_m: float) -> Points:
 
 
 def _exclusions(zones: Geometry, route: Geometry) -> list[Points]:
-    grown = offset(zones, 2 * SMOOTHING_M).simplify(SMOOTHING_M)
+    grown = offset(_coarse(zones, route), 2 * SMOOTHING_M).simplify(SMOOTHING_M)
     waiting, solid = list(parts(grown)), []
     while waiting:
         zone = waiting.pop()
@@ -82,6 +84,20 @@ def _exclusions(zones: Geometry, route: Geometry) -> list[Points]:
         halves = shapely.box([west, middle], south, [middle, east], north)
         waiting.extend(parts(shapely.intersection(zone, halves)))
     return [_ring(zone) for zone in solid]
+
+
+def _coarse(zones: Geometry, route: Geometry) -> Geometry:
+    """Zones of fine detail grown to few vertices, yet no nearer to the route than they were."""
+    coarse, tolerance_m = zones, SMOOTHING_M
+    while shapely.get_num_coordinates(coarse) > FEW_VERTICES and tolerance_m < ROOM_M:
+        tolerance_m *= 2
+        coarse = collect(zones).boundary.simplify(tolerance_m, preserve_topology=False)
+    if coarse is zones:
+        return zones
+    band = coarse.buffer(BUFFER_SLACK * tolerance_m, join_style="mitre", mitre_limit=2)
+    band -= route.buffer(route.distance(zones), quad_segs=4)
+    pieces = parts(band | zones)
+    return collect(pieces[shapely.intersects(pieces, zones)])
 
 
 def _ring(polygon: Geometry) -> Points:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pyproj
 import pytest
+from qgis.core import QgsProcessingException
 
 SECONDS = np.arange(0, 80.1, 0.5)  # of a pass 800 m long, with the camera's swath of 50 m at 100 m
 EPOCH_S = 1_908_262_800
@@ -76,6 +77,10 @@ def test_times_in_any_unit_or_spelling_leave_no_holes(seen_m2, times):
         {"OSD.height [ft]": 131.3, "OSD.altitude [ft]": 900},
         {"ground_elevation(m)": 3, "RelAlt": 40, "Alt": 77},
         {"alt": 40},
+        {"Ellipsoidal height (m)": 80, "Altitude MSL (m)": 40},
+        {"planned_alt_m": 100, "alt_m": 40},
+        {"elevation": 40},
+        {"elevation": 2, "altitude": 40},
     ],
 )
 def test_a_low_flight_sees_a_narrow_swath(seen_m2, heights):
@@ -95,3 +100,9 @@ def test_a_height_above_the_take_off_counts_from_the_starts_elevation(seen_m2, b
 def test_what_is_assumed_of_the_heights_is_said(seen_m2, feedback, heights, assumed):
     seen_m2({"time": SECONDS} | heights)
     assert assumed in feedback.warnings[0]
+
+
+def test_millimetres_are_not_taken_for_metres(seen_m2):
+    with pytest.raises(QgsProcessingException, match="relative_alt is too high to be in metres"):
+        seen_m2({"time": SECONDS, "relative_alt": 40_000})
+    assert seen_m2({"time": SECONDS, "relative_alt (mm)": 40_000}) == one_pass_m2(20)

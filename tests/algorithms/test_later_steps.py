@@ -141,3 +141,10 @@ def test_a_project_remembers_its_last_plan(run, bay, project, context):
     run("plan", **job, WIND_SPEED=4, PATHS="memory:")
     remembered = json.loads(project.readEntry("coastcover", "last_plan")[0])
     assert (remembered["NO_FLY"], remembered["WIND_SPEED"]) == (job["NO_FLY"].id(), 4)
+
+
+def test_a_layer_whose_name_holds_the_missing_ones_does_not_stand_in(run, bay, planned, feedback):
+    job, results = planned
+    other = bay.layer([bay.zone], name="seals and terns")
+    run("verify", **layers_of(job) | {"NO_FLY": other}, PATHS=results["PATHS"])
+    assert any("“seals”, and this run has no such layer" in text for text in feedback.warnings)

@@ -159,3 +159,12 @@ def test_every_output_is_written_when_no_survey_is_left(bay, replan, tmp_path, a
     results, _ = replan([(at, {"uav": "Tern"})], TRACKS=everything, REPORT=str(report), **outputs)
     assert (results["SORTIE_COUNT"], results["GAPS"].featureCount()) == (sorties, 0)
     assert report.read_text("utf-8").count("in the air") == sorties
+
+
+def test_a_sortie_from_the_air_is_not_exported_without_its_way_home(run, bay, replan, tmp_path):
+    _, paths = replan([((500, 500), {"uav": "Tern"})])
+    rows = [(x, {k: v for k, v in row.items() if not k.endswith("_time")}) for x, row in paths]
+    assert run("export", PATHS=bay.layer(rows), OUTPUT=str(tmp_path))["MISSIONS"] == 1
+    short_m = math.dist(rows[1][0].coords[-1], (900, 100))
+    with pytest.raises(QgsProcessingException, match=f"ends {short_m:.0f} m from its start"):
+        run("export", PATHS=bay.layer(rows[:2]), OUTPUT=str(tmp_path))

@@ -192,3 +192,22 @@ def test_a_replan_goes_on_without_a_uav_that_is_cut_off_and_says_what_to_do_with
     assert {sortie.uav.name for sortie in result.flights.sorties} == {"b"}
     assert seen_pct(result, box(0, 0, 900, 1000)) > 99
     assert re.search(f"^a gets no path: .*{advice}", progress.warnings[0])
+
+
+def test_a_uav_that_cannot_come_home_is_given_no_water():
+    flat = Uav("a", (100, 100), 100, endurance_min=40, airborne=Airborne((900, 500), 0.5))
+    progress = Progress()
+    result = replan(OPEN_SEA, (flat, Uav("b", (100, 800), 100)), OPEN_SEA.area, Options(), progress)
+    assert {sortie.uav.name for sortie in result.flights.sorties} == {"b"}
+    assert seen_pct(result, OPEN_SEA.area) > 99.5
+    assert re.search(r"a gets no path: .* lasts 0\.5.* land it at once", progress.warnings[0])
+
+
+@pytest.mark.parametrize(("altitude_m", "count"), [(100, 1), (60, 0)])
+def test_a_pass_by_a_uav_that_must_hold_its_place_is_a_conflict(altitude_m, count):
+    site = Site(box(0, 0, 900, 50), NOTHING, box(-200, -200, -100, -100))
+    held = Uav("a", (-150, -150), 100, altitude_m, airborne=Airborne((450, 25)))
+    options, progress = Options(clearance_m=0), Progress()
+    result = replan(site, (held, Uav("b", (10, 25), 100, 100)), site.area, options, progress)
+    assert {conflict.uavs for conflict in result.flights.conflicts} == {("a", "b")} or not count
+    assert sum("from where a is now" in text for text in progress.warnings) == count

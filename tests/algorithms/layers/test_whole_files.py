@@ -2,9 +2,11 @@
 
 import json
 import zipfile
+from pathlib import Path
 
 import pytest
 import shapely
+from osgeo import gdal
 from qgis.core import QgsProcessingException, QgsVectorLayer
 
 from coastcover.core.errors import InputError
@@ -213,3 +215,60 @@ def test_a_plane_is_not_given_a_copters_speed(run, coast, feedback):
         run("plan", **job, PATHS="memory:")
     paths = run("plan", **job, SPEED=17, PATHS="memory:")["PATHS"]
     assert paths.uniqueValues(paths.fields().lookupField("speed_ms")) == {17}
+
+
+def zipped(folder, *files):
+    with zipfile.ZipFile(folder / "packed.zip", "w") as archive:
+        for file in files:
+            archive.write(file, Path(file).name)
+    return str(folder / "packed.zip")
+
+
+@pytest.mark.parametrize("form", ["zip", "vsizip", "txt", "sequence", "cp1252"])
+def test_a_circle_keeps_its_radius_however_the_file_is_named_or_packed(
+    read, coast, geojson, tmp_path, form
+):
+    circle = coast.placed(PIN).__geo_interface__ | {"extent": {"subType": "Circle", "radius": 90}}
+    path = Path(geojson(circle, name="Île"))
+    document = json.loads(path.read_text())
+    if form == "sequence":
+        path.write_text(2 * f"{json.dumps(document['features'][0])}\n")
+    elif form == "cp1252":
+        path.write_text(json.dumps(document, ensure_ascii=False), form)
+    elif form == "txt":
+        path = path.rename(path.with_suffix(".txt"))
+    else:
+        path = zipped(tmp_path, path) if form == "zip" else f"/vsizip/{zipped(tmp_path, path)}"
+    assert 90 <= read(NO_FLY=str(path), NO_FLY_RADIUS=10).no_fly.boundary.distance(PIN) < 91
+
+
+def test_no_layer_of_an_archive_or_a_folder_is_lost(read, coast, save_layer, tmp_path):
+    for name, zone in (("a", coast.zone), ("b", coast.island)):
+        save_layer(coast.layer(zone), f"{name}.shp")
+    for source in (str(tmp_path), zipped(tmp_path, *sorted(tmp_path.glob("[ab].*")))):
+        with pytest.raises(InputError, match=r"has the layers [ab], [ab], and only one"):
+            read(NO_FLY=source)
+
+
+def test_a_zipped_kml_file_and_a_kmz_that_links_within_itself_are_read_whole(
+    read, coast, kml, tmp_path
+):
+    path = kml(2 * "<Folder><P>{}</P></Folder>", coast.zone, coast.island)
+    with gdal.ExceptionMgr(useExceptions=True):
+        gdal.VectorTranslate(str(tmp_path / "zones.kmz"), path, format="LIBKML")
+    for source in (zipped(tmp_path, path), str(tmp_path / "zones.kmz")):
+        assert read(NO_FLY=source).no_fly.equals(coast.zone | coast.island)
+
+
+def test_every_kind_of_placemark_in_a_kml_file_without_folders_is_read(read, coast, kml):
+    ring, box = coast.island.exterior, shapely.box(-400, 0, -300, 100)
+    text = "<P>{}</P><P><MultiGeometry>{}{}</MultiGeometry></P><P>{}</P>"
+    no_fly = read(NO_FLY=kml(text, box, coast.zone.centroid, coast.zone, ring)).no_fly
+    assert no_fly.equals(box | coast.zone | coast.island)
+
+
+def test_a_zone_named_total_is_no_row_of_totals(read, coast, tmp_path):
+    east, north = coast.placed(PIN).coords[0]
+    rows = f"Name,Lat,Lon,radius_m\nTotal,{north},{east},75\nSum,,,75\n"
+    (tmp_path / "depots.csv").write_text(rows)
+    assert read(NO_FLY=str(tmp_path / "depots.csv")).no_fly.contains(PIN)

@@ -7,6 +7,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pytest
+from osgeo import gdal
 from qgis.core import QgsProcessingException, QgsProviderRegistry, QgsVectorLayer
 
 from coastcover.core.errors import InputError
@@ -37,7 +38,7 @@ def disk_that_holds(size):
         ({"PATHS": "job.gpkg"}, "PATHS would replace job.gpkg, which holds AREA"),
         ({"PATHS": "job"}, "which holds AREA"),
         ({"PATHS": "job.gpkg|layername=JOB"}, "which holds AREA"),
-        ({"PATHS": "land.csv"}, "PATHS would replace land.shp, which holds LAND"),
+        ({"PATHS": "land.csv"}, "share one .prj file with land.shp"),
         ({"PATHS": "p.gpkg", "ZONES": "./p.gpkg"}, "ZONES would replace p.gpkg, which holds PATHS"),
         ({"PATHS": "p.xlsx"}, "cannot hold the lines"),
         ({"PATHS": "p.gpkg", "GAPS": "land.shp/gaps.gpkg"}, "GAPS cannot be written"),
@@ -135,3 +136,22 @@ def test_a_geopackage_that_fills_up_keeps_all_its_old_tables(run, bay, save_laye
     with closing(sqlite3.connect(path)) as database:
         for table in ("zones", "paths"):
             assert database.execute(f"select count(distinct uav) from {table}").fetchone() == (1,)
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "sqlite"])
+def test_a_database_with_other_layers_is_not_replaced(run, bay, save_layer, tmp_path, suffix):
+    path, area = str(tmp_path / f"job.{suffix}"), save_layer(bay.site()["AREA"], "area.geojson")
+    with gdal.ExceptionMgr(useExceptions=True):
+        if suffix == "gpkg":
+            chart = gdal.GetDriverByName("GPKG").Create(path, 8, 8)
+            chart.SetGeoTransform([25, 0.01, 0, 37, 0, -0.01])
+            del chart
+        else:
+            gdal.VectorTranslate(path, area, layerName="chart")
+        gdal.VectorTranslate(path, area, accessMode="update")
+    with pytest.raises(QgsProcessingException, match="would delete its layers"):
+        run("plan", **bay.job(), PATHS=path)
+
+
+def test_a_suffix_may_be_in_capitals(run, bay, tmp_path):
+    assert run("plan", **bay.job(), PATHS=str(tmp_path / "PATHS.SHP"))["PATHS"].featureCount() > 2

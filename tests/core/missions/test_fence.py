@@ -73,3 +73,14 @@ def test_a_fence_that_cannot_fit_is_refused_with_the_remedy():
 
 def test_without_a_fence_a_path_may_pass_close_to_a_zone():
     assert mission(limits=Limits(no_fly=shapely.box(901, 20, 950, 25)), fence=False).fence == ()
+
+
+def test_a_zone_of_fine_detail_is_fenced_as_well_as_a_plain_one():
+    angles = np.linspace(0, 2 * np.pi, 30_000, endpoint=False)
+    radii_m = 500 + 80 * np.sin(5 * angles) + np.random.default_rng(0).uniform(0, 1.5, 30_000)
+    zone = shapely.Polygon(radii_m[:, None] * np.column_stack([np.cos(angles), np.sin(angles)]))
+    flight = around(zone.simplify(3), 25)
+    _, excluded = polygons(mission(flight, Limits(no_fly=zone)).fence)
+    path = shapely.LineString(flight.points)
+    assert excluded.covers(zone)
+    assert excluded.distance(path) >= 0.47 * zone.distance(path)
