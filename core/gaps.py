@@ -44,20 +44,23 @@ class Coverage:
     @cached_property
     def reachable_pct(self) -> float:
         """Of the water that can be seen from the airspace that the fleet reaches."""
-        seeable = self.access.seeable
-        return float(100 * (1 - (self.unseen & seeable).area / seeable.area))
+        return float(100 * (1 - self._in_sight.area / self.access.seeable.area))
 
     @cached_property
     def gaps(self) -> tuple[Gap, ...]:
         found = (gap for gap in self._explained() if gap.shape.area >= SPECK_M2)
         return tuple(sorted(found, key=lambda gap: -gap.shape.area))
 
+    @cached_property
+    def _in_sight(self) -> Geometry:
+        return collect(self.unseen & self.access.in_sight)
+
     def _explained(self) -> Iterator[Gap]:
-        hidden = parts(self.unseen - self.access.seeable)
+        hidden = parts(self.unseen - self.access.in_sight)
         under_airspace = shapely.STRtree(hidden).query(self.access.region.airspace, "intersects")
         for index, piece in enumerate(hidden):
             yield Gap(piece, UNREACHABLE if index in under_airspace else IN_CLEARANCE)
-        rest = collect(self.unseen & self.access.seeable)
+        rest = self._in_sight
         for reason, shapes in self.limits:
             within = shapely.union_all(shapes)
             yield from (Gap(piece, reason) for piece in parts(rest - within))

@@ -10,7 +10,7 @@ from ..layers.record import is_blank, words
 NUMBER = r"(\d+(?:[.,]\d+)?)"
 # 36.858, or degrees with minutes and perhaps seconds: 36° 51′ 28.8″, 36:51:28.8 or 36-51.48.
 SEXAGESIMAL = re.compile(
-    rf"([-−+]?) *{NUMBER}(?:[-°ºD: ]+{NUMBER}(?:[-'′’M: ]+{NUMBER})?)?[°ºM'′’\"″” ]*"
+    rf"([-−+]?) *{NUMBER}(?:[-°ºD: ]+{NUMBER}(?:[-'′’´M: ]+{NUMBER})?)?[°ºM'′’´\"″” ]*"
 )
 RUN_TOGETHER = re.compile(r"()(\d{2,3})(\d\d[.,]\d+)")  # 3651.48, beside a hemisphere, as in NMEA
 PARTS = {

@@ -107,7 +107,7 @@ class Sinks:
         if failures:
             raise InputError(
                 f"{output.name} cannot be written to {file}: {failures[0]}. No output has been "
-                "replaced. Check that the disk has room, or choose another file."
+                "replaced. Check that the disk has room, or choose another file or format."
             )
         place = f"{file}|layername={table}" if table else str(file)
         if project := getattr(given, "destinationProject", None):

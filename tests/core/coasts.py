@@ -150,7 +150,9 @@ def assert_safe(result, site, may_cross_land=False):
         ]
         assert shapely.union_all([area, *ways]).covers(route), "outside the area"
         if not (options.overfly_land or site.land.is_empty or may_cross_land):
-            ashore_m = shapely.distance(_open_water(site, options), ends)
+            # From a start in the area, no way may leave that.
+            water = _open_water(site, options)
+            ashore_m = shapely.distance(np.where(area.intersects(ends), water & area, water), ends)
             beaches = shapely.buffer(ends, 2 * ashore_m + 2 * uav.swath_m)[ashore_m > 0]
             afloat = route - shapely.union_all([NOTHING, *beaches])
             assert not shapely.dwithin(afloat, site.land, options.clearance_m), "by land"
