@@ -47,7 +47,7 @@ def stated_in(source: Source) -> Stated:
     title, path = source.title, source.path
     try:
         if source.driver in GEOJSON_DRIVERS:
-            return _in_geojson(title, _geojson_features(bytes_of(path)))
+            return _in_geojson(title, source.run.progress.each(_geojson_features(bytes_of(path))))
         if source.driver in KML_DRIVERS:
             texts = _kml_texts(bytes_of(path))
             return Stated(sum(_kml_vertices(title, text, texts) for text in texts.values()))

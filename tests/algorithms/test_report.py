@@ -57,3 +57,12 @@ def test_a_report_that_cannot_be_written_says_so(run, bay, tmp_path):
 
 def test_coverage_is_never_rounded_up():
     assert (seen(99.99), seen(100)) == ("99.9%", "100.0%")
+
+
+def test_the_map_shows_a_landing_circuit_that_the_paths_only_describe(report, bay):
+    plane = {"name": "Tern", "vehicle": "plane", "speed_ms": 18, "swath_m": 120}
+    results, page = report(AREA=bay.site()["AREA"], FLEET=bay.fleet([((500, 300), plane)]))
+    rows = [row for _, row in bay.rows(results["PATHS"])]
+    assert rows[0]["circuit_radius_m"]
+    (dashed,) = page.xpath("//*[@class='map']/*[@stroke-dasharray]/@d")
+    assert dashed.count("M") == 1 + sum(row["kind"] == "transit" for row in rows)
