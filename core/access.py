@@ -59,17 +59,17 @@ class Access:
     @cached_property
     def airspace(self) -> Geometry:
         """The region's airspace, and a corridor to it from each start outside it."""
-        ways = dict.fromkeys(
-            (approach, uav.swath_m, lane_m(uav))
+        ways = {
+            (approach, uav.swath_m, uav.turn_radius_m): (approach, uav)
             for uav, launch in zip(self.fleet, self.launches, strict=True)
             for approach in (launch.from_position, launch.from_start)
-        )
+        }
         corridors = [
             shape
-            for approach, swath_m, width_m in ways
+            for approach, uav in ways.values()
             if len(approach.crossing) > 1
             or not shapely.intersects_xy(self.region.airspace, *approach.ferry[0])
-            for shape in (approach.shore(swath_m, self.region.no_fly), approach.lane(width_m))
+            for shape in (approach.shore(uav, self.region), approach.lane(lane_m(uav)))
         ]
         if not corridors:
             return self.region.airspace
@@ -160,14 +160,21 @@ def _body_of(uav: Uav, bodies: Shapes, water_m2: Floats, crews: np.ndarray, regi
     if not distance_m.min():
         return int(distance_m.argmin())
     usable = water_m2 >= min(uav.swath_m**2, float(water_m2.max()))
-    afloat = [part for part in parts(open_water(start, region)) if part.intersects(start)]
-    if afloat and (joined := shapely.intersects(afloat[0], bodies)).any():
+    if (joined := shapely.intersects(_sea_at(start, uav, region), bodies)).any():
         if (joined & usable).any():
             usable &= joined
         elif region.airspace.intersects(start):
             usable = joined
     usable &= distance_m <= AS_NEAR * distance_m[usable].min() + uav.swath_m
     return int(np.argmax(np.where(usable, water_m2 / (crews + 1), -1)))
+
+
+def _sea_at(start: Point, uav: Uav, region: Region) -> Geometry:
+    """The open water that holds a start or, outside the area, that by its beach."""
+    seas = parts(water := open_water(start, region))
+    distance_m = shapely.distance(seas, start)
+    is_beach = water is not region.airspace and distance_m.min() > 0
+    return collect(seas[distance_m <= is_beach * (AS_NEAR * distance_m.min() + uav.swath_m)])
 
 
 def _require_outside_no_fly(uav: Uav, at: tuple[float, float], name: str, region: Region) -> None:
@@ -219,7 +226,7 @@ def _warn_of_land(uav: Uav, launch: Launch, region: Region, progress: Progress) 
         if len(approach.crossing) < 2 or land.is_empty:
             continue
         start, line = Point(approach.crossing[0]), shapely.linestrings(approach.crossing)
-        beach_m = region.airspace.distance(start) + 1 if land.intersects(start) else 0.0
+        beach_m = open_water(start, region).distance(start) + 1 if land.intersects(start) else 0.0
         if length(approach.crossing) > beach_m and (overland_m := (line & land).length) > beach_m:
             progress.warn(
                 f"{uav.label} flies {overland_m:,.0f} m over land to reach the water that it "

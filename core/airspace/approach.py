@@ -7,11 +7,12 @@ import shapely
 from shapely import Geometry, MultiPolygon, Point
 
 from ..arrays import Points
+from ..fleet import Uav
 from ..lines import length, norms
 from ..polygons import collect, near, offset, parts, snap
 from ..region import Region, with_clearance
 from ..router import Router
-from .bounds import APPROACH_M, approach_disc
+from .bounds import APPROACH_M, DETOUR, approach_disc
 
 EDGE_GAP_M = 0.05  # kept from the airspace's edge; mission formats round to about a centimetre
 ENTRIES = 100  # tried where the straight way is blocked
@@ -35,11 +36,16 @@ class Approach:
             return MultiPolygon()
         return collect(self.sea & shapely.linestrings(self.ferry).buffer(width_m))
 
-    def shore(self, width_m: float, no_fly: Geometry) -> Geometry:
-        """All within this distance of the crossing, but for the no-fly zones."""
+    def shore(self, uav: Uav, region: Region) -> Geometry:
+        """The corridor along the crossing. From far inland, a wing may need another line."""
         if len(self.crossing) < 2:
             return MultiPolygon()
-        return collect(shapely.linestrings(self.crossing).buffer(width_m) - no_fly)
+        start, area = Point(self.crossing[0]), region.bounds.area
+        corridor = shapely.linestrings(self.crossing).buffer(uav.swath_m)
+        if uav.turn_radius_m and length(self.crossing) > 2 * uav.swath_m:
+            corridor |= start.buffer(DETOUR * length(self.crossing))
+        free = area | offset(approach_disc(start, area), -EDGE_GAP_M)
+        return collect((corridor & free) - region.no_fly)
 
 
 def open_water(start: Point, region: Region) -> Geometry:

@@ -10,6 +10,8 @@ from .no_fly import NoFlyZone
 # A way from a start to the airspace stays within a disc, and the land is read as far as that.
 APPROACH_OF_DISTANCE = 2.0  # from the area: enough to go round an island that lies between
 APPROACH_M = 200.0  # more, so that a start at the area's edge can pass a small no-fly zone
+# A crossing of the shore may be this much longer than the shortest: a plane leaves at a slant.
+DETOUR, DETOUR_M = 1.5, 20.0
 
 
 @dataclass(frozen=True, eq=False)

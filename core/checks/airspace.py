@@ -41,9 +41,10 @@ class AirspaceCheck:
             if departure and (fault := departure.needless(self.bounds.land, self.by_land)):
                 span_m = (end_m - departure.shore_m, end_m) if is_home else (0, departure.shore_m)
                 yield Breach.on(flown, span_m, NEEDLESS, fault, bars_flight=False)
-        shore_m, ferry_m = (
-            (getattr(out, name, 0), end_m - getattr(home, name, 0))
-            for name in ("shore_m", "ferry_m")
+        shore_m = out.shore_m if out else 0, end_m - (home.shore_m if home else 0)
+        ferry_m = (
+            self._ferry_m(out, flown.along_m, flown.survey),
+            end_m - self._ferry_m(home, end_m - flown.along_m[::-1], flown.survey[::-1]),
         )
         strays = [
             within(self._astray(points, start), *span_m)
@@ -87,6 +88,14 @@ class AirspaceCheck:
             return None
         departure = self._departures.of(line, inside[len(inside) // 2], swath_m)
         return departure if inside[0] or self.offends(np.array([departure.shortest]))[0] else None
+
+    def _ferry_m(self, departure: Departure | None, along_m: Floats, survey: Mask) -> float:
+        """From a start outside the area, a wing may swing out again until its survey begins."""
+        if departure is None:
+            return 0.0
+        if not self.outside(shapely.points(departure.line[:1]))[0]:
+            return departure.ferry_m
+        return max(departure.ferry_m, float(along_m[survey.argmax()]))
 
     def _astray(self, points: Points, start: int) -> Floats:
         """Where a line is neither in the area nor on the way there from one of its ends."""

@@ -7,15 +7,13 @@ import numpy as np
 import shapely
 from shapely import Geometry, Point
 
-from ..airspace.bounds import Bounds, approach_disc
+from ..airspace.bounds import DETOUR, DETOUR_M, Bounds, approach_disc
 from ..arrays import Mask, Points, Shapes
 from ..geometry.detail import grown
 from ..lines import length, stretch
 from ..polygons import near, parts
 from .spans import spans_where, total_m
 
-# A crossing of the shore may be this much longer than the shortest: a plane leaves at a slant.
-DETOUR, DETOUR_M = 1.5, 20.0
 ROOM_OF_SWATH = 0.1  # water is open where a UAV has this much room on each side
 
 

@@ -9,8 +9,8 @@ from shapely import Geometry, Point
 
 from ..access import lane_m
 from ..airspace.approach import Approach
+from ..airspace.bounds import DETOUR, DETOUR_M
 from ..arrays import Floats, Mask, Points
-from ..checks.departure import DETOUR, DETOUR_M
 from ..fleet import Uav
 from ..geometry.dubins import Pose
 from ..lines import headings, length, norms, segments, unit
@@ -124,7 +124,7 @@ class Base:
         if len(shore := np.flatnonzero(np.isfinite(from_m) & (from_m > 0))):
             courses = (ends[shore] - base) / norms(ends[shore] - base)[:, None]
             crossings = segments(base, base + from_m[shore, None] * courses)
-            corridor = self.approach.shore(self.uav.swath_m, self.region.no_fly)
+            corridor = self.approach.shore(self.uav, self.region)
             from_m[shore[~shapely.covers(corridor, crossings)]] = np.inf
             land = self.region.bounds.land & shapely.multilinestrings(crossings).envelope.buffer(1)
             overland_m[shore] = shapely.length(shapely.intersection(crossings, land))

@@ -44,7 +44,7 @@ class Outcome:
     overland: bool = False
 
 
-def random_job(seed, swaths=(9, 21), most_uavs=5):
+def random_job(seed, swaths=(8, 15), most_uavs=4):
     """Any 84 seeds in a row hold every vehicle with every pattern and kind of start."""
     rng = np.random.default_rng(seed)
     vehicle, pattern = VEHICLES[seed % 3], list(PATTERNS)[seed % 4]

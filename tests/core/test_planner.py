@@ -211,3 +211,27 @@ def test_a_pass_by_a_uav_that_must_hold_its_place_is_a_conflict(altitude_m, coun
     result = replan(site, (held, Uav("b", (10, 25), 100, 100)), site.area, options, progress)
     assert {conflict.uavs for conflict in result.flights.conflicts} == {("a", "b")} or not count
     assert sum("from where a is now" in text for text in progress.warnings) == count
+
+
+def test_a_beach_outside_the_area_serves_its_own_side_of_a_headland():
+    headland = box(900, -2000, 1300, 1000)
+    site = Site(box(0, 0, 2500, 600), headland, NOTHING)
+    fleet = [Uav(name, (920, -500), 100) for name in "ab"]
+    result, _ = planned(site, fleet)
+    for sortie in result.flights.sorties:
+        assert (LineString(sortie.points) & headland).length == pytest.approx(20, abs=1)
+
+
+def test_a_crossing_of_land_from_a_beach_outside_the_area_is_warned_of():
+    site = Site(box(1300, 0, 2500, 600), box(900, -9000, 1300, 9000), NOTHING)
+    progress = Progress()
+    plan(site, (Uav("a", (920, 300), 100),), Options(), progress)
+    assert "a flies 380 m over land" in progress.warnings[0]
+
+
+def test_a_plane_far_inland_leaves_for_the_water_that_has_room():
+    land = box(-900, -900, 1900, 0) - box(780, -500, 860, 0)
+    site = Site(box(0, -600, 1000, 900), land, NOTHING)
+    plane = Uav("a", (500, -380), 90, speed_ms=18, vehicle="plane", turn_radius_m=60)
+    result, _ = planned(site, [plane])
+    assert seen_pct(result, box(100, 100, 900, 800)) > 99
