@@ -1,13 +1,16 @@
 """The paper's Algorithm 6: every cell's centroid, from the border inwards."""
 
 import numpy as np
+import shapely
 from scipy.spatial import KDTree
+from shapely import Geometry
 
 from ..arrays import Indexes, Points
 from ..lines import runs
 from ..mesh import Mesh
 from ..mesh.cells import mesh_cells
 from ..partition.costs import border_costs
+from ..polygons import parts, snap
 from ..progress import Progress
 from .assemble import assemble, fitted
 from .job import Job
@@ -15,7 +18,7 @@ from .track import Track
 
 
 def cover(job: Job) -> list[Track]:
-    mesh = mesh_cells(job.zone, job.uav.cell_side_m, job.options, job.progress)
+    mesh = mesh_cells(_with_handed_over(job), job.uav.cell_side_m, job.options, job.progress)
     if not len(mesh):
         return [Track.join([])]
     points = mesh.centroids[visit_order(mesh, job.launch.way_out[-1], job.progress)]
@@ -32,6 +35,13 @@ def cover(job: Job) -> list[Track]:
         ways = [stretch] if direct[first] else map(router.route, stretch[:-1], stretch[1:])
         pieces += [(way, True) for way in ways]
     return [Track.join(pieces).tidy()]
+
+
+def _with_handed_over(job: Job) -> Geometry:
+    """Its zone, and the water of other zones that only it can see."""
+    more = parts((job.target & job.launch.router.space) - job.zone)
+    more = more[~shapely.is_empty(shapely.buffer(more, -job.uav.swath_m / 10))]
+    return snap(shapely.union_all([job.zone, *more])) if len(more) else job.zone
 
 
 def visit_order(mesh: Mesh, start: Points, progress: Progress) -> Indexes:

@@ -10,6 +10,7 @@ from coastcover.core import gaps
 from coastcover.core.errors import Cancelled
 from coastcover.core.fleet import Airborne, Uav
 from coastcover.core.options import Options
+from coastcover.core.paths import PATTERNS
 from coastcover.core.planner import fly, plan, replan
 from coastcover.core.progress import Progress
 from coastcover.core.region import Site
@@ -235,3 +236,12 @@ def test_a_plane_far_inland_leaves_for_the_water_that_has_room():
     plane = Uav("a", (500, -380), 90, speed_ms=18, vehicle="plane", turn_radius_m=60)
     result, _ = planned(site, [plane])
     assert seen_pct(result, box(100, 100, 900, 800)) > 99
+
+
+@pytest.mark.parametrize("pattern", PATTERNS)
+def test_every_pattern_covers_the_water_that_a_wing_cannot_turn_in(pattern):
+    land = box(600, 0, 1500, 250) | box(600, 350, 1500, 600)
+    site = Site(box(0, 0, 1500, 600), land, NOTHING)
+    plane = Uav("a", (400, 300), 100, speed_ms=18, vehicle="plane", turn_radius_m=70, share=5)
+    result, _ = planned(site, [plane, Uav("b", (30, 30), 100, share=1)], pattern=pattern)
+    assert seen_pct(result, box(700, 270, 1480, 330)) > 90
