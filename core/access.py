@@ -220,7 +220,7 @@ def _launch(
 
 
 def _warn_of_land(uav: Uav, launch: Launch, region: Region, progress: Progress) -> None:
-    """Of a way that crosses more than the beach."""
+    """Of a way that crosses more than the beach, or squeezes through a strait."""
     land = region.bounds.land
     for approach in dict.fromkeys((launch.from_position, launch.from_start)):
         if len(approach.crossing) < 2 or land.is_empty:
@@ -231,6 +231,11 @@ def _warn_of_land(uav: Uav, launch: Launch, region: Region, progress: Progress) 
             progress.warn(
                 f"{uav.label} flies {overland_m:,.0f} m over land to reach the water that it "
                 "surveys. Check that way for people, masts and high ground, or move the start."
+            )
+        elif (passing_m := land.distance(line)) < min(land.distance(start), region.clearance_m) - 1:
+            progress.warn(
+                f"{uav.label} passes {passing_m:.0f} m from the shore, all but over land, since no "
+                "way to its water keeps the clearance. Check that way, or fly it by hand."
             )
 
 

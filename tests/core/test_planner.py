@@ -245,3 +245,11 @@ def test_every_pattern_covers_the_water_that_a_wing_cannot_turn_in(pattern):
     plane = Uav("a", (400, 300), 100, speed_ms=18, vehicle="plane", turn_radius_m=70, share=5)
     result, _ = planned(site, [plane, Uav("b", (30, 30), 100, share=1)], pattern=pattern)
     assert seen_pct(result, box(700, 270, 1480, 330)) > 90
+
+
+def test_a_way_home_through_a_strait_that_the_clearance_closes_is_warned_of():
+    land = box(700, -900, 800, 485) | box(700, 515, 800, 1900)
+    uav = Uav("a", (100, 100), 100, airborne=Airborne((1200, 500)))
+    progress = Progress()
+    replan(Site(OPEN_SEA.area, land, NOTHING), (uav,), OPEN_SEA.area, Options(), progress)
+    assert "a passes 15 m from the shore" in progress.warnings[0]
