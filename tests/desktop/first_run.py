@@ -78,7 +78,7 @@ def run_dialog(name, parameters):
 def opens_with(name):
     """The values in a dialog that nobody has filled in, with layers by their names."""
     dialog = processing.createAlgorithmDialog(f"coastcover:{name}")
-    values = dialog.createProcessingParameters()
+    values = {key: each.parameterValue() for key, each in dialog.mainWidget().wrappers.items()}
     dialog.close()
     layers = {
         key: project.mapLayer(value) for key, value in values.items() if isinstance(value, str)
