@@ -111,7 +111,7 @@ class Algorithm(QgsProcessingAlgorithm):
             raise
         finally:
             run.staging.discard()
-        if self.IS_A_PLAN:
+        if self.IS_A_PLAN and context.project():
             self._job = last_plan.job_of(self, run.parameters, context, results)
         return results
 

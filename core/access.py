@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely import Geometry, Point
 
-from .airspace.approach import EDGE_GAP_M, Approach, find_approach, open_water
+from .airspace.approach import EDGE_GAP_M, Approach, Approaches
 from .airspace.no_fly import named
 from .arrays import Floats, Points, Shapes
 from .errors import InputError, UavError
@@ -16,7 +16,7 @@ from .geometry.detail import smoothed
 from .limits import MAX_START_DISTANCE_M
 from .lines import length, norms
 from .options import Options
-from .polygons import collect, near, parts, simplify_inwards, snap
+from .polygons import collect, near, nearest, parts, simplify_inwards, snap
 from .progress import Progress
 from .region import Region
 from .router import Router
@@ -108,16 +108,16 @@ def find_access(
     water_m2 = np.bincount(wet_body, shapely.area(waters), len(bodies))
     crews = np.zeros(len(bodies), int)
     routers: dict[int, Router] = {}
-    approaches: dict[tuple[object, ...], Approach | None] = {}
+    approaches = Approaches(region)
     launches = []
     for uav in fleet:
         progress.check()
-        body = _body_of(uav, bodies, water_m2, crews, region)
+        body = _body_of(uav, bodies, water_m2, crews, approaches)
         crews[body] += 1
         if body not in routers:
             routers[body] = Router(bodies[body])
-        launches.append(_launch(uav, routers[body], region, approaches))
-        _warn_of_land(uav, launches[-1], region, progress)
+        launches.append(_launch(uav, routers[body], approaches))
+        _warn_of_land(uav, launches[-1], approaches, progress)
     flyable = collect(bodies[sorted(routers)])
     zonable = _zonable(waters, flyable, launches, region)
     return Access(region, fleet, tuple(launches), flyable, zonable, tolerance_m)
@@ -145,8 +145,11 @@ def _bodies(region: Region, swath_m: float) -> tuple[Shapes, Shapes, float]:
     return bodies, waters, tolerance_m
 
 
-def _body_of(uav: Uav, bodies: Shapes, water_m2: Floats, crews: np.ndarray, region: Region) -> int:
+def _body_of(
+    uav: Uav, bodies: Shapes, water_m2: Floats, crews: np.ndarray, approaches: Approaches
+) -> int:
     """The body of airspace at the UAV's start or, of those near it, the one with most to do."""
+    region = approaches.region
     _require_outside_no_fly(uav, uav.start, "start", region)
     _require_outside_no_fly(uav, uav.position, "present position", region)
     start = Point(uav.start)
@@ -160,7 +163,7 @@ def _body_of(uav: Uav, bodies: Shapes, water_m2: Floats, crews: np.ndarray, regi
     if not distance_m.min():
         return int(distance_m.argmin())
     usable = water_m2 >= min(uav.swath_m**2, float(water_m2.max()))
-    if (joined := shapely.intersects(_sea_at(start, uav, region), bodies)).any():
+    if (joined := shapely.intersects(_sea_at(uav, approaches), bodies)).any():
         if (joined & usable).any():
             usable &= joined
         elif region.airspace.intersects(start):
@@ -169,11 +172,11 @@ def _body_of(uav: Uav, bodies: Shapes, water_m2: Floats, crews: np.ndarray, regi
     return int(np.argmax(np.where(usable, water_m2 / (crews + 1), -1)))
 
 
-def _sea_at(start: Point, uav: Uav, region: Region) -> Geometry:
+def _sea_at(uav: Uav, approaches: Approaches) -> Geometry:
     """The open water that holds a start or, outside the area, that by its beach."""
-    seas = parts(water := open_water(start, region))
-    distance_m = shapely.distance(seas, start)
-    is_beach = water is not region.airspace and distance_m.min() > 0
+    seas = parts(water := approaches.open_water(uav.start))
+    distance_m = shapely.distance(seas, Point(uav.start))
+    is_beach = water is not approaches.region.airspace and distance_m.min() > 0
     return collect(seas[distance_m <= is_beach * (AS_NEAR * distance_m.min() + uav.swath_m)])
 
 
@@ -190,16 +193,9 @@ def _require_outside_no_fly(uav: Uav, at: tuple[float, float], name: str, region
     )
 
 
-def _launch(
-    uav: Uav, router: Router, region: Region, known: dict[tuple[object, ...], Approach | None]
-) -> Launch:
-    """UAVs from one beach share their approach, through `known`."""
-
+def _launch(uav: Uav, router: Router, approaches: Approaches) -> Launch:
     def approach(at: tuple[float, float], complaint: str) -> Approach:
-        key = at, router, uav.swath_m
-        if key not in known:
-            known[key] = find_approach(at, router, region, uav.swath_m / 2)
-        if (found := known[key]) is None:
+        if (found := approaches.find(at, router, uav.swath_m / 2)) is None:
             raise UavError(uav, f"no-fly zones close every way between {complaint}")
         return found
 
@@ -213,26 +209,27 @@ def _launch(
                 f"the water lies beyond its range of {uav.range_m:g} m. "
                 f"Raise range_m above {farthest_m:.0f} m, or move the start.",
             )
-        router = Router(in_range[np.argmin(shapely.distance(in_range, Point(home.way[-1])))])
+        router = Router(nearest(in_range, Point(home.way[-1])))
     if not uav.airborne:
         return Launch(router, home, home)
     return Launch(router, approach(uav.position, "it and its start."), home)
 
 
-def _warn_of_land(uav: Uav, launch: Launch, region: Region, progress: Progress) -> None:
+def _warn_of_land(uav: Uav, launch: Launch, approaches: Approaches, progress: Progress) -> None:
     """Of a way that crosses more than the beach, or squeezes through a strait."""
-    land = region.bounds.land
+    land, clearance_m = approaches.region.bounds.land, approaches.region.clearance_m
     for approach in dict.fromkeys((launch.from_position, launch.from_start)):
         if len(approach.crossing) < 2 or land.is_empty:
             continue
         start, line = Point(approach.crossing[0]), shapely.linestrings(approach.crossing)
-        beach_m = open_water(start, region).distance(start) + 1 if land.intersects(start) else 0.0
+        water = approaches.open_water((start.x, start.y))
+        beach_m = water.distance(start) + 1 if land.intersects(start) else 0.0
         if length(approach.crossing) > beach_m and (overland_m := (line & land).length) > beach_m:
             progress.warn(
                 f"{uav.label} flies {overland_m:,.0f} m over land to reach the water that it "
                 "surveys. Check that way for people, masts and high ground, or move the start."
             )
-        elif (passing_m := land.distance(line)) < min(land.distance(start), region.clearance_m) - 1:
+        elif (passing_m := land.distance(line)) < min(land.distance(start), clearance_m) - 1:
             progress.warn(
                 f"{uav.label} passes {passing_m:.0f} m from the shore, all but over land, since no "
                 "way to its water keeps the clearance. Check that way, or fly it by hand."

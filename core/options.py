@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+GLIDE_SLOPE_DEG = 5.0  # the steepest that PX4 accepts as it comes
+
 
 @dataclass(frozen=True)
 class Options:

@@ -68,6 +68,10 @@ def near(shape: Geometry, other: Geometry, distance_m: float) -> MultiPolygon:
     return collect(shapely.intersection(shape, shapely.box(*box)))
 
 
+def nearest(pieces: Shapes, place: Geometry) -> Geometry:
+    return pieces[np.argmin(shapely.distance(pieces, place))]
+
+
 def simplify_inwards(shape: Geometry, tolerance_m: float, gap_m: float) -> MultiPolygon:
     """A shape with fewer vertices that lies at least `gap_m` inside the given one."""
     outlines = [shapely.LineString(ring) for ring in rings(shape)]

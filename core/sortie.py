@@ -8,14 +8,13 @@ import numpy as np
 from .arrays import Floats, Points
 from .fleet import Uav
 from .lines import length
-from .options import Options
+from .options import GLIDE_SLOPE_DEG, Options
 
 SURVEY, TRANSIT = "survey", "transit"
 # Where a sortie's times come from. A drawn line has only those that its speed gives.
 PLANNED, RECORDED, DRAWN = "planned", "recorded", "drawn"
 
 AT_HOME_M = 1.0  # no landing is more exact
-GLIDE_SLOPE_DEG = 5.0  # the steepest that PX4 accepts as it comes
 
 # What a mission may add to a sortie's waypoints, kept free under the limit on items.
 ITEMS_PER_SORTIE = 12  # home, take-off, speed, gimbal, approach and landing

@@ -11,7 +11,7 @@ from qgis.core import (
 )
 
 from ...core import limits
-from ...core.arrays import Indexes, Mask, Shapes
+from ...core.arrays import Mask, Shapes
 from ...core.errors import InputError
 from .frame import WGS84, Frame, OffTheMap, move
 
@@ -41,15 +41,6 @@ class Features:
             shapes=self.shapes[kept],
             attributes=[self.attributes[i] for i in kept],
         )
-
-    def singles(self) -> tuple[Shapes, Indexes]:
-        """The single, non-empty geometries, and the feature of each."""
-        found, owners = self.shapes, np.arange(len(self.shapes))
-        while (shapely.get_type_id(found) >= shapely.GeometryType.MULTIPOINT).any():
-            found, index = shapely.get_parts(found, return_index=True)
-            owners = owners[index]
-        real = ~shapely.is_missing(found) & ~shapely.is_empty(found)
-        return found[real], owners[real]
 
     def with_shapes(self, shapes: Shapes) -> "Features":
         """Other shapes in the same CRS, which belong to no single feature."""

@@ -25,6 +25,7 @@ class Window:
 
     frame: Frame
     box: shapely.Polygon
+    # Asked for each no-fly zone, and shared with the windows that are grown from this one.
     _bounds: dict[tuple[object, ...], shapely.Polygon] = field(default_factory=dict, compare=False)
 
     def grown(self, metres: float) -> "Window":
@@ -48,9 +49,7 @@ class Window:
     def bounds(self, crs: QgsCoordinateReferenceSystem) -> shapely.Polygon:
         """A rectangle round it in another CRS. Longitudes run on past ±180°."""
         key = self.box.bounds, crs.authid() or crs.toWkt()
-        if (
-            key not in self._bounds
-        ):  # asked for each zone, and shared with the windows grown from it
+        if key not in self._bounds:
             self._bounds[key] = self._bounds_in(crs)
         return self._bounds[key]
 

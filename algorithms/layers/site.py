@@ -9,7 +9,16 @@ from ...core import limits
 from ...core.arrays import Shapes
 from ...core.errors import InputError
 from ...core.fleet import Fleet
-from ...core.inputs.repair import LINES, POLYGONS, dissolved, enclosed, mended, singles, tidied
+from ...core.inputs.repair import (
+    LINES,
+    POLYGONS,
+    dissolved,
+    enclosed,
+    mended,
+    owned_singles,
+    singles,
+    tidied,
+)
 from ...core.inputs.surroundings import surroundings
 from ...core.options import Options
 from ...core.region import Site
@@ -76,7 +85,7 @@ def _read_area(run: Run, frame: Frame) -> tuple[shapely.MultiPolygon, Shapes]:
 
 def _outlines(run: Run, features: Features, frame: Frame) -> Features:
     """The polygons and closed lines. Says what else there is, and what is drawn amiss."""
-    found, owners = features.singles()
+    found, owners = owned_singles(features.shapes)
     for index in np.flatnonzero(shapely.get_dimensions(found) == LINES):
         if len(inside := enclosed(found[index])):
             found[index] = inside[0]

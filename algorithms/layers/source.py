@@ -208,8 +208,10 @@ def source_of(
     if opened.driver not in KML_DRIVERS or is_narrowed or place.get("geometryType"):
         return opened
     # QGIS opens one folder, and one kind of shape in that. In a KML file all belong together.
+    if not is_named:
+        return replace(opened, folders=tuple(range(layer.dataProvider().subLayerCount())))
     names = [each.GetName() for each in layers_of(open_vector(path))]
-    own = [n for n, name in enumerate(names) if not is_named or name == place.get("layerName")]
+    own = [n for n, name in enumerate(names) if name == place.get("layerName")]
     return replace(opened, folders=tuple(own))
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from ..base import Run
+from ..layers.fleet_fields import SHAPEFILE_NAME_LENGTH
 from ..layers.no_fly import no_fly_sources
 from ..layers.paths_output import LAYER_FIELDS, NAMES_APART
 from ..layers.record import is_blank
@@ -88,7 +89,7 @@ def warn_of_missing_layers(run: Run, paths: Source, fields: Iterable[str] = LAYE
 
 def _values(source: Source, field: str) -> list[Any]:
     fields = source.source.fields()
-    index = max(fields.lookupField(name) for name in (field, field[:10]))
+    index = max(fields.lookupField(name) for name in (field, field[:SHAPEFILE_NAME_LENGTH]))
     found = source.source.uniqueValues(index) if index >= 0 else ()
     return sorted((value for value in found if not is_blank(value)), key=str)
 

@@ -12,7 +12,7 @@ from qgis.core import Qgis, QgsVectorLayer
 from ...core import limits
 from ...core.arrays import Floats, Indexes, Mask, Points
 from ...core.errors import InputError
-from ...core.inputs.repair import LINES, POINTS
+from ...core.inputs.repair import LINES, POINTS, owned_singles
 from ...core.sortie import SURVEY, TRANSIT
 from ..layers.features import Features
 from ..layers.frame import Frame, OffTheMap
@@ -110,7 +110,7 @@ class _Layer:
 
     @classmethod
     def of(cls, source: Source, features: Features, frame: Frame) -> "_Layer":
-        parts, owners = features.singles()
+        parts, owners = owned_singles(features.shapes)
         spatial, part = shapely.get_coordinates(parts, include_z=True, return_index=True)
         limits.require_few_fixes(source.title, len(spatial))
         try:

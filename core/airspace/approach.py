@@ -1,6 +1,6 @@
 """The way between a start and the airspace: over water wherever there is such a way."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
@@ -9,13 +9,15 @@ from shapely import Geometry, MultiPolygon, Point
 from ..arrays import Points
 from ..fleet import Uav
 from ..lines import length, norms
-from ..polygons import collect, near, offset, parts, snap
+from ..polygons import collect, near, nearest, offset, parts, snap
 from ..region import Region, with_clearance
 from ..router import Router
 from .bounds import APPROACH_M, DETOUR, approach_disc
 
 EDGE_GAP_M = 0.05  # kept from the airspace's edge; mission formats round to about a centimetre
 ENTRIES = 100  # tried where the straight way is blocked
+
+Place = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,16 +42,50 @@ class Approach:
         """The corridor along the crossing. From far inland, a wing may need another line."""
         if len(self.crossing) < 2:
             return MultiPolygon()
-        start, area = Point(self.crossing[0]), region.bounds.area
+        start = Point(self.crossing[0])
         corridor = shapely.linestrings(self.crossing).buffer(uav.swath_m)
         if uav.turn_radius_m and length(self.crossing) > 2 * uav.swath_m:
             corridor |= start.buffer(DETOUR * length(self.crossing))
-        free = area | offset(approach_disc(start, area), -EDGE_GAP_M)
-        return collect((corridor & free) - region.no_fly)
+        return collect((corridor & _within_reach(start, region)) - region.no_fly)
 
 
-def open_water(start: Point, region: Region) -> Geometry:
-    """The airspace and, for a start outside the area, what lies as clear on the way there."""
+@dataclass(frozen=True, eq=False)
+class Approaches:
+    """Remembers the open water and the ways through it, which UAVs from one beach share."""
+
+    region: Region
+    _waters: dict[Place, Geometry] = field(default_factory=dict)
+    _found: dict[tuple[Place, Router, float], Approach | None] = field(default_factory=dict)
+
+    def open_water(self, at: Place) -> Geometry:
+        """The airspace and, for a start outside the area, what lies as clear on the way there."""
+        if at not in self._waters:
+            self._waters[at] = _open_water(Point(at), self.region)
+        return self._waters[at]
+
+    def find(self, at: Place, body: Router, step_m: float) -> Approach | None:
+        """The shortest way into a body of airspace. None if no-fly zones close every way."""
+        if (at, body, step_m) not in self._found:
+            self._found[at, body, step_m] = self._find(at, body, step_m)
+        return self._found[at, body, step_m]
+
+    def _find(self, at: Place, body: Router, step_m: float) -> Approach | None:
+        start = np.array(at, float)
+        if body.holds(start):
+            return Approach(start[None], start[None], MultiPolygon())
+        water = self.open_water(at)
+        sea = nearest(parts(water), body.space.representative_point())
+        crossing: Points | None = start[None]
+        if not sea.intersects(Point(at)):
+            goal = body if water is self.region.airspace else Router(sea)
+            crossing = _crossing(start, goal, self.region, step_m)
+        if crossing is None:
+            return None
+        ferry = _shortest(crossing[-1], sea, body, step_m)
+        return None if ferry is None else Approach(crossing, ferry, sea)
+
+
+def _open_water(start: Point, region: Region) -> Geometry:
     bounds = region.bounds
     if _is_in_area(start, region):
         return region.airspace
@@ -58,24 +94,10 @@ def open_water(start: Point, region: Region) -> Geometry:
     return snap(region.airspace | offset(disc - land - region.no_fly, -EDGE_GAP_M / 2))
 
 
-def find_approach(
-    at: tuple[float, float], body: Router, region: Region, step_m: float
-) -> Approach | None:
-    """The shortest way into a body of airspace. None if no-fly zones close every way."""
-    start, point = np.array(at, float), Point(at)
-    if body.holds(start):
-        return Approach(start[None], start[None], MultiPolygon())
-    water = open_water(point, region)
-    seas = parts(water)
-    sea = seas[np.argmin(shapely.distance(seas, body.space.representative_point()))]
-    crossing: Points | None = start[None]
-    if not sea.intersects(point):
-        goal = body if water is region.airspace else Router(sea)
-        crossing = _crossing(start, goal, region, step_m)
-    if crossing is None:
-        return None
-    ferry = _shortest(crossing[-1], sea, body, step_m)
-    return None if ferry is None else Approach(crossing, ferry, sea)
+def _within_reach(start: Point, region: Region) -> Geometry:
+    """The area and the disc round a start, which no crossing leaves."""
+    area = region.bounds.area
+    return area | offset(approach_disc(start, area), -EDGE_GAP_M)
 
 
 def _is_in_area(start: Point, region: Region) -> bool:
@@ -90,8 +112,7 @@ def _is_in_area(start: Point, region: Region) -> bool:
 def _crossing(start: Points, goal: Router, region: Region, step_m: float) -> Points | None:
     """Round the no-fly zones, and round the land too from a start that is afloat."""
     bounds, point = region.bounds, Point(start)
-    free = bounds.area | offset(approach_disc(point, bounds.area), -EDGE_GAP_M)
-    spaces = [free - offset(region.no_fly, EDGE_GAP_M)]
+    spaces = [_within_reach(point, region) - offset(region.no_fly, EDGE_GAP_M)]
     if not bounds.land.is_empty and not bounds.land.intersects(point):
         creek = near(spaces[0], point, 2 * goal.space.distance(point) + step_m)
         spaces.insert(0, creek - with_clearance(near(bounds.land, creek, 1), EDGE_GAP_M))

@@ -1,18 +1,17 @@
 """What an aircraft cannot do: turn that tightly, fly that far, that long or that high."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Mask, Shapes
+from ..arrays import Floats, Mask, Points, Shapes
 from ..corners import overlaps_m
 from ..fleet import Uav
-from ..flight.pace import Pace
 from ..lines import legs, norms
 from ..options import Options
 from ..sortie import PLANNED, RECORDED
+from ..trajectory.timing import pace_of
 from ..trajectory.trajectory import Trajectory
 from .airspace import AirspaceCheck
 from .breach import TOLERANCE_M, TOLERANCE_S, TURN_TOLERANCE_M, Breach
@@ -21,12 +20,16 @@ from .spans import spans_where
 SWING_RADII = 2  # how far a wing that overshoots a corner may stray as it comes round
 
 
+def tight_legs(points: Points, radius_m: float) -> list[int]:
+    """The legs that are too short for the turns at their ends."""
+    return list(np.flatnonzero(overlaps_m(points, radius_m) > TURN_TOLERANCE_M).tolist())
+
+
 def tight_turns(flown: Trajectory, airspace: AirspaceCheck) -> Iterator[Breach]:
-    """Each leg that is too short for the turns at its ends."""
     points, radius_m = flown.sortie.points, flown.sortie.uav.turn_radius_m
     if not radius_m:
         return
-    for leg in np.flatnonzero(overlaps_m(points, radius_m) > TURN_TOLERANCE_M).tolist():
+    for leg in tight_legs(points, radius_m):
         swing = shapely.buffer(legs(points[leg : leg + 2]), SWING_RADII * radius_m)
         into_no_fly = bool(shapely.intersects(airspace.bounds.no_fly, swing)[0])
         where = "out of the airspace" if airspace.offends(swing)[0] else "wider than was checked"
@@ -105,10 +108,9 @@ def above_ceiling(flown: Trajectory, options: Options) -> Iterator[Breach]:
 
 def _flying_s(flown: Trajectory, options: Options) -> Floats:
     """From take-off to each point. A flight that is yet to be flown cannot beat the wind."""
-    flown_s, uav = flown.times_s - flown.times_s[0], flown.sortie.uav
+    flown_s = flown.times_s - flown.times_s[0]
     if flown.sortie.clock == RECORDED or not flown_s[-1]:
         return flown_s
-    pace = Pace(replace(uav, endurance_min=None), options)
-    least_s = pace.leg_times_s(np.diff(flown.points, axis=0))
+    least_s = pace_of(flown.sortie, options).leg_times_s(np.diff(flown.points, axis=0))
     on_the_spot_s = np.diff(flown_s)[least_s == 0].sum()
     return flown_s * max(1, (least_s.sum() + on_the_spot_s) / flown_s[-1])

@@ -11,7 +11,7 @@ from ..arrays import Floats, Mask
 from ..camera import footprint_of
 from ..coverage import sight_lines, swept
 from ..fleet import Uav
-from ..lines import headings, leg_lengths, runs
+from ..lines import headings, leg_lengths, runs, simplify
 from ..parallel import side_by_side
 from ..polygons import collect
 from ..progress import Progress
@@ -111,8 +111,7 @@ def _steadied(view: _View) -> list[Geometry]:
     tolerance_m = JITTER_M if any(uav.look_m) else STEADY_OF_SWATH * uav.swath_m
     for first, last in runs(view.survey):
         if view.survey[first]:
-            track = shapely.linestrings(view.flown.points[first : last + 1])
-            points = shapely.get_coordinates(track.simplify(tolerance_m, preserve_topology=False))
+            points = simplify(view.flown.points[first : last + 1], tolerance_m)
             lines += sight_lines(points, np.ones(len(points) - 1, bool), uav)
     return lines
 

@@ -10,8 +10,8 @@ from shapely import Geometry, Point
 from ..airspace.bounds import DETOUR, DETOUR_M, Bounds, approach_disc
 from ..arrays import Mask, Points, Shapes
 from ..geometry.detail import grown
-from ..lines import length, stretch
-from ..polygons import near, parts
+from ..lines import legs, length, stretch
+from ..polygons import near, nearest, parts
 from .spans import spans_where, total_m
 
 ROOM_OF_SWATH = 0.1  # water is open where a UAV has this much room on each side
@@ -33,7 +33,7 @@ class Departure:
             return None
         crossing = stretch(self.line, 0, self.shore_m)
         enough_m = DETOUR * self.shortest.length + DETOUR_M
-        overland_m = total_m(spans_where(crossing, lambda legs: shapely.intersects(land, legs)))
+        overland_m = total_m(spans_where(crossing, lambda steps: shapely.intersects(land, steps)))
         if overland_m > enough_m * land.intersects(self.shortest):
             fault = f"is {overland_m:,.0f} m over land"
         elif (close_m := total_m(spans_where(crossing, by_land))) > enough_m + 2 * self.swath_m:
@@ -56,7 +56,8 @@ class Departures:
     def of(self, line: Points, at_work: int, swath_m: float) -> Departure:
         """`at_work` is a point of the line that lies in the airspace that it is bound for."""
         start, work, line = Point(line[0]), Point(line[at_work]), line[: max(at_work, 1) + 1]
-        sea, body = (_nearest(pieces, work) for pieces in self._open_water(start, swath_m))
+        waters = self._open_water(start, swath_m)
+        sea, body = (nearest(pieces, work) if len(pieces) else work for pieces in waters)
         shore_m, ferry_m = (_until(line, water) for water in (sea, body))
         if not at_work:
             shore_m = ferry_m = 0.0
@@ -82,16 +83,12 @@ class Departures:
         return self._waters[key]
 
 
-def _nearest(pieces: Shapes, point: Point) -> Geometry:
-    return pieces[np.argmin(shapely.distance(pieces, point))] if len(pieces) else point
-
-
 def _until(line: Points, water: Geometry) -> float:
     """The distance along a line to where it first meets the water."""
     shapely.prepare(water)
-    legs = shapely.linestrings(np.stack([line[:-1], line[1:]], axis=1))
-    if not len(meeting := np.flatnonzero(shapely.intersects(water, legs))):
+    steps = legs(line)
+    if not len(meeting := np.flatnonzero(shapely.intersects(water, steps))):
         return length(line)
     first = meeting[0]
-    entry_m = (legs[first] & water).distance(Point(line[first])) if legs[first].length else 0
+    entry_m = (steps[first] & water).distance(Point(line[first])) if steps[first].length else 0
     return length(line[: first + 1]) + float(np.nan_to_num(entry_m))

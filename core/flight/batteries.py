@@ -8,9 +8,10 @@ import numpy as np
 from ..arrays import Floats, Points
 from ..errors import BatteryError, InputError
 from ..lines import norms, points_at, stations
+from ..options import GLIDE_SLOPE_DEG
 from ..paths.job import Job
 from ..paths.track import Track
-from ..sortie import GLIDE_SLOPE_DEG, ITEMS_PER_SORTIE, ITEMS_PER_SURVEY_RUN, Circuit
+from ..sortie import ITEMS_PER_SORTIE, ITEMS_PER_SURVEY_RUN, Circuit
 from ..trajectory.landing import Orbit
 from .cuts import Cuts, Ways
 from .pace import Pace

@@ -9,8 +9,7 @@ from ..arrays import Floats, Points
 from ..errors import UavError
 from ..fleet import Uav
 from ..lines import cross, norms, turns, unit
-from ..options import Options
-from ..sortie import GLIDE_SLOPE_DEG
+from ..options import GLIDE_SLOPE_DEG, Options
 
 # ArduCopter's defaults.
 ACCELERATION_MS2 = 2.5

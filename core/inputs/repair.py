@@ -5,7 +5,7 @@ import math
 import numpy as np
 import shapely
 
-from ..arrays import Shapes
+from ..arrays import Indexes, Shapes
 from ..polygons import collect
 
 GRID_DECIMALS = 2  # inputs are snapped to centimetres, so that their CRS does not change the plan
@@ -20,11 +20,18 @@ POINTS, LINES, POLYGONS = range(3)
 
 def singles(shapes: Shapes | shapely.Geometry, dimension: int | None = None) -> Shapes:
     """The single, non-empty geometries inside, at any depth: all, or those of one dimension."""
-    found = shapely.get_parts(shapes)
-    while (shapely.get_type_id(found) >= shapely.GeometryType.MULTIPOINT).any():
-        found = shapely.get_parts(found)
-    found = found[~shapely.is_empty(found)]
+    found, _ = owned_singles(shapes)
     return found if dimension is None else found[shapely.get_dimensions(found) == dimension]
+
+
+def owned_singles(shapes: Shapes | shapely.Geometry) -> tuple[Shapes, Indexes]:
+    """All of those, and which of the shapes each comes from."""
+    found, owners = shapely.get_parts(shapes, return_index=True)
+    while (shapely.get_type_id(found) >= shapely.GeometryType.MULTIPOINT).any():
+        found, index = shapely.get_parts(found, return_index=True)
+        owners = owners[index]
+    real = ~shapely.is_empty(found)
+    return found[real], owners[real]
 
 
 def mended(shapes: Shapes | shapely.Geometry, generous: bool) -> Shapes:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from ..options import GLIDE_SLOPE_DEG
+
 ARDUPILOT, PX4 = "ardupilot", "px4"
 AUTOPILOTS = {ARDUPILOT: "ArduPilot", PX4: "PX4"}
 DETECT = "detect"
@@ -31,7 +33,7 @@ DJI_MODELS: dict[str, tuple[int, int, int | None]] = {
 class MissionOptions:
     trigger: str = "distance"
     forward_overlap_pct: float = 50.0
-    glide_slope_deg: float = 5.0
+    glide_slope_deg: float = GLIDE_SLOPE_DEG
     fence: bool = True
     fence_margin_m: float = 2.5  # ArduCopter brakes 2 m before a fence
     fence_vertices: int = 64  # the least that a common board holds

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..checks.breach import TURN_TOLERANCE_M
-from ..corners import overlaps_m, setbacks_m
+from ..checks.aircraft import tight_legs
+from ..corners import setbacks_m
 from ..lines import headings, turns, unit
 from .mission import LONGEST_LEAD_M, Item
 
@@ -15,7 +15,7 @@ def with_leads(path: list[Item], radius_m: float) -> list[Item]:
     """A corner whose lead is too long for an autopilot becomes several, on the same arc."""
     points = np.array([item.point for item in path])
     leads_m, angles, courses = setbacks_m(points, radius_m), turns(points), headings(points)
-    tight = set(np.flatnonzero(overlaps_m(points, radius_m) > TURN_TOLERANCE_M).tolist())
+    tight = set(tight_legs(points, radius_m))
     led = path[:1]
     for index, corner in enumerate(path[1:-1], 1):
         if leads_m[index] <= LONGEST_LEAD_M or tight & {index - 1, index}:

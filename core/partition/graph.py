@@ -24,9 +24,7 @@ ZIGZAG = 1.036
 @dataclass(frozen=True, eq=False)
 class CellGraph:
     mesh: Mesh
-    bridges: (
-        Indexes  # pairs of cells that join one body of water to another that a UAV can fly on to
-    )
+    bridges: Indexes  # pairs of cells that join two bodies of water under one airspace
 
     @classmethod
     def of(cls, mesh: Mesh, seeds: Indexes, flyable: Geometry) -> "CellGraph":

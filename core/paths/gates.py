@@ -14,7 +14,7 @@ from ..arrays import Floats, Mask, Points
 from ..fleet import Uav
 from ..geometry.dubins import Pose
 from ..lines import headings, length, norms, segments, unit
-from ..polygons import offset, parts
+from ..polygons import nearest, offset, parts
 from ..progress import Progress
 from ..region import Region
 from ..router import Router
@@ -53,16 +53,14 @@ class Base:
         if gates := self._straight(space, room):
             return gates
         basins = parts(offset(space.space, -ROOM_OF_RADIUS * self.radius_m))
-        nearest, farthest = (
-            int(np.argmin(shapely.distance(basins, place)))
-            for place in (Point(self._place), room.circles.space.representative_point())
-        )
+        ours = nearest(basins, Point(self._place))
+        theirs = nearest(basins, room.circles.space.representative_point())
         near, far = (
-            TurningRoom(space, Router(basins[index]), self.radius_m, self.progress)
-            for index in (nearest, farthest)
+            TurningRoom(space, Router(basin), self.radius_m, self.progress)
+            for basin in (ours, theirs)
         )
         gates = self._straight(space, near)
-        if gates and nearest != farthest:
+        if gates and ours is not theirs:
             gates = _through_a_channel(gates, near, far, space)
         return _led_on(gates, far, self._entries(room))
 
@@ -77,7 +75,7 @@ class Base:
         if self.uav.range_m and np.array_equal(self._place, self.uav.start):
             lane &= Point(self._place).buffer(self.uav.range_m, quad_segs=32)
         joined = parts(self.body.space | lane)
-        return Router(joined[np.argmin(shapely.distance(joined, Point(self.approach.ferry[-1])))])
+        return Router(nearest(joined, Point(self.approach.ferry[-1])))
 
     def _straight(self, space: Router, room: TurningRoom) -> list[Gate]:
         """Lines long enough to climb or glide on or, if none is, as long as they can be."""

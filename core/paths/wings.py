@@ -26,11 +26,12 @@ from ..lines import (
     stretch,
     turns,
 )
+from ..options import GLIDE_SLOPE_DEG
 from ..polygons import GRID_M, enumerate_runs, offset, parts
 from ..progress import Progress
 from ..region import Region
 from ..router import Router
-from ..sortie import GLIDE_SLOPE_DEG, Circuit
+from ..sortie import Circuit
 from ..trajectory.landing import find_circuit, glide_faults
 from .gates import Base, Gate
 from .turning_room import ROOM_OF_RADIUS, TurningRoom
@@ -124,8 +125,9 @@ class WingPilot:
     def circuit(self, way_home: Points) -> Circuit | None:
         uav, router, key = self._uav, self._launch.router, way_home[-2:].round(2).tobytes()
         height_m = uav.altitude_m - uav.elevation_m
-        faults = glide_faults(way_home, length(way_home), height_m, GLIDE_SLOPE_DEG)
-        if uav.vehicle != "plane" or not faults:
+        if uav.vehicle != "plane":
+            return None
+        if not glide_faults(way_home, length(way_home), height_m, GLIDE_SLOPE_DEG):
             return None
         if key not in self._circuits:
             self._circuits[key] = find_circuit(

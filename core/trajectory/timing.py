@@ -14,7 +14,7 @@ from .landing import Orbit
 
 def timed(sortie: Sortie, options: Options) -> Sortie:
     """The sortie from its take-off on. `uav.turn_radius_m` already allows for the wind."""
-    uav, pace = sortie.uav, _pace(sortie, options)
+    uav, pace = sortie.uav, pace_of(sortie, options)
     times_s = sortie.takeoff_s + pace.times_s(sortie.points)
     height_m = uav.altitude_m if sortie.begins_in_the_air else uav.elevation_m
     paused_s, first, lines = 0.0, 0, []
@@ -30,7 +30,7 @@ def timed(sortie: Sortie, options: Options) -> Sortie:
 
 def circuit_s(sortie: Sortie, options: Options) -> float:
     orbit = Orbit.of(sortie)
-    return _pace(sortie, options).duration_s(orbit.track) if orbit else 0.0
+    return pace_of(sortie, options).duration_s(orbit.track) if orbit else 0.0
 
 
 def under(sorties: Sequence[Sortie], changes: Mapping[str, Any]) -> list[Sortie]:
@@ -40,7 +40,9 @@ def under(sorties: Sequence[Sortie], changes: Mapping[str, Any]) -> list[Sortie]
         if before := sortie.options:
             sortie = replace(sortie, options=(options := replace(before, **changes)))
             if sortie.clock != RECORDED:
-                now_m, before_m = (_pace(sortie, each).turn_radius_m for each in (options, before))
+                now_m, before_m = (
+                    pace_of(sortie, each).turn_radius_m for each in (options, before)
+                )
                 radius_m = sortie.uav.turn_radius_m * (now_m / before_m if before_m else 1)
                 sortie = timed(
                     replace(sortie, uav=replace(sortie.uav, turn_radius_m=radius_m)), options
@@ -62,6 +64,6 @@ def in_turn(sorties: Sequence[Sortie]) -> list[Sortie]:
     return placed
 
 
-def _pace(sortie: Sortie, options: Options) -> Pace:
+def pace_of(sortie: Sortie, options: Options) -> Pace:
     """A battery that is too small is for the checker to find."""
     return Pace(replace(sortie.uav, endurance_min=None), options)

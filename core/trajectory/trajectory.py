@@ -1,6 +1,6 @@
 """One sortie's movement, worked out once. Separation, coverage and the checker all read it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -72,17 +72,10 @@ class Trajectory:
     def along_m(self) -> Floats:
         return stations(self.points)
 
-    @property
-    def duration_s(self) -> float:
-        return float(self.times_s[-1] - self.times_s[0])
-
     def at(self, times_s: Floats) -> tuple[Points, Floats]:
         """The positions, and the bands of height, at these times."""
         points = np.column_stack([np.interp(times_s, self.times_s, axis) for axis in self.points.T])
         return points, self.bands_m[np.searchsorted(self.times_s[1:-1], times_s)]
-
-    def delayed(self, delay_s: float) -> "Trajectory":
-        return replace(self, sortie=self.sortie.delayed(delay_s), times_s=self.times_s + delay_s)
 
 
 def _along_the_lines(sortie: Sortie) -> _Rows:

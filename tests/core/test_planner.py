@@ -210,7 +210,7 @@ def test_a_pass_by_a_uav_that_must_hold_its_place_is_a_conflict(altitude_m, coun
     held = Uav("a", (-150, -150), 100, altitude_m, airborne=Airborne((450, 25)))
     options, progress = Options(clearance_m=0), Progress()
     result = replan(site, (held, Uav("b", (10, 25), 100, 100)), site.area, options, progress)
-    assert {conflict.uavs for conflict in result.flights.conflicts} == {("a", "b")} or not count
+    assert {conflict.uavs for conflict in result.flights.conflicts} == set([("a", "b")] * count)
     assert sum("from where a is now" in text for text in progress.warnings) == count
 
 
