@@ -65,8 +65,7 @@ def _breaches(
     found = list(airspace.breaches(flown, (first, last)))
     yield from found
     if sortie.uav.turn_radius_m and sortie.clock != RECORDED and not found:
-        # An autopilot may also fly right up to a corner that it was meant to cut.
-        uncut = Trajectory.of(replace(sortie, uav=replace(sortie.uav, turn_radius_m=0.0)))
+        uncut = Trajectory.uncut(sortie)
         yield from (replace(b, sortie=sortie) for b in airspace.breaches(uncut, (first, last)))
     yield from tight_turns(flown, airspace)
     if home:

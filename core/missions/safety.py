@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 import numpy as np
 import shapely
@@ -95,7 +96,8 @@ def require_safe(
 
 def _require_room_for_fences(sorties: Sequence[Sortie], limits: Limits, needed_m: float) -> None:
     too_close = AirspaceCheck(limits.bounds(needed_m + TOLERANCE_M)).by_no_fly
-    for flown in map(Trajectory.of, sorties):
+    wings = [sortie for sortie in sorties if sortie.uav.turn_radius_m]
+    for flown in chain(map(Trajectory.of, sorties), map(Trajectory.uncut, wings)):
         for span in spans_where(flown.points, too_close)[:1]:
             passing_m = limits.no_fly.distance(shapely.linestrings(stretch(flown.points, *span)))
             fault = (

@@ -1,6 +1,6 @@
 """One sortie's movement, worked out once. Separation, coverage and the checker all read it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -67,6 +67,11 @@ class Trajectory:
             np.minimum(middles.astype(int), int(rows.places[-1]) - 1),
             surveying[:-1] & surveying[1:],
         )
+
+    @classmethod
+    def uncut(cls, sortie: Sortie) -> "Trajectory":
+        """An autopilot may also fly right up to a corner that it was meant to cut."""
+        return cls.of(replace(sortie, uav=replace(sortie.uav, turn_radius_m=0.0)))
 
     @cached_property
     def along_m(self) -> Floats:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import shapely
 
-from coastcover.core.errors import InputError
+from coastcover.core.errors import InputError, UnsafePathError
 from coastcover.core.missions.safety import Limits
 from coastcover.core.progress import Progress
 from coastcover.tests.core.missions.flights import mission, sortie
@@ -84,3 +84,10 @@ def test_a_zone_of_fine_detail_is_fenced_as_well_as_a_plain_one():
     path = shapely.LineString(flight.points)
     assert excluded.covers(zone)
     assert excluded.distance(path) >= 0.47 * zone.distance(path)
+
+
+def test_a_wings_corner_that_is_not_cut_may_trip_the_fence_too():
+    square = [(0, 0), (1000, 0), (1000, 1000), (0, 1000), (0, 0)]
+    wing = sortie((("survey", 100, square),), vehicle="vtol", turn_radius_m=100)
+    with pytest.raises(UnsafePathError, match=r"passes 1\.6 m from a no-fly zone"):
+        mission(wing, Limits(no_fly=shapely.Point(1005, -5).buffer(5.5)))
