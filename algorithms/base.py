@@ -13,8 +13,8 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import CoastCoverError
+from ..core.missions.staging import Staging
 from ..core.progress import Progress
-from ..core.staging import Staging
 from . import last_plan
 from .packages import package_advice
 from .parameters import refusal

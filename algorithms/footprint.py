@@ -42,7 +42,7 @@ class Footprint(Algorithm):
         self.addParameter(FOOTPRINTS.parameter(optional=False))
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..core.camera import drawing, top_speed_ms
+        pass
         from .layers.fleet_layer import read_lone_fleet
         from .write.sinks import Sinks
 
@@ -51,9 +51,9 @@ class Footprint(Algorithm):
         shapes, rows = [], []
         for uav in fleet:
             figures = {name: getattr(uav, name) for name in FIGURES}
-            figures |= {"uav": uav.name, "top_speed_ms": top_speed_ms(uav)}
+            figures |= {"uav": uav.name, "top_speed_ms": uav.sensor.top_speed_ms}
             figures |= {"ahead_m": uav.look_m[0], "right_m": uav.look_m[1]}
-            for part, shape in drawing(uav, heading_deg).items():
+            for part, shape in uav.sensor.drawing(uav.start, heading_deg).items():
                 shapes.append(shape)
                 rows.append(figures | {"part": part, "area_m2": shape.area})
             run.feedback.pushInfo(

@@ -25,9 +25,9 @@ class Region(Algorithm):
         self.addParameter(REGION.parameter(optional=False))
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..core.limits import MAX_START_DISTANCE_M
-        from ..core.polygons import offset
-        from ..core.region import Site, build_region
+        from ..core.airspace.region import Site, build_region
+        from ..core.geometry.polygons import offset
+        from ..core.sizes import MAX_START_DISTANCE_M
         from .layers.no_fly import read_no_fly
         from .layers.site import choose_frame, read_site
         from .layers.source import require_source

@@ -25,7 +25,7 @@ from .parameters import add_parameter
 from .setting import Setting, add_settings, read_settings
 
 if TYPE_CHECKING:
-    from ..core.missions.link.recorder import Recorder
+    from ..core.recordings.recorder import Recorder
 
 SETTINGS = (
     Setting(
@@ -110,7 +110,7 @@ class Track(Algorithm):
         return {}
 
     def _record(self, run: Run) -> dict[str, Any]:
-        from ..core.missions.link.recorder import Recorders
+        from ..core.recordings.recorder import Recorders
         from .layers.paths_layer import read_sorties
         from .layers.site import choose_frame
         from .layers.source import open_source

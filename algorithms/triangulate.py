@@ -25,7 +25,7 @@ class Triangulate(Algorithm):
         self.addParameter(MESH.parameter(optional=False))
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..core.planner import triangulate
+        from ..core.division import triangulate
         from .layers.step_layers import read_access
 
         options = read_options(run)

@@ -62,9 +62,9 @@ class Verify(Algorithm):
         open_with_last_plan(self)
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..core.audit.verify import homes_of, verify
         from ..core.report.units import seen
-        from ..core.trajectory.timing import under
+        from ..core.trajectory.timing import with_settings
+        from ..core.verification import homes_of, verify
         from .layers.fleet_layer import read_fleet
         from .layers.flown_layer import beginning_of, read_flown
         from .layers.plan_writer import write_conflicts, write_gaps
@@ -82,7 +82,7 @@ class Verify(Algorithm):
         fleet = read_fleet(run, frame, site.area)
         lone = fleet[0] if len(fleet) == 1 else None
         sorties = read_flown(run, "PATHS", frame, site.area, fleet, lone)
-        sorties = under(sorties, {s.field: getattr(options, s.field) for s in LIMITS})
+        sorties = with_settings(sorties, {s.field: getattr(options, s.field) for s in LIMITS})
         if homes := homes_of(sorties, fleet, site.area):
             site = read_site(run, frame, options, homes)  # now with what lies round the starts
         verdict = verify(site, sorties, fleet, options, run.progress.step("", 0.05, 0.9))

@@ -10,12 +10,13 @@ from scipy.cluster.vq import kmeans2
 from scipy.spatial import KDTree
 from shapely import Geometry
 
-from coastcover.core.access import Access, find_access
+from coastcover.core.airspace.access import Access, find_access
+from coastcover.core.airspace.region import build_region
+from coastcover.core.division import triangulate
 from coastcover.core.fleet import Uav
 from coastcover.core.mesh import Mesh
-from coastcover.core.planner import divide, triangulate
+from coastcover.core.planner import divide
 from coastcover.core.progress import Progress
-from coastcover.core.region import build_region
 
 METHODS = ("baseline", "awp", "rws", "balanced")
 OFFSHORE_M = 30.0  # a start this far inside the airspace leaves the water to mesh unchanged

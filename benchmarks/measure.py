@@ -13,7 +13,7 @@ from scenarios import Scenario
 from shapely import Geometry
 
 from coastcover.core.fleet import Uav
-from coastcover.core.sortie import Sortie
+from coastcover.core.trajectory.sortie import Sortie
 
 SLACK_M = 0.02  # the plugin's projection and this one disagree by less
 STRAIGHT_DEG = 0.1  # a point that bends the line less is no waypoint

@@ -12,9 +12,9 @@ import shapely
 from shapely import Geometry
 from shapely.geometry import shape
 
+from coastcover.core.airspace.region import Site
 from coastcover.core.fleet import Fleet, Uav
 from coastcover.core.options import Options
-from coastcover.core.region import Site
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 FILES = {"AREA": "area", "LAND": "land", "NO_FLY": "nofly", "FLEET": "fleet"}

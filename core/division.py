@@ -1,81 +1,39 @@
-"""Dividing the water into zones, and meshing each zone for its own UAV."""
+"""Meshing the water and dividing it: by shares, or by trial flights until all finish together."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
-from .access import Access
-from .arrays import Floats, Indexes
-from .fleet import Uav
-from .flight.crew import Crew
-from .lines import norms
+from .airspace.access import Access
+from .covering import Covering, cover_zones
+from .flight.clock import working_s
+from .flight.deployment import Deployment
+from .geometry.grid import snap
+from .geometry.polygons import parts
 from .mesh import Mesh
 from .mesh.cells import mesh_cells
 from .options import Options
 from .partition import PARTITIONS
-from .partition.costs import border_costs, step_costs
-from .partition.pose import distinct_starts, pose
+from .partition.build import build_problem, distinct_starts
+from .partition.division import Division, ZoneCells, mesh_zones, unzoned
+from .partition.handover import handed_over
 from .partition.problem import Problem, Zones
-from .paths.targets import handed_over
-from .polygons import offset, parts, snap
+from .partition.shares import finishes_together, wanted_m2
 from .progress import Progress
-from .shares import finishes_together, wanted_m2
+
+__all__ = ["Division", "ZoneCells", "divide_water", "mesh_zones", "triangulate"]
 
 CELLS_PER_UAV = 400  # at least, so that one cell is a small part of a share
-SHARE_WARNING_PCT = 1.0
+SHARE_WARNING_PCT = 1.0  # the paper's methods miss by up to this much where nothing is amiss
 SPECKS_M2 = 10.0  # what rounding the zones' borders leaves over
-TRIAL_FLIGHTS = 6
+TRIAL_FLIGHTS = 6  # at most: by then the plans differ more by chance than by their shares
 # Wings and tilted cameras take about 5 ms a waypoint to route. Past this many, two trials must do.
 TRIAL_WAYPOINTS = 2000
 EVEN_FINISH = 0.01  # of its water: once no UAV should give up more, the trials end
-
-
-@dataclass(frozen=True, eq=False)
-class Division:
-    access: Access
-    mesh: Mesh
-    zones: Zones
-    targets_m2: Floats
-
-    @cached_property
-    def areas_m2(self) -> Floats:
-        return np.asarray(shapely.area(self.zones))
-
-    @cached_property
-    def unallocated(self) -> Geometry:
-        return _outside(self.zones, self.access)
-
-    @property
-    def g_m2(self) -> float:
-        """The paper's G: how far the zones' areas are from their targets, in sum."""
-        return float(np.abs(self.areas_m2 - self.targets_m2).sum())
-
-    @property
-    def share_error_pct(self) -> float:
-        return 100 * self.g_m2 / float(self.mesh.areas_m2.sum())
-
-    @cached_property
-    def f_m(self) -> float:
-        """The paper's F: the distances from the cells' centroids to their UAVs' starts, in sum."""
-        centroids, total_m = self.mesh.centroids, 0.0
-        for uav, zone in zip(self.access.fleet, self.zones, strict=True):
-            own = centroids[shapely.contains_xy(zone, *centroids.T)]
-            total_m += float(norms(own - uav.position).sum())
-        return total_m
-
-
-@dataclass(frozen=True, eq=False)
-class ZoneCells:
-    """The cells of one zone. Those of no UAV have no costs."""
-
-    uav: Uav | None
-    mesh: Mesh
-    step_cost: Indexes | None = None
-    border_cost: Indexes | None = None
 
 
 def triangulate(access: Access, options: Options, progress: Progress) -> Mesh:
@@ -85,55 +43,78 @@ def triangulate(access: Access, options: Options, progress: Progress) -> Mesh:
     return mesh_cells(access.zonable, side_m, options, progress, distinct_starts(access))
 
 
-def divide_water(crew: Crew, mesh: Mesh, progress: Progress) -> Division:
-    """Share out the water, or in a replan only its unseen part."""
-    access, options = crew.access, crew.options
+def divide_water(
+    access: Access,
+    deployments: Sequence[Deployment],
+    mesh: Mesh,
+    options: Options,
+    progress: Progress,
+    unseen: Geometry | None = None,
+) -> tuple[Division, Covering | None]:
+    """Share out the water, or in a replan only its unseen part.
+
+    If that takes trial flights, it also gives those of the zones that it chose.
+    """
+
+    def divide(problem: Problem, progress: Progress) -> Zones:
+        return _zones(problem, access, deployments, options.partition, progress)
+
+    def cover(zones: Zones, progress: Progress) -> Covering:
+        return cover_zones(access, deployments, zones, options, progress, unseen)
+
     targets_m2 = wanted_m2(access.fleet, float(mesh.areas_m2.sum()), options)
-    problem = pose(access, mesh, options, crew.basins, progress, crew.unseen).with_shares(
-        targets_m2
-    )
+    basins = [each.vehicle.basin for each in deployments]
+    problem = build_problem(access, mesh, options, basins, progress, unseen).with_shares(targets_m2)
     if finishes_together(access.fleet):
-        zones = _finishing_together(problem, crew, progress)
-        return Division(access, mesh, zones, shapely.area(zones))
+        zones, covering = _finishing_together(problem, divide, cover, deployments, progress)
+        return Division(access, mesh, zones, shapely.area(zones)), covering
     if all(uav.area_m2 for uav in access.fleet):
         problem = replace(problem, targets_m2=np.minimum(problem.targets_m2, targets_m2))
-    division = Division(access, mesh, _zones(problem, crew, progress), targets_m2)
+    division = Division(access, mesh, divide(problem, progress), targets_m2)
     if division.share_error_pct > SHARE_WARNING_PCT:
         progress.warn(_missed_shares(division, options))
-    return division
+    return division, None
 
 
-def _zones(problem: Problem, crew: Crew, progress: Progress) -> Zones:
+def _zones(
+    problem: Problem,
+    access: Access,
+    deployments: Sequence[Deployment],
+    method: str,
+    progress: Progress,
+) -> Zones:
     """The method's zones. Water that no connected zone can hold goes to whoever can see it."""
-    zones = list(PARTITIONS[crew.options.partition](problem, progress))
+    zones = list(PARTITIONS[method](problem, progress))
     # The paper's baseline leaves cells over by design, and so may a fleet that states its areas.
-    if crew.options.partition == "baseline" or not problem.wants_all:
+    if method == "baseline" or not problem.wants_all:
         return tuple(zones)
-    if crew.access.zonable.area - shapely.area(zones).sum() > SPECKS_M2:
-        pieces = parts(_outside(tuple(zones), crew.access))
-        for index, piece in handed_over(pieces, zones, crew.sights, crew.access, progress):
+    if access.zonable.area - shapely.area(zones).sum() > SPECKS_M2:
+        pieces = parts(unzoned(tuple(zones), access))
+        sights = [each.in_sight for each in deployments]
+        for index, piece in handed_over(pieces, zones, sights, access, progress):
             zones[index] = snap(zones[index] | piece)
     return tuple(zones)
 
 
-def _outside(zones: Zones, access: Access) -> Geometry:
-    rest = access.zonable - shapely.union_all(zones)
-    return snap(offset(offset(rest, -0.01), 0.01) & rest)
-
-
-def _finishing_together(problem: Problem, crew: Crew, progress: Progress) -> Zones:
+def _finishing_together(
+    problem: Problem,
+    divide: Callable[[Problem, Progress], Zones],
+    cover: Callable[[Zones, Progress], Covering],
+    deployments: Sequence[Deployment],
+    progress: Progress,
+) -> tuple[Zones, Covering | None]:
     """Fly the zones, move water from the late to the early, and keep the earliest finish."""
     if len(problem.seeds) == 1:
-        return _zones(problem, crew, progress)
-    trials: list[tuple[float, Zones]] = []
-    spent = 0
+        return divide(problem, progress), None
+    performances = [each.vehicle.performance for each in deployments]
+    trials: list[tuple[float, Zones, Covering]] = []
     for trial in range(TRIAL_FLIGHTS):
         part = progress.step("", trial / TRIAL_FLIGHTS, (trial + 1) / TRIAL_FLIGHTS)
-        zones = _zones(problem, crew, part.step("", 0, 0.3))
-        times_s = np.maximum(crew.times_s(zones, part.step("", 0.3, 1)), 1.0)
-        trials.append((float(times_s.max()), zones))
-        effort = crew.cover(zones, part).effort
-        if (spent := spent + effort) + effort > TRIAL_WAYPOINTS and trial:
+        zones = divide(problem, part.step("", 0, 0.3))
+        covering = cover(zones, part.step("", 0.3, 1))
+        times_s = np.maximum(list(map(working_s, covering.flights, performances)), 1.0)
+        trials.append((float(times_s.max()), zones, covering))
+        if trial and sum(each.effort for *_, each in trials) + covering.effort > TRIAL_WAYPOINTS:
             break
         # Damped, because each plan also differs from the last by chance.
         gain = np.clip(times_s.mean() / times_s, 0.5, 2) ** (1 if trial < 2 else 0.6)
@@ -142,9 +123,9 @@ def _finishing_together(problem: Problem, crew: Crew, progress: Progress) -> Zon
             break
         problem = better
     # No trial may win by leaving water in no zone, as the paper's baseline can.
-    zoned_m2 = np.array([shapely.area(zones).sum() for _, zones in trials])
+    zoned_m2 = np.array([shapely.area(zones).sum() for _, zones, _ in trials])
     whole = compress(trials, zoned_m2 >= (1 - EVEN_FINISH) * zoned_m2.max())
-    return min(whole, key=lambda trial: trial[0])[1]
+    return min(whole, key=lambda trial: trial[0])[1:]
 
 
 def _missed_shares(division: Division, options: Options) -> str:
@@ -161,21 +142,3 @@ def _missed_shares(division: Division, options: Options) -> str:
     return (
         f"The zones miss their shares by {division.share_error_pct:.1f}% in all: {figures}. {cause}"
     )
-
-
-def mesh_zones(
-    access: Access, division: Division, options: Options, progress: Progress
-) -> list[ZoneCells]:
-    """Each zone meshed again for its own UAV's footprint, and then the unallocated water."""
-    cells = []
-    parts = progress.split(len(access.fleet))
-    for uav, zone, part in zip(access.fleet, division.zones, parts, strict=True):
-        mesh = mesh_cells(zone, uav.cell_side_m, options, part)
-        if len(mesh):
-            start = np.array(uav.position)
-            cells.append(ZoneCells(uav, mesh, step_costs(mesh, start), border_costs(mesh)))
-        part.report(1)
-    if not division.unallocated.is_empty:
-        side_m = max(uav.cell_side_m for uav in access.fleet)
-        cells.append(ZoneCells(None, mesh_cells(division.unallocated, side_m, options, progress)))
-    return cells

@@ -1,6 +1,11 @@
 """Every setting of a plan, with its default."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from importlib import import_module
+from typing import Generic, TypeVar, cast
+
+Method = TypeVar("Method")
 
 GLIDE_SLOPE_DEG = 5.0  # the steepest that PX4 accepts as it comes
 
@@ -35,3 +40,27 @@ class Options:
     vertical_separation_m: float = 10.0
     max_delay_min: float = 15.0  # that separation may hold one launch
     ceiling_m: float = 120.0  # that separation may raise a transit to
+
+
+DEFAULTS = Options()
+
+
+class Choices(Mapping[str, Method], Generic[Method]):
+    """The methods that a setting chooses among, listed without importing them.
+
+    Maps each name to `"module:function"` within a package. The first is the default.
+    """
+
+    def __init__(self, package: str | None, **places: str) -> None:
+        self._package = package
+        self._places = places
+
+    def __getitem__(self, name: str) -> Method:
+        module, function = self._places[name].split(":")
+        return cast("Method", getattr(import_module(f".{module}", self._package), function))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._places)
+
+    def __len__(self) -> int:
+        return len(self._places)

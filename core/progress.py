@@ -1,12 +1,17 @@
 """Progress, warnings and Cancel, from the engine to whoever runs it."""
 
-from collections.abc import Iterable, Iterator
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import Protocol, TypeVar
 
 from .errors import Cancelled
 
 Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+MAX_THREADS = 4  # more only wait for the lock
 
 
 class Listener(Protocol):
@@ -83,3 +88,18 @@ class _Task:
 
     def pushWarning(self, text: str, /) -> None:
         self.whole.warn(text)
+
+
+def side_by_side(
+    work: Callable[[Item, Progress], Result], tasks: Sequence[Item], progress: Progress
+) -> list[Result]:
+    """Run tasks on threads, as shapely and scipy release the lock. Results keep their order."""
+
+    def run(task: Item, part: Progress) -> Result:
+        part.check()
+        result = work(task, part)
+        part.report(1)
+        return result
+
+    with ThreadPoolExecutor(min(MAX_THREADS, os.cpu_count() or 1)) as pool:
+        return list(pool.map(run, tasks, progress.split(len(tasks))))

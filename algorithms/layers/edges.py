@@ -4,8 +4,9 @@ import numpy as np
 import shapely
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ...core.arrays import Points, Shapes
-from ...core.inputs.repair import POLYGONS, mended, singles
+from ...core.geometry.arrays import Points, Shapes
+from ...core.geometry.polygons import POLYGONS, singles
+from ...core.geometry.repair import make_valid
 from .frame import Frame
 
 BOW_M = 0.03  # between the two readings of an edge: less is not worth a vertex
@@ -31,7 +32,7 @@ def readings(
 def _valid(shapes: Shapes) -> Shapes:
     """Lines stay as they are, so that a coastline keeps its pieces."""
     polygons = shapely.get_dimensions(shapes) == POLYGONS
-    return np.append(mended(shapes[polygons], generous=True), shapes[~polygons])
+    return np.append(make_valid(shapes[polygons], generous=True), shapes[~polygons])
 
 
 def _bowed(

@@ -10,9 +10,9 @@ from qgis.core import (
     QgsCoordinateTransformContext,
 )
 
-from ...core import limits
-from ...core.arrays import Mask, Shapes
+from ...core import sizes
 from ...core.errors import InputError
+from ...core.geometry.arrays import Mask, Shapes
 from .frame import WGS84, Frame, OffTheMap, move
 
 
@@ -55,7 +55,7 @@ class Features:
                 "features are used, select one."
             )
         frame = Frame.around(degrees, transforms)
-        limits.require_small_area(self.title, float(frame.distances_m(degrees).max()))
+        sizes.require_small_area(self.title, float(frame.distances_m(degrees).max()))
         return frame
 
     def into(self, frame: Frame) -> "Features":

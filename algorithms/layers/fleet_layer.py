@@ -7,11 +7,12 @@ import numpy as np
 import shapely
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ...core import limits
+from ...core import sizes
 from ...core.errors import InputError
 from ...core.fleet import Fleet
-from ...core.inputs.outfit import outfit
-from ...core.inputs.repair import GRID_DECIMALS, singles
+from ...core.fleet.fields import uav_from_fields
+from ...core.geometry.grid import snap_place
+from ...core.geometry.polygons import singles
 from ..base import Run
 from ..read.table import read_located
 from .features import Features
@@ -47,11 +48,11 @@ def read_lone_fleet(run: Run) -> tuple[Frame, Fleet, QgsCoordinateReferenceSyste
 def read_starts(source: Source) -> Features:
     """One point per UAV, in the layer's CRS. Empty rows are left out."""
     if source.has_geometry:
-        limits.require_few_uavs(source.title, source.source.featureCount())
+        sizes.require_few_uavs(source.title, source.source.featureCount())
     features = read_located(source)
     filled = np.array([_is_filled(row) for row in features.attributes], dtype=bool)
     features = features.where(filled | ~shapely.is_missing(features.shapes))
-    limits.require_few_uavs(source.title, len(features))
+    sizes.require_few_uavs(source.title, len(features))
     if not len(features):
         raise InputError(
             f"{source.title} has no UAV. Add a point at each UAV's start, or, if only selected "
@@ -72,17 +73,15 @@ def _is_filled(row: dict[str, Any]) -> bool:
 
 
 def _fleet(run: Run, starts: Features, frame: Frame) -> Fleet:
-    points = shapely.get_coordinates(starts.into(frame).shapes).round(GRID_DECIMALS) + 0.0
+    points = shapely.get_coordinates(starts.into(frame).shapes)
     return tuple(
-        outfit(
+        uav_from_fields(
             _with_defaults(run, values, starts.label(index)),
-            (x, y),
+            snap_place(point),
             starts.label(index),
             run.progress,
         )
-        for index, (values, (x, y)) in enumerate(
-            zip(stated_values(starts), points.tolist(), strict=True)
-        )
+        for index, (values, point) in enumerate(zip(stated_values(starts), points, strict=True))
     )
 
 
@@ -111,14 +110,14 @@ def _require_wings_speed(run: Run, label: str, filled: dict[str, Any]) -> None:
 def _require_near(starts: Features, frame: Frame, near: shapely.Geometry) -> None:
     degrees = shapely.get_coordinates(starts.in_degrees(frame.transforms).shapes)
     distances_m = frame.distances_m(degrees) - np.hypot(*shapely.get_coordinates(near).T).max()
-    far = distances_m > limits.MAX_START_DISTANCE_M
+    far = distances_m > sizes.MAX_START_DISTANCE_M
     if not far.any():
         return
     index = int(np.argmax(far))
     strays = replace(starts.where(far), title=starts.title if far.all() else starts.label(index))
-    Window(frame, near.envelope).grown(limits.MAX_START_DISTANCE_M).refuse_strays(strays)
+    Window(frame, near.envelope).grown(sizes.MAX_START_DISTANCE_M).refuse_strays(strays)
     raise InputError(
         f"{starts.label(index)}: the start is {distances_m[index] / 1000:,.0f} km from the "
-        f"survey area, and the limit is {limits.MAX_START_DISTANCE_M / 1000:.0f} km. Move it "
+        f"survey area, and the limit is {sizes.MAX_START_DISTANCE_M / 1000:.0f} km. Move it "
         "there, or check the layer's CRS and the signs of its coordinates."
     )

@@ -12,12 +12,12 @@ import shapely
 from qgis.PyQt.QtCore import QDateTime, QTimeZone
 from shapely import Geometry
 
-from ...core.audit.recording import GROUND_M, HOME_M, Recording
 from ...core.errors import InputError
 from ...core.fleet import Fleet, Uav
-from ...core.limits import MAX_START_DISTANCE_M
-from ...core.lines import leg_lengths
-from ...core.sortie import Sortie
+from ...core.geometry.lines import leg_lengths
+from ...core.recordings.recording import GROUND_M, HOME_M, Recording
+from ...core.sizes import MAX_START_DISTANCE_M
+from ...core.trajectory.sortie import Sortie
 from ..base import Run
 from ..read.pieces import Piece, read_pieces
 from .fleet_fields import FIELDS, Field
@@ -97,7 +97,8 @@ def _describes_its_uavs(source: Source) -> bool:
 def _recording(source: Source, uav: Uav, piece: Piece) -> Recording:
     heights_m = piece.heights_m + piece.above_start * uav.elevation_m
     place = piece.label.removeprefix(f"{source.title}, ") if piece.is_line else ""
-    return Recording(uav, piece.points, heights_m, piece.surveying, piece.times_s, place)
+    surveying = piece.surveying[:-1] & piece.surveying[1:]
+    return Recording(uav, piece.points, heights_m, surveying, piece.times_s, place)
 
 
 def _uav(source: Source, piece: Piece, fleet: Fleet, lone: Uav | None) -> Uav:

@@ -14,8 +14,8 @@ from qgis.core import (
     QgsLineString,
 )
 
-from ...core.arrays import Floats, Points
 from ...core.errors import InputError
+from ...core.geometry.arrays import Floats, Points
 
 WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
 WKB_LINE_HEADER = 9  # bytes before a line's coordinates

@@ -3,11 +3,12 @@
 import numpy as np
 import shapely
 
-from ...core import limits
-from ...core.arrays import Shapes
+from ...core import sizes
 from ...core.errors import InputError
-from ...core.inputs.coastline import land_from_coastline
-from ...core.inputs.repair import LINES, POLYGONS, dissolved, singles
+from ...core.geometry.arrays import Shapes
+from ...core.geometry.coastline import land_from_coastline
+from ...core.geometry.polygons import LINES, POLYGONS, parts, singles
+from ...core.geometry.repair import dissolved
 from .edges import readings
 from .features import Features
 from .inputs import LAND_SIDES
@@ -27,7 +28,7 @@ def read_land(
     searched = window.grown(RING_REACH_M) if source.holds_lines or source.folders else window
     features = searched.unwrapped(searched.read(source))
     _require_few_vertices(features, window)
-    shapes = window.near_parts(features.with_shapes(singles(features.shapes, POLYGONS)))
+    shapes = window.near_parts(features.with_shapes(parts(features.shapes)))
     # Tiles are joined in their own CRS, where their shared edges are still one line.
     tiles = shapely.is_valid(shapes) & (shapely.get_dimensions(shapes) == POLYGONS)
     land = readings(np.append(shapes[~tiles], dissolved(shapes[tiles])), features.crs, window.frame)
@@ -54,10 +55,10 @@ def read_land(
 
 def _require_few_vertices(features: Features, window: Window) -> None:
     points = shapely.get_coordinates(features.shapes)
-    if len(points) > limits.MAX_SHORE_VERTICES:
+    if len(points) > sizes.MAX_SHORE_VERTICES:
         points = shapely.get_coordinates(window.meeting(features.shapes, features.crs))
         points = points[shapely.intersects_xy(window.bounds(features.crs), *points.T)]
-    if len(points) > limits.MAX_SHORE_VERTICES:
+    if len(points) > sizes.MAX_SHORE_VERTICES:
         sample = window.frame.move(points[:SPACING_SAMPLE], features.crs, window.frame.crs)
         spacing_m = float(np.median(np.hypot(*np.diff(sample, axis=0).T)))
-        limits.require_few_vertices(features.title, len(points), spacing_m * len(points))
+        sizes.require_few_vertices(features.title, len(points), spacing_m * len(points))

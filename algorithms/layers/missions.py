@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import shapely
 
 from ...core.errors import InputError
-from ...core.inputs.repair import dissolved, mended
+from ...core.geometry.repair import dissolved, make_valid
 from ...core.missions.build import build_missions
 from ...core.missions.mission import Mission
 from ...core.missions.options import MissionOptions
 from ...core.missions.safety import Limits
 from ...core.progress import Progress
-from ...core.sortie import Sortie
+from ...core.trajectory.sortie import Sortie
 from ..base import Run
 from ..mission_settings import MISSION_SETTINGS
 from ..read.carried import warn_of_missing_layers
@@ -40,7 +40,7 @@ def read_missions(
             progress.warn(f"{name} has no sortie {number}, and keeps the mission that it has.")
     airspace = None
     if source := open_source(run, "AIRSPACE"):
-        airspace = dissolved(mended(source.read().into(frame).shapes, generous=False))
+        airspace = dissolved(make_valid(source.read().into(frame).shapes, generous=False))
     routes = shapely.MultiLineString([sortie.points for sortie in sorties])
     limits = Limits(airspace, *read_no_fly(run, frame, routes))
     for text in _unchecked(sorties, limits, bool(no_fly_sources(run))):

@@ -6,9 +6,10 @@ import numpy as np
 import shapely
 from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle
 
-from ...core.arrays import Mask, Points, Shapes
 from ...core.errors import InputError
-from ...core.inputs.repair import mended, singles
+from ...core.geometry.arrays import Mask, Points, Shapes
+from ...core.geometry.polygons import singles
+from ...core.geometry.repair import make_valid
 from .features import Features
 from .frame import WGS84, Frame, OffTheMap
 from .source import Source
@@ -100,7 +101,7 @@ class Window:
         found = self.meeting(features.shapes, features.crs)
         wide = self.grown(WHOLE_M).bounds(features.crs)
         whole = shapely.covers(wide, shapely.envelope(found))
-        return np.append(found[whole], _cut(mended(found[~whole], generous), wide))
+        return np.append(found[whole], _cut(make_valid(found[~whole], generous), wide))
 
     def cut(self, shapes: Shapes) -> Shapes:
         """The parts inside it, of valid shapes in the frame."""

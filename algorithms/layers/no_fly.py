@@ -9,20 +9,13 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...core import limits
+from ...core import sizes
 from ...core.airspace.no_fly import NoFlyZone
-from ...core.arrays import Shapes
 from ...core.errors import InputError
-from ...core.inputs.repair import (
-    LINES,
-    POINTS,
-    POLYGONS,
-    enclosed,
-    singles,
-    thin_parts,
-    tidied,
-    widened,
-)
+from ...core.geometry.arrays import Shapes
+from ...core.geometry.grid import canonical
+from ...core.geometry.polygons import LINES, POINTS, parts, singles, thin_parts
+from ...core.geometry.repair import enclosed, widened
 from ..base import Run
 from ..read.no_fly_file import Stated, stated_in
 from ..read.table import ZONES, read_located
@@ -48,12 +41,12 @@ def read_no_fly(
     Gives their union, and each with its name.
     """
     box = shapely.box(*near.bounds)
-    window = Window(frame, box).grown(limits.way_round_m(box.length))
+    window = Window(frame, box).grown(sizes.way_round_m(box.length))
     zones: list[NoFlyZone] = []
     for source, features, stated in _read_whole(no_fly_sources(run)):
         zones += _zones(source, features, stated, window)
     shapes = np.array([zone.shape for zone in zones], dtype=object)
-    return tidied(shapes, generous=True), tuple(zones)
+    return canonical(shapes, generous=True), tuple(zones)
 
 
 def no_fly_sources(run: Run) -> list[Source]:
@@ -124,7 +117,7 @@ def _zones(source: Source, features: Features, stated: Stated, window: Window) -
             )
     shapes = np.array([zone.shape for zone in zones], dtype=object)
     vertices = int(shapely.get_num_coordinates(shapes).sum())
-    limits.require_few_vertices(source.title, vertices, float(shapely.length(shapes).sum()))
+    sizes.require_few_vertices(source.title, vertices, float(shapely.length(shapes).sum()))
     if not zones:
         window.refuse_misplaced(source)
         source.run.progress.warn(f"{source.title} has no zone near the survey area.")
@@ -138,7 +131,7 @@ def _zones(source: Source, features: Features, stated: Stated, window: Window) -
 
 def _forbidden(feature: Features, radius_m: float | None, window: Window) -> Iterator[Shapes]:
     """One feature's polygons, and its points and lines grown by their radius."""
-    thin, polygons = thin_parts(feature.shapes), singles(feature.shapes, POLYGONS)
+    thin, polygons = thin_parts(feature.shapes), parts(feature.shapes)
     if not radius_m:
         polygons = np.append(polygons, enclosed(thin))
     if len(polygons):
@@ -193,7 +186,7 @@ def _radius_m(run: Run, record: Record) -> float | None:
 def _is_outlined(shape: shapely.Geometry) -> bool:
     """Whether each of its points and lines is an outline, or only labels one."""
     lines, pins = singles(shape, LINES), singles(shape, POINTS)
-    outlined = shapely.GeometryCollection([*singles(shape, POLYGONS), *enclosed(lines)]).convex_hull
+    outlined = shapely.GeometryCollection([*parts(shape), *enclosed(lines)]).convex_hull
     return len(enclosed(lines)) == len(lines) and bool(shapely.covers(outlined, pins).all())
 
 

@@ -10,16 +10,25 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...core.arrays import Floats, Points
-from ...core.camera import Camera
 from ...core.errors import InputError
 from ...core.fleet import VEHICLES, Airborne, Uav
-from ...core.inputs.repair import LINES, singles
-from ...core.lines import stations
+from ...core.fleet.camera import Camera
+from ...core.geometry.arrays import Floats, Points
+from ...core.geometry.lines import stations
+from ...core.geometry.polygons import LINES, singles
 from ...core.options import Options
 from ...core.progress import Progress
-from ...core.sortie import DRAWN, PLANNED, RECORDED, SURVEY, TRANSIT, Circuit, Line, Sortie
-from ...core.trajectory.timing import in_turn, timed
+from ...core.trajectory.sortie import (
+    DRAWN,
+    PLANNED,
+    RECORDED,
+    SURVEY,
+    TRANSIT,
+    Circuit,
+    Line,
+    Sortie,
+)
+from ...core.trajectory.timing import in_sequence, timed
 from ..options import ALL_SETTINGS
 from .fleet_fields import FIELDS, SHAPEFILE_NAME_LENGTH
 from .frame import Frame
@@ -69,7 +78,7 @@ def read_sorties(source: Source, frame: Frame) -> list[Sortie]:
     names = list(dict.fromkeys(name for name, _ in groups))
     order = sorted(groups, key=lambda key: (names.index(key[0]), key[1]))
     progress = source.run.progress
-    return in_turn([_sortie(_in_flying_order(groups[key]), frame, progress) for key in order])
+    return in_sequence([_sortie(_in_flying_order(groups[key]), frame, progress) for key in order])
 
 
 def _read_features(source: Source, frame: Frame) -> Iterator[_Feature]:

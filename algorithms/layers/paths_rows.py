@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from qgis.PyQt.QtCore import QDateTime
 
-from ...core.sortie import RECORDED, Sortie
+from ...core.trajectory.sortie import RECORDED, Sortie
 from .frame import Frame
 from .paths_output import CAMERA_FIELDS, CIRCUIT_FIELDS, HOME_FIELDS, SETTING_FIELDS, UAV_FIELDS
 

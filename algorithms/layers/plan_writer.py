@@ -9,13 +9,15 @@ import shapely
 from qgis.PyQt.QtCore import QDateTime
 from shapely import Geometry
 
-from ...core.access import Access
+from ...core.airspace.access import Access
+from ...core.checks.gaps import Gap
 from ...core.checks.separation import Conflict
-from ...core.gaps import Gap
+from ...core.flight.flights import Flights
 from ...core.options import Options
-from ...core.planner import Division, Flights, Plan, ZoneCells, mesh_zones
+from ...core.partition.division import Division, ZoneCells, mesh_zones
+from ...core.planner import Plan
 from ...core.report.units import seen
-from ...core.sortie import Sortie
+from ...core.trajectory.sortie import Sortie
 from ..base import Run
 from ..read.carried import layer_names
 from ..write.sinks import Row, Sinks

@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import shapely
 
-from ...core.audit.whereabouts import AT_HOME_M, on_grid, where_it_ends
 from ...core.fleet import Airborne, Fleet
-from ...core.sortie import Sortie
+from ...core.geometry.grid import snap_place
+from ...core.recordings.last_position import AT_HOME_M, last_position
+from ...core.trajectory.sortie import Sortie
 from ..base import Run
 from ..read.table import read_located
 from .fleet_fields import FIELDS, Field
@@ -27,7 +28,7 @@ def with_positions(run: Run, frame: Frame, fleet: Fleet, flown: Sequence[Sortie]
     for uav in fleet:
         own = [sortie for sortie in flown if sortie.uav.name == uav.name]
         if uav.name not in stated:
-            stated[uav.name] = where_it_ends(uav, own, frame.place, run.progress)
+            stated[uav.name] = last_position(uav, own, frame.place, run.progress)
         placed.append(replace(uav, airborne=stated[uav.name]))
     return tuple(placed)
 
@@ -49,7 +50,7 @@ def _stated(run: Run, frame: Frame, fleet: Fleet) -> dict[str, Airborne | None]:
             raise record.error(f"{name} needs exactly one point. Keep only the latest.")
         record.refuse_lookalikes(REMAINING, [UAV, REMAINING, *FIELDS.values()])
         uav, remaining_min = uavs[name], record.number(REMAINING)
-        position = on_grid(shapely.get_coordinates(shape)[0])
+        position = snap_place(shapely.get_coordinates(shape)[0])
         if remaining_min is None and math.dist(position, uav.start) <= AT_HOME_M:
             stated[name] = None
         elif remaining_min is None and uav.endurance_min:

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from shapely import Geometry
 
-from ...core.access import Access
+from ...core.airspace.access import Access
 from ...core.errors import InputError
+from ...core.flight.flights import Flights
 from ...core.options import Options
-from ...core.planner import Flights
 from ...core.report.briefing import Briefing
 from ...core.report.page import render
 from ...core.report.palette import colour

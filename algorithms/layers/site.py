@@ -5,23 +5,16 @@ import re
 import numpy as np
 import shapely
 
-from ...core import limits
-from ...core.arrays import Shapes
+from ...core import sizes
+from ...core.airspace.region import Site
+from ...core.airspace.surroundings import surroundings
 from ...core.errors import InputError
 from ...core.fleet import Fleet
-from ...core.inputs.repair import (
-    LINES,
-    POLYGONS,
-    dissolved,
-    enclosed,
-    mended,
-    owned_singles,
-    singles,
-    tidied,
-)
-from ...core.inputs.surroundings import surroundings
+from ...core.geometry.arrays import Shapes
+from ...core.geometry.grid import canonical
+from ...core.geometry.polygons import LINES, owned_singles, parts
+from ...core.geometry.repair import dissolved, enclosed, make_valid
 from ...core.options import Options
-from ...core.region import Site
 from ..base import Run
 from .edges import readings
 from .features import Features
@@ -41,8 +34,8 @@ def read_job(run: Run, options: Options) -> tuple[Frame, Site, Fleet]:
     area, obstacles = _read_area(run, frame)
     fleet = read_fleet(run, frame, area)
     site = _site(run, frame, options, fleet, area, obstacles)
-    if limits.estimate_cells(area.area, fleet, options.overlap_pct) > limits.MAX_CELLS:
-        limits.require_few_cells((area - site.land - site.no_fly).area, fleet, options.overlap_pct)
+    if sizes.estimate_cells(area.area, fleet, options.overlap_pct) > sizes.MAX_CELLS:
+        sizes.require_few_cells((area - site.land - site.no_fly).area, fleet, options.overlap_pct)
     return frame, site, fleet
 
 
@@ -63,16 +56,14 @@ def choose_frame(run: Run, name: str = "AREA") -> Frame:
 
 def _read_area(run: Run, frame: Frame) -> tuple[shapely.MultiPolygon, Shapes]:
     """The area, and the obstacles that its polygons have as holes."""
-    reach_m = limits.MAX_AREA_RADIUS_M
+    reach_m = sizes.MAX_AREA_RADIUS_M
     window = Window(frame, shapely.box(-reach_m, -reach_m, reach_m, reach_m))
     features = window.unwrapped(require_source(run, "AREA").read(attributes=False))
     features = _outlines(run, features, frame)
-    polygons = singles(
-        mended(window.near_parts(features, generous=False), generous=False), POLYGONS
-    )
+    polygons = parts(make_valid(window.near_parts(features, generous=False), generous=False))
     whole = dissolved(polygons)
     area = shapely.intersection_all([dissolved(r) for r in readings(whole, features.crs, frame)])
-    area = tidied(area, generous=False)
+    area = canonical(area, generous=False)
     if area.area < LEAST_AREA_M2:
         raise InputError(
             f"{features.title} covers {area.area:.2g} m². It needs polygons or closed lines round "
@@ -105,7 +96,7 @@ def _outlines(run: Run, features: Features, frame: Frame) -> Features:
                 "what QGIS fills is surveyed, in separate parts. If that is not meant, put its "
                 "corners in order with the vertex tool."
             )
-    return features.with_shapes(singles(found, POLYGONS))
+    return features.with_shapes(parts(found))
 
 
 def _site(
@@ -120,5 +111,5 @@ def _site(
     window = Window(frame, box)
     source = open_source(run, "LAND")
     land = read_land(source, window, flown, needed) if source else obstacles[:0]
-    land = tidied(np.append(land, obstacles), generous=True)
+    land = canonical(np.append(land, obstacles), generous=True)
     return Site(area, land, *read_no_fly(run, frame, box))

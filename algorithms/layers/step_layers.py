@@ -7,17 +7,17 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ...core import limits
-from ...core.access import Access, find_access
-from ...core.arrays import Points
+from ...core import sizes
+from ...core.airspace.access import Access, find_access
+from ...core.airspace.region import Region
+from ...core.airspace.surroundings import SPARE_M
 from ...core.errors import InputError
 from ...core.fleet import Fleet
-from ...core.inputs.seams import SEAM_M, merged, welded
-from ...core.inputs.surroundings import SPARE_M
+from ...core.geometry.arrays import Points
+from ...core.geometry.grid import SEAM_M, merged, snap, snap_points, welded
+from ...core.geometry.polygons import offset
 from ...core.mesh import Mesh
 from ...core.options import Options
-from ...core.polygons import offset, snap, snap_points
-from ...core.region import Region
 from ..base import Run
 from ..read.carried import layer_names, numbers_in
 from ..write.sinks import Sinks
@@ -72,7 +72,7 @@ def read_access(run: Run, options: Options) -> tuple[Sinks, Access]:
     if offset(no_fly, -SEAM_M).intersects(airspace):
         airspace = snap(airspace - no_fly)
     fleet = read_fleet(run, frame, water)
-    limits.require_few_cells(water.area, fleet, options.overlap_pct)
+    sizes.require_few_cells(water.area, fleet, options.overlap_pct)
     region = Region(water, airspace, no_fly, land, clearance_m)
     for uav in fleet:
         if airspace.envelope.distance(shapely.Point(uav.start)) > KNOWN_LAND_M:

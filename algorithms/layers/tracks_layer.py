@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from qgis.PyQt.QtCore import QDateTime
 
-from ...core.missions.link.recorder import Recorder
-from ...core.missions.tracks import flown_sorties
-from ...core.sortie import Sortie
+from ...core.recordings.recorder import Recorder
+from ...core.recordings.tracks import flown_sorties
+from ...core.trajectory.sortie import Sortie
 from ..base import Run
 from ..read.carried import carried_names
 from ..write.sinks import Sinks

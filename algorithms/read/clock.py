@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from qgis.PyQt.QtCore import QDateTime, Qt, QTime
 
-from ...core.arrays import Floats, Points
 from ...core.errors import InputError
-from ...core.lines import leg_lengths
+from ...core.geometry.arrays import Floats, Points
+from ...core.geometry.lines import leg_lengths
 from ..layers.record import is_blank, key
 
 USUAL = ("time", "timestamp", "datetime", "starttime", "times")

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Floats
 from ...core.errors import InputError
+from ...core.geometry.arrays import Floats
 from ..layers.record import is_blank, key, words
 from .clock import Label
 

@@ -12,9 +12,9 @@ import numpy as np
 import shapely
 from qgis.PyQt.QtCore import QByteArray, QXmlStreamReader
 
-from ...core.arrays import Shapes
 from ...core.errors import InputError
-from ...core.inputs.repair import POLYGONS, singles
+from ...core.geometry.arrays import Shapes
+from ...core.geometry.polygons import parts
 from ..gdal_errors import bytes_of
 from ..layers.source import KML_DRIVERS, Source
 
@@ -38,7 +38,7 @@ class Stated:
         """In words, what the shapes lack."""
         if (read := int(shapely.get_num_coordinates(shapes).sum())) < self.vertices:
             return f"only {read:,} of the file's {self.vertices:,} vertices are read"
-        if (read := len(singles(shapes, POLYGONS))) < self.polygons:
+        if (read := len(parts(shapes))) < self.polygons:
             return f"only {read:,} of the file's {self.polygons:,} outlines are read"
         return None
 

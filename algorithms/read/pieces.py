@@ -9,11 +9,11 @@ import numpy as np
 import shapely
 from qgis.core import Qgis, QgsVectorLayer
 
-from ...core import limits
-from ...core.arrays import Floats, Indexes, Mask, Points
+from ...core import sizes
 from ...core.errors import InputError
-from ...core.inputs.repair import LINES, POINTS, owned_singles
-from ...core.sortie import SURVEY, TRANSIT
+from ...core.geometry.arrays import Floats, Indexes, Mask, Points
+from ...core.geometry.polygons import LINES, POINTS, owned_singles
+from ...core.trajectory.sortie import SURVEY, TRANSIT
 from ..layers.features import Features
 from ..layers.frame import Frame, OffTheMap
 from ..layers.record import key
@@ -54,7 +54,7 @@ class Piece:
 def read_pieces(source: Source, frame: Frame, is_uav: Callable[[Any], bool]) -> list[Piece]:
     """`is_uav` tells a UAV's name from that of a single point."""
     source, gpx_names = _gpx_points(source)
-    limits.require_few_fixes(source.title, source.source.featureCount())
+    sizes.require_few_fixes(source.title, source.source.featureCount())
     timed = {field.name() for field in source.source.fields() if field.isDateOrTime()}
 
     def wanted(heading: str) -> bool:
@@ -112,7 +112,7 @@ class _Layer:
     def of(cls, source: Source, features: Features, frame: Frame) -> "_Layer":
         parts, owners = owned_singles(features.shapes)
         spatial, part = shapely.get_coordinates(parts, include_z=True, return_index=True)
-        limits.require_few_fixes(source.title, len(spatial))
+        sizes.require_few_fixes(source.title, len(spatial))
         try:
             points = frame.move(spatial[:, :2], features.crs, frame.crs)
         except OffTheMap:

@@ -19,7 +19,7 @@ from qgis.core import (
 )
 
 from ...core.errors import InputError
-from ...core.staging import Staging
+from ...core.missions.staging import Staging
 from ..parameters import layers_given
 
 if TYPE_CHECKING:

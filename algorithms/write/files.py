@@ -8,7 +8,7 @@ from osgeo import gdal, ogr
 from qgis.core import QgsDataSourceUri, QgsVectorLayer
 
 from ...core.errors import InputError
-from ...core.staging import Staging
+from ...core.missions.staging import Staging
 from ..gdal_errors import gdal_failures, layers_of, open_vector
 from .destination import Destination
 

@@ -6,13 +6,14 @@ import numpy as np
 import shapely
 from shapely import Geometry, MultiPolygon, Point
 
-from ..arrays import Points
 from ..fleet import Uav
-from ..lines import length, norms
-from ..polygons import collect, near, nearest, offset, parts, snap
-from ..region import Region, with_clearance
-from ..router import Router
+from ..geometry.arrays import Points
+from ..geometry.grid import snap
+from ..geometry.lines import length, norms
+from ..geometry.polygons import collect, near, nearest, offset, parts
 from .bounds import APPROACH_M, DETOUR, approach_disc
+from .region import Region, with_clearance
+from .router import Router
 
 EDGE_GAP_M = 0.05  # kept from the airspace's edge; mission formats round to about a centimetre
 ENTRIES = 100  # tried where the straight way is blocked
@@ -27,6 +28,11 @@ class Approach:
     crossing: Points  # over the shore and its clearance, from the start to open water
     ferry: Points  # on over open water, to the body of airspace
     sea: Geometry  # the open water that the ferry may use
+
+    @classmethod
+    def along(cls, crossing: Points) -> "Approach":
+        """One that needs no ferry."""
+        return cls(crossing, crossing[-1:], MultiPolygon())
 
     @property
     def way(self) -> Points:
@@ -72,7 +78,7 @@ class Approaches:
     def _find(self, at: Place, body: Router, step_m: float) -> Approach | None:
         start = np.array(at, float)
         if body.holds(start):
-            return Approach(start[None], start[None], MultiPolygon())
+            return Approach.along(start[None])
         water = self.open_water(at)
         sea = nearest(parts(water), body.space.representative_point())
         crossing: Points | None = start[None]

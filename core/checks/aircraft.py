@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Mask, Points, Shapes
-from ..corners import overlaps_m
 from ..fleet import Uav
-from ..lines import legs, norms
+from ..geometry.arrays import Floats, Mask, Points, Shapes
+from ..geometry.corners import overlaps_m
+from ..geometry.lines import legs, norms
 from ..options import Options
-from ..sortie import PLANNED, RECORDED
-from ..trajectory.timing import pace_of
+from ..trajectory.sortie import PLANNED, RECORDED
+from ..trajectory.timing import performance_of
 from ..trajectory.trajectory import Trajectory
 from .airspace import AirspaceCheck
 from .breach import TOLERANCE_M, TOLERANCE_S, TURN_TOLERANCE_M, Breach
@@ -111,6 +111,6 @@ def _flying_s(flown: Trajectory, options: Options) -> Floats:
     flown_s = flown.times_s - flown.times_s[0]
     if flown.sortie.clock == RECORDED or not flown_s[-1]:
         return flown_s
-    least_s = pace_of(flown.sortie, options).leg_times_s(np.diff(flown.points, axis=0))
+    least_s = performance_of(flown.sortie, options).leg_times_s(np.diff(flown.points, axis=0))
     on_the_spot_s = np.diff(flown_s)[least_s == 0].sum()
     return flown_s * max(1, (least_s.sum() + on_the_spot_s) / flown_s[-1])

@@ -10,8 +10,8 @@ from shapely import Geometry
 
 from ..airspace.bounds import Bounds, approach_disc
 from ..airspace.no_fly import named
-from ..arrays import Floats, Mask, Points, Shapes
-from ..lines import stretch
+from ..geometry.arrays import Floats, Mask, Points, Shapes
+from ..geometry.lines import stretch
 from ..trajectory.trajectory import Trajectory
 from .breach import TOLERANCE_M, Breach
 from .departure import Departure, Departures

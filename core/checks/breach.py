@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ..lines import stretch
-from ..sortie import Sortie
+from ..geometry.lines import stretch
+from ..trajectory.sortie import Sortie
 from ..trajectory.trajectory import Trajectory
 
 TOLERANCE_M = 0.05  # paths and limits may each have been rounded to 1 cm in a file

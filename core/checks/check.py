@@ -8,10 +8,10 @@ from shapely import Geometry
 
 from ..airspace.bounds import Bounds
 from ..fleet import Fleet, Uav
+from ..geometry.polygons import collect
 from ..options import Options
-from ..polygons import collect
 from ..progress import Progress
-from ..sortie import DRAWN, RECORDED, Sortie
+from ..trajectory.sortie import DRAWN, RECORDED, Sortie
 from ..trajectory.trajectory import Trajectory
 from .aircraft import above_ceiling, beyond_range, past_battery, tight_turns
 from .airspace import AirspaceCheck

@@ -1,21 +1,19 @@
 """What flights see, allowing for their heights, their jitter and single pictures."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
-from ..arrays import Floats, Mask
-from ..camera import footprint_of
-from ..coverage import sight_lines, swept
-from ..fleet import Uav
-from ..lines import headings, leg_lengths, runs, simplify
-from ..parallel import side_by_side
-from ..polygons import collect
-from ..progress import Progress
-from ..sortie import RECORDED, Sortie
+from ..fleet import Sensor
+from ..geometry.arrays import Floats, Mask
+from ..geometry.lines import headings, leg_lengths, runs, simplify
+from ..geometry.polygons import collect
+from ..progress import Progress, side_by_side
+from ..trajectory.sortie import RECORDED, Sortie
+from ..trajectory.swath import sight_lines, swept
 from ..trajectory.trajectory import Trajectory
 
 HEIGHT_STEP = 0.05  # heights are rounded down to this part of the planned one…
@@ -38,11 +36,11 @@ class Sighting:
 
 @dataclass(frozen=True, eq=False)
 class _View:
-    """The steps of a flight that survey at one height, and its UAV as it sees from there."""
+    """The steps of a flight that survey at one height, and its sensor as it sees from there."""
 
     flown: Trajectory
     survey: Mask
-    uav: Uav
+    sensor: Sensor
 
 
 def water_seen(sorties: Sequence[Sortie], progress: Progress) -> Geometry:
@@ -59,38 +57,39 @@ def sighting(flights: Sequence[Trajectory], progress: Progress) -> Sighting:
     return Sighting(swaths, _union([view.seen for view in found], progress))
 
 
-def height_share(heights_m: Floats, uav: Uav) -> Floats:
+def height_share(heights_m: Floats, sensor: Sensor) -> Floats:
     """These heights as parts of the planned one. More than that matters only to a tilted camera."""
-    steps = np.floor((heights_m / uav.altitude_m + HEIGHT_SLACK) / HEIGHT_STEP)
-    return np.asarray(np.clip(steps * HEIGHT_STEP, 0, np.inf if any(uav.look_m) else 1))
+    steps = np.floor((heights_m / sensor.altitude_m + HEIGHT_SLACK) / HEIGHT_STEP)
+    return np.asarray(np.clip(steps * HEIGHT_STEP, 0, np.inf if sensor.is_tilted else 1))
+
+
+def are_fixes(times_s: Floats) -> bool:
+    """Whether points follow each other as a receiver's fixes do, and not as waypoints."""
+    return len(times_s) > 2 and bool(np.median(np.diff(times_s)) <= FIX_STEP_S)
 
 
 def _by_height(flown: Trajectory) -> Iterator[_View]:
-    uav = flown.sortie.uav
-    shares = flown.survey * height_share(np.minimum(flown.heights_m[:-1], flown.heights_m[1:]), uav)
+    sensor, lowest_m = (
+        flown.sortie.uav.sensor,
+        np.minimum(flown.heights_m[:-1], flown.heights_m[1:]),
+    )
+    shares = flown.survey * height_share(lowest_m, sensor)
     for share in np.unique(shares[shares > 0]).tolist():
-        there = replace(
-            uav,
-            swath_m=min(share, 1) * uav.swath_m,
-            altitude_m=share * uav.altitude_m,
-            look_m=(share * uav.look_m[0], share * uav.look_m[1]),
-            turn_radius_m=0.0,  # its turns are in the points already
-        )
-        yield _View(flown, shares == share, there)
+        yield _View(flown, shares == share, sensor.at_height(share))
 
 
 def _sighting(view: _View, progress: Progress) -> Sighting:
-    uav = view.uav
+    sensor = view.sensor
     lines = (
         _steadied(view)
         if _is_jittery(view.flown)
-        else sight_lines(view.flown.points, view.survey, uav)
+        else sight_lines(view.flown.points, view.survey, sensor)
     )
     swaths = _union(
-        [swept(batch, uav.swath_m) for batch in _batches(lines, LINES_PER_CHECK, progress)],
+        [swept(batch, sensor.swath_m) for batch in _batches(lines, LINES_PER_CHECK, progress)],
         progress,
     )
-    stamps = _stamps(view) if uav.sample_hz else None
+    stamps = _stamps(view) if sensor.sample_hz else None
     # A picture's corners reach beyond the swath, but no plan counts on them.
     return Sighting(
         swaths, swaths if stamps is None else collect(swaths & _union(stamps, progress))
@@ -99,20 +98,20 @@ def _sighting(view: _View, progress: Progress) -> Sighting:
 
 def _is_jittery(flown: Trajectory) -> bool:
     """Whether its points are a receiver's fixes, also in a layer that does not say so."""
-    sortie, spans_s = flown.sortie, np.diff(np.unique(flown.times_s))
+    sortie = flown.sortie
     if sortie.clock == RECORDED or sortie.options or sortie.uav.turn_radius_m:
         return sortie.clock == RECORDED
-    return len(spans_s) > 2 and bool(np.median(spans_s) <= FIX_STEP_S)
+    return are_fixes(np.unique(flown.times_s))
 
 
 def _steadied(view: _View) -> list[Geometry]:
     """The sight lines of a recording without its jitter."""
-    uav, lines = view.uav, []
-    tolerance_m = JITTER_M if any(uav.look_m) else STEADY_OF_SWATH * uav.swath_m
+    sensor, lines = view.sensor, []
+    tolerance_m = JITTER_M if sensor.is_tilted else STEADY_OF_SWATH * sensor.swath_m
     for first, last in runs(view.survey):
         if view.survey[first]:
             points = simplify(view.flown.points[first : last + 1], tolerance_m)
-            lines += sight_lines(points, np.ones(len(points) - 1, bool), uav)
+            lines += sight_lines(points, np.ones(len(points) - 1, bool), sensor)
     return lines
 
 
@@ -121,18 +120,18 @@ def _stamps(view: _View) -> list[Geometry] | None:
 
     None if the pictures follow each other too closely to leave anything out.
     """
-    flown, uav = view.flown, view.uav
+    flown, sensor = view.flown, view.sensor
     lengths_m, spans_s = leg_lengths(flown.points), np.diff(flown.times_s)
     moving = view.survey & (lengths_m > 0)
     top_ms = (lengths_m[moving] / np.maximum(spans_s[moving], 1e-3)).max(initial=0)
-    if not uav.sample_hz or top_ms / uav.sample_hz <= CONTINUOUS * uav.swath_m:
+    if not sensor.sample_hz or top_ms / sensor.sample_hz <= CONTINUOUS * sensor.swath_m:
         return None
-    first, last = flown.times_s[[0, -1]] * uav.sample_hz
-    times_s = np.arange(np.ceil(first), last) / uav.sample_hz
+    first, last = flown.times_s[[0, -1]] * sensor.sample_hz
+    times_s = np.arange(np.ceil(first), last) / sensor.sample_hz
     step = np.searchsorted(flown.times_s[1:-1], times_s, "right")
     times_s, step = times_s[moving[step]], step[moving[step]]
     bearings_deg = 90 - np.degrees(headings(flown.points)[step])
-    return list(footprint_of(uav).stamped(flown.at(times_s)[0], bearings_deg))
+    return list(sensor.footprint.stamped(flown.at(times_s)[0], bearings_deg))
 
 
 def _union(shapes: Sequence[Geometry], progress: Progress) -> Geometry:

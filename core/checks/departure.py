@@ -8,10 +8,10 @@ import shapely
 from shapely import Geometry, Point
 
 from ..airspace.bounds import DETOUR, DETOUR_M, Bounds, approach_disc
-from ..arrays import Mask, Points, Shapes
+from ..geometry.arrays import Mask, Points, Shapes
 from ..geometry.detail import grown
-from ..lines import legs, length, stretch
-from ..polygons import near, nearest, parts
+from ..geometry.lines import legs, length, stretch
+from ..geometry.polygons import near, nearest, parts
 from .spans import spans_where, total_m
 
 ROOM_OF_SWATH = 0.1  # water is open where a UAV has this much room on each side

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Floats, Indexes, Mask
-from ..lines import norms, runs
+from ..geometry.arrays import Floats, Indexes, Mask
+from ..geometry.lines import norms, runs
 from ..options import Options
 from ..progress import Progress
 from ..trajectory.trajectory import Trajectory

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats, Mask, Points, Shapes
-from ..lines import points_at, segments, stations
-from ..polygons import enumerate_runs
+from ..geometry.arrays import Floats, Mask, Points, Shapes
+from ..geometry.lines import points_at, segments, stations
+from ..geometry.polygons import enumerate_runs
 
 PIECE_M = 2.0  # two spans that lie closer together than this may be found as one
 MOST_PIECES = 100_000

@@ -1,1 +1,1 @@
-"""From a covering track to timed sorties: wind, batteries and separation."""
+"""From a covering path to timed sorties: wind, batteries and separation."""

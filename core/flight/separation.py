@@ -7,24 +7,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Floats
 from ..checks.separation import Conflict, level
-from ..lines import leg_lengths
+from ..fleet.performance import Performance
+from ..geometry.arrays import Floats
+from ..geometry.lines import leg_lengths
+from ..geometry.polygons import enumerate_runs
 from ..options import Options
-from ..paths.track import Track
-from ..polygons import enumerate_runs
+from ..paths.path import Path
 from ..progress import Progress
-from ..sortie import Sortie
+from ..trajectory.sortie import Sortie
 from ..trajectory.trajectory import Trajectory
-from .pace import Pace
 from .sorties import EVEN_PACE_S, sortie_of
 
 __all__ = ["Conflict", "schedule"]
 
 SLACK_S = 4 * EVEN_PACE_S  # two UAVs also stay apart if one runs this late
-SHORTEST_STEP_M = 10.0
+SHORTEST_STEP_M = 10.0  # between samples: finer ones cost time, and the slack covers the rest
 LONGEST_STEP_S = 2.0  # between the samples of a climb on the spot
-TRANSIT_LEVELS = 3
+TRANSIT_LEVELS = 3  # each is scheduled in full, and a fourth is seldom under the ceiling
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,16 +56,18 @@ class _Slot:
 
 
 def schedule(
-    flights: list[list[Track]], paces: list[Pace], options: Options, progress: Progress
+    flights: list[list[Path]], performances: list[Performance], options: Options, progress: Progress
 ) -> list[Sortie]:
     """Launch each UAV's flights as early as is safe. Whoever has most to fly goes first."""
     left_s = [
-        sum(pace.duration_s(flight.points) for flight in own)
-        for own, pace in zip(progress.each(flights), paces, strict=True)
+        sum(performance.duration_s(flight.points) for flight in own)
+        for own, performance in zip(progress.each(flights), performances, strict=True)
     ]
     # A UAV that is in the air cannot wait, so it is placed before all others.
     queue = [
-        (-1.0 * bool(p.uav.airborne), -left_s[u], u, 0) for u, p in enumerate(paces) if flights[u]
+        (-1.0 * bool(p.uav.airborne), -left_s[u], u, 0)
+        for u, p in enumerate(performances)
+        if flights[u]
     ]
     heapq.heapify(queue)
     aloft: list[_Slot] = []
@@ -73,13 +75,13 @@ def schedule(
     while queue:
         progress.report(len(sorties) / sum(map(len, flights)))
         ready_s, priority, uav, index = heapq.heappop(queue)
-        flight, pace, ready_s = flights[uav][index], paces[uav], max(ready_s, 0.0)
-        sortie = sortie_of(flight, pace, index + 1, pace.uav.altitude_m)
-        if options.horizontal_separation_m and len(paces) > 1:
+        flight, performance, ready_s = flights[uav][index], performances[uav], max(ready_s, 0.0)
+        sortie = sortie_of(flight, performance, index + 1, performance.uav.altitude_m)
+        if options.horizontal_separation_m and len(performances) > 1:
             aloft = [slot for slot in aloft if slot.landing_s > ready_s]
             slot = _earliest(sortie, ready_s, aloft, options, progress)
             if slot.takeoff_s > ready_s or slot.close_passes:
-                for higher in _raised(sortie, flight, pace):
+                for higher in _raised(sortie, flight, performance):
                     other = _earliest(higher, ready_s, aloft, options, progress)
                     slot = min(slot, other, key=lambda slot: (slot.close_passes, slot.landing_s))
             aloft.append(slot)
@@ -92,13 +94,13 @@ def schedule(
     return [sorties[key] for key in sorted(sorties)]
 
 
-def _raised(level: Sortie, flight: Track, pace: Pace) -> Iterator[Sortie]:
+def _raised(level: Sortie, flight: Path, performance: Performance) -> Iterator[Sortie]:
     """A copter's sortie with its transits ever higher, while ceiling and battery allow."""
-    step_m = 0 if pace.uav.turn_radius_m else pace.options.vertical_separation_m
-    battery_s = pace.first_battery_s if level.number == 1 else pace.battery_s
-    for altitude_m in pace.uav.altitude_m + step_m * np.arange(1, TRANSIT_LEVELS + 1):
-        if step_m and altitude_m <= pace.options.ceiling_m:
-            higher = sortie_of(flight, pace, level.number, float(altitude_m))
+    step_m = 0 if performance.uav.turn_radius_m else performance.options.vertical_separation_m
+    battery_s = performance.first_battery_s if level.number == 1 else performance.battery_s
+    for altitude_m in performance.uav.altitude_m + step_m * np.arange(1, TRANSIT_LEVELS + 1):
+        if step_m and altitude_m <= performance.options.ceiling_m:
+            higher = sortie_of(flight, performance, level.number, float(altitude_m))
             if higher.duration_s <= battery_s:
                 yield higher
 

@@ -7,14 +7,14 @@ import numpy as np
 import shapely
 from shapely import Geometry, Point
 
+from ..airspace.region import Site
 from ..checks.separation import Conflict, find_conflicts
-from ..errors import BatteryError, UavError
 from ..fleet import Uav
+from ..fleet.errors import BatteryError, UavError
+from ..geometry.polygons import collect, parts
 from ..options import Options
-from ..polygons import collect, parts
 from ..progress import Progress
-from ..region import Site
-from ..sortie import TRANSIT, Line, Sortie
+from ..trajectory.sortie import TRANSIT, Line, Sortie
 from ..trajectory.trajectory import Trajectory
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ..arrays import Floats, Shapes
-from ..polygons import collect, parts
+from .arrays import Floats, Shapes
+from .polygons import collect, parts
 
 FEW_VERTICES = 20_000  # GEOS buffers this many in under a second, however ragged they lie
 FINEST_SIDE_M = 4.0  # a ring whose mean side is shorter has detail that no autopilot follows

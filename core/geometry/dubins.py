@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Points
+from .arrays import Points
 
 # A turn to the left (1) or right (-1) by an angle, or straight on (0) for a length.
 Move = tuple[int, float]

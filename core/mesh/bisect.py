@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Indexes, Mask
-from ..polygons import snap_points
+from ..geometry.arrays import Indexes, Mask
+from ..geometry.grid import snap_points
 from .mesh import Mesh
 
 SHORTEST_SPLIT_M = 0.2  # far above the grid, so that a rounded midpoint cannot flip a cell

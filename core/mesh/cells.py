@@ -5,14 +5,16 @@ import shapely
 from scipy.spatial import KDTree
 from shapely import Geometry
 
-from ..arrays import Points
 from ..errors import InputError
+from ..geometry.arrays import Points
+from ..geometry.grid import GRID_M
+from ..geometry.polygons import edges, enumerate_runs, spans
 from ..options import Options
-from ..polygons import GRID_M, edges, enumerate_runs, spans
 from ..progress import Progress
-from .delaunay import Outline, delaunay
+from .delaunay import delaunay
 from .lloyd import relax
 from .mesh import Mesh, unique_points
+from .outline import Outline
 
 # With circumcircles no wider than the limit, a split by the shore cannot spread over the lattice.
 LATTICE_OF_LIMIT = 0.865
@@ -58,7 +60,7 @@ def _lattice(shape: Geometry, shore: Points, spacing_m: float) -> Points:
 def _refine(
     outline: Outline, limit_m: float, options: Options, progress: Progress, apart: Points | None
 ) -> tuple[Mesh, Outline]:
-    """Triangle bounds areas, not sides, so long sides are halved until none is left."""
+    """A back end bounds angles, not sides, so long sides are halved until none is left."""
     for _ in range(MAX_REFINEMENTS):
         progress.check()
         mesh, outline = delaunay(outline, options.min_angle_deg)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..arrays import Points
-from ..lines import cross, norms
-from .delaunay import Outline
+from ..geometry.arrays import Points
+from ..geometry.lines import cross, norms
 from .mesh import Mesh
+from .outline import Outline
 
 # Three corners that each move less than this part of their height cannot flip a cell.
 MAX_STEP_OF_HEIGHT = 0.25

@@ -2,13 +2,17 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Indexes, Points, Shapes
-from ..lines import cross, left_of, norms
-from ..polygons import snap_points
+from ..geometry.arrays import Floats, Indexes, Points, Shapes
+from ..geometry.grid import snap_points
+from ..geometry.lines import cross, left_of, norms
+
+if TYPE_CHECKING:
+    import networkx
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +78,12 @@ class Mesh:
         return norms(np.roll(self.corners, -1, axis=1) - self.corners)
 
     @cached_property
+    def angles_deg(self) -> Floats:
+        """At each corner."""
+        ahead, behind = (np.roll(self.corners, turn, axis=1) - self.corners for turn in (-1, 1))
+        return np.degrees(np.arctan2(cross(ahead, behind), (ahead * behind).sum(axis=2)))
+
+    @cached_property
     def neighbours(self) -> Indexes:
         """The cell across each side, or -1 at the shore."""
         first, second = self.sides.reshape(-1, 2).astype(np.int64).T
@@ -90,6 +100,23 @@ class Mesh:
         """Each two cells that share a side, once."""
         cell, side = np.nonzero(self.neighbours > np.arange(len(self))[:, None])
         return np.column_stack([cell, self.neighbours[cell, side]])
+
+    def to_networkx(self) -> "networkx.Graph":
+        """The paper's graph: a node for each cell, and an edge between two that share a side.
+
+        Nodes have their centroid as `pos` and their `area_m2`. Edges have their `length_m`.
+        """
+        import networkx
+
+        graph = networkx.Graph()
+        cells = zip(self.centroids.tolist(), self.areas_m2.tolist(), strict=True)
+        graph.add_nodes_from(
+            (n, {"pos": tuple(at), "area_m2": m2}) for n, (at, m2) in enumerate(cells)
+        )
+        first, second = self.centroids[self.pairs.T]
+        edges = zip(*self.pairs.T.tolist(), norms(first - second).tolist(), strict=True)
+        graph.add_weighted_edges_from(edges, weight="length_m")
+        return graph
 
     def cell_at(self, point: Points) -> int:
         """The cell that holds the point, or else the nearest."""

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ..lines import points_at, stations
+from ..geometry.lines import points_at, stations
 from ..progress import Progress
-from ..sortie import Sortie
 from ..trajectory.landing import STRAIGHT_M, Orbit, glide_m, poor_glide
+from ..trajectory.sortie import Sortie
 from .mission import Item, Step
 
 SETTLED = 0.9  # the part of the final straight that is left once the last turn is over

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import InputError
-from ..lines import points_at
+from ..geometry.lines import points_at
 from ..progress import Progress
-from ..sortie import AT_HOME_M, SURVEY, Sortie
 from ..trajectory.landing import leading_transit_m
+from ..trajectory.sortie import AT_HOME_M, SURVEY, Sortie
 from .approach import plane_landing
 from .fence import build_fence
 from .mission import Item, Mission, Step, ToDegrees, Trigger
@@ -45,7 +45,7 @@ def build_missions(
         path = _waypoints(sortie, trigger is not None)
         items = _landed(_launched(path, sortie, progress), sortie, progress)
         fence = build_fence(sortie, limits, options, progress) if options.fence else ()
-        _warn_of_pace(sortie, progress)
+        _warn_of_lateness(sortie, progress)
         missions.append(
             Mission(sortie, tuple(items), trigger, fence, options.max_items, to_degrees)
         )
@@ -59,7 +59,7 @@ def _require_flyable(sortie: Sortie) -> None:
             f"{title} ends {sortie.short_of_home_m:.0f} m from its start. Draw the way home, or, "
             "if only some lines are selected, select the whole sortie."
         )
-    if sortie.length_m < AT_HOME_M and uav.vehicle != "copter":
+    if sortie.length_m < AT_HOME_M and uav.aircraft.has_wings:
         raise InputError(f"{title} has no length. Draw its path, or delete it.")
     if (lowest_m := min(line.altitude_m for line in sortie.lines)) <= 0:
         raise InputError(f"{title}: altitude_m is {lowest_m:g}. Enter a height above the sea.")
@@ -71,11 +71,11 @@ def _require_flyable(sortie: Sortie) -> None:
         )
 
 
-def _warn_of_pace(sortie: Sortie, progress: Progress) -> None:
+def _warn_of_lateness(sortie: Sortie, progress: Progress) -> None:
     """No mission lets a copter run before the wind, and speed_ms may have been edited."""
     uav = sortie.uav
     late_s = sum(max(line.length_m / uav.speed_ms - line.duration_s, 0) for line in sortie.lines)
-    if uav.vehicle == "copter" and late_s > LATE_SHARE * sortie.duration_s:
+    if not uav.aircraft.has_wings and late_s > LATE_SHARE * sortie.duration_s:
         progress.warn(
             f"{uav.name}: its missions hold {uav.speed_ms:g} m/s over the ground, and its paths "
             "are timed faster in places. It may land later than planned: leave more reserve, and "
@@ -106,13 +106,13 @@ def _waypoints(sortie: Sortie, has_camera: bool) -> list[Item]:
         height_m, camera = line.altitude_m - uav.elevation_m, has_camera and line.kind == SURVEY
         for point in line.points:
             if path and math.dist(point, path[-1].point) < SAME_POINT_M:
-                if uav.vehicle != "copter" or abs(height_m - path[-1].height_m) < SAME_POINT_M:
+                if uav.aircraft.has_wings or abs(height_m - path[-1].height_m) < SAME_POINT_M:
                     path[-1] = replace(path[-1], camera=camera)
                     continue
                 path[-1] = replace(path[-1], camera=False)
             path.append(Item(Step.WAYPOINT, point, height_m, camera))
     path[-1] = replace(path[-1], camera=False)
-    if uav.vehicle != "copter" and len(path) > 2:
+    if uav.aircraft.has_wings and len(path) > 2:
         return with_leads(path, uav.turn_radius_m)
     return path
 
@@ -121,12 +121,12 @@ def _launched(path: list[Item], sortie: Sortie, progress: Progress) -> list[Item
     if sortie.begins_in_the_air:
         return path
     takeoff = replace(path[0], step=Step.TAKEOFF)
-    if sortie.uav.vehicle == "copter":
+    if not sortie.uav.aircraft.has_wings:
         return [takeoff, *path[1:]]
     # PX4 sends a wing towards its take-off item, so that lies along the first leg.
     first_leg = np.array([path[0].point, path[1].point])
     takeoff = replace(takeoff, point=points_at(first_leg, CLIMB_OUT_M))
-    if sortie.uav.vehicle == "vtol":
+    if sortie.uav.aircraft.transitions:
         return [takeoff, *path[1:]]
     if (low_m := CLIMB_OUT_M - leading_transit_m(sortie.lines)) > 0:
         progress.warn(
@@ -141,8 +141,8 @@ def _launched(path: list[Item], sortie: Sortie, progress: Progress) -> list[Item
 
 def _landed(path: list[Item], sortie: Sortie, progress: Progress) -> list[Item]:
     landing = Item(Step.LAND, path[-1].point, 0.0)
-    if sortie.uav.vehicle == "plane":
+    if not sortie.uav.aircraft.hovers:
         return [*plane_landing(path, sortie, progress), landing]
-    if sortie.uav.vehicle == "vtol" and len(path) > 2 and not path[-2].camera:
+    if sortie.uav.aircraft.transitions and len(path) > 2 and not path[-2].camera:
         return [*path[:-1], landing]  # a waypoint over home would be passed at cruising speed
     return [*path, landing]

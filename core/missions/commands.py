@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from enum import IntEnum
 
+from ..fleet import Aircraft
 from .mission import LONGEST_LEAD_M, Item, Mission, Step, Trigger
 from .options import ARDUPILOT, AUTOPILOTS, PX4
 
@@ -64,10 +65,10 @@ def flight_commands(mission: Mission, autopilot: str) -> list[Command]:
         # ArduPlane refuses to arm with this marker unless RTL_AUTOLAND is set.
         if autopilot == PX4 and item.step in (Step.APPROACH, Step.ORBIT):
             commands.append(Command(Code.LAND_START))
-        code, params = _movement(item, uav.vehicle, autopilot)
+        code, params = _movement(item, uav.aircraft, autopilot)
         commands.append(Command(code, params, ABOVE_HOME, latitude, longitude, item.height_m))
         if item is mission.items[0]:
-            measure = GROUND_SPEED if uav.vehicle == "copter" else AIRSPEED
+            measure = AIRSPEED if uav.aircraft.has_wings else GROUND_SPEED
             commands.append(Command(Code.CHANGE_SPEED, (measure, uav.speed_ms, UNCHANGED, 0)))
             commands.append(
                 Command(Code.MOUNT_CONTROL, (*mission.gimbal_deg, 0), z=MAVLINK_TARGETING)
@@ -106,14 +107,14 @@ def capacity_warning(mission: Mission, commands: list[Command], autopilot: str) 
 
 
 def _movement(
-    item: Item, vehicle: str, autopilot: str
+    item: Item, aircraft: Aircraft, autopilot: str
 ) -> tuple[Code, tuple[float, float, float, float]]:
     yaw = math.nan if autopilot == PX4 else 0  # PX4 takes 0 for north, and NaN for "ahead"
     if item.step is Step.TAKEOFF:
-        pitch_deg = CLIMB_PITCH_DEG if vehicle == "plane" else 0
-        return Code.VTOL_TAKEOFF if vehicle == "vtol" else Code.TAKEOFF, (pitch_deg, 0, 0, yaw)
+        pitch_deg = 0 if aircraft.hovers else CLIMB_PITCH_DEG
+        return Code.VTOL_TAKEOFF if aircraft.transitions else Code.TAKEOFF, (pitch_deg, 0, 0, yaw)
     if item.step is Step.LAND:
-        return Code.VTOL_LAND if vehicle == "vtol" else Code.LAND, (0, 0, 0, yaw)
+        return Code.VTOL_LAND if aircraft.transitions else Code.LAND, (0, 0, 0, yaw)
     if item.step is Step.ORBIT:
         return Code.LOITER_TO_ALT, (1, item.radius_m, 0, 1)  # leave facing home, on the tangent
     return Code.WAYPOINT, (0, min(round(item.radius_m), LONGEST_LEAD_M), 0, yaw)

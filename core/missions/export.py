@@ -12,10 +12,10 @@ import numpy as np
 
 from ..errors import InputError
 from ..progress import Progress
-from ..staging import Staging
 from .formats import FORMATS
 from .mission import Mission
 from .options import ExportOptions
+from .staging import Staging
 
 LONGEST_NAME = 40  # letters of a UAV's name: Windows allows 260 for a whole path
 EXPORTED = re.compile(r"(?P<uav>.+)-sortie-(?P<number>\d{2,})-(?P<code>[0-9a-f]{6})(\.[a-z]+)+")

@@ -6,15 +6,15 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ..arrays import Points
-from ..corners import rounded
 from ..errors import InputError
+from ..geometry.arrays import Points
+from ..geometry.corners import rounded
 from ..geometry.detail import BUFFER_SLACK
-from ..lines import cross
-from ..polygons import collect, offset, parts
+from ..geometry.lines import cross
+from ..geometry.polygons import collect, offset, parts
 from ..progress import Progress
-from ..sortie import Sortie
 from ..trajectory.landing import Orbit
+from ..trajectory.sortie import Sortie
 from .mission import Polygon
 from .options import MissionOptions
 from .safety import FENCE_GROWTH_M, Limits

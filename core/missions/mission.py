@@ -7,9 +7,9 @@ from itertools import groupby
 
 import numpy as np
 
-from ..arrays import Points
 from ..errors import InputError
-from ..sortie import ITEMS_PER_SORTIE, ITEMS_PER_SURVEY_RUN, SURVEY, Sortie
+from ..geometry.arrays import Points
+from ..trajectory.sortie import ITEMS_PER_SORTIE, ITEMS_PER_SURVEY_RUN, SURVEY, Sortie
 
 ToDegrees = Callable[[Points], Points]
 

@@ -15,11 +15,11 @@ from ..checks.breach import TOLERANCE_M, Breach
 from ..checks.check import check
 from ..checks.spans import spans_where
 from ..errors import UnsafePathError
-from ..lines import stretch
+from ..geometry.lines import stretch
 from ..options import Options
 from ..progress import Progress
-from ..sortie import Sortie
 from ..trajectory.landing import find_circuit, poor_glide
+from ..trajectory.sortie import Sortie
 from ..trajectory.timing import circuit_s
 from ..trajectory.trajectory import Trajectory
 from .options import MissionOptions

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..checks.aircraft import tight_legs
-from ..corners import setbacks_m
-from ..lines import headings, turns, unit
+from ..geometry.corners import setbacks_m
+from ..geometry.lines import headings, turns, unit
 from .mission import LONGEST_LEAD_M, Item
 
 

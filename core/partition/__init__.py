@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from ..choices import Choices
+from ..options import Choices
 
 if TYPE_CHECKING:
     from ..progress import Progress
@@ -11,8 +11,8 @@ if TYPE_CHECKING:
 
 PARTITIONS: "Choices[Callable[[Problem, Progress], Zones]]" = Choices(
     __name__,
-    balanced="balanced:divide",
-    rws="rws:divide",
-    awp="awp:divide",
-    baseline="baseline:divide",
+    balanced="balanced.method:divide",
+    rws="paper.rws:divide",
+    awp="paper.awp:divide",
+    baseline="paper.baseline:divide",
 )

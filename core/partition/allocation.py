@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats, Indexes
+from ..geometry.arrays import Floats, Indexes
 from .problem import NOBODY, Problem
 
 # Gives a cell its place in a wave's queue, from the place of the neighbour that just moved.
@@ -69,6 +69,12 @@ class Allocation:
                 for other in self._kin(moved, donor):
                     heapq.heappush(queue, (rank(place, other), other))
         return amount_m2 - left_m2
+
+    def move_border(self, donor: int, receiver: int, amount_m2: float) -> float:
+        """The paper's MoveRWS: the whole shared border moves, one layer of cells after another."""
+        cells = self.border(donor, receiver)
+        places = np.zeros(len(cells))
+        return self.transfer(cells, places, lambda place, _: place + 1, receiver, amount_m2)
 
     def widen(self, zone: int, beside: int) -> bool:
         """Let a zone take the cells behind its border with `beside`, so that it can give way."""

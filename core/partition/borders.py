@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ..arrays import Floats, Indexes, Points
+from ..geometry.arrays import Floats, Indexes, Points
+from ..geometry.grid import snap
 from ..mesh import Mesh
-from ..polygons import snap
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,15 +4,17 @@ from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse.csgraph import shortest_path
 
-from ..arrays import Floats, Indexes, Mask
+from ..geometry.arrays import Floats, Indexes, Mask
 from ..progress import Progress
 from .allocation import Allocation
 from .problem import NOBODY
 from .reshape import connect
 
 Move = Callable[[int, int, float], float]  # donor, receiver, area asked; returns the area moved
+# From the effort of crossing each border: the least from each zone to each other, and the last
+# zone but one on that chain.
+Chains = Callable[[Floats], tuple[Floats, Indexes]]
 
 EXCHANGES_PER_ZONE = 30  # a bound that makes every run end; most need under five
 MOST_PORTIONS = 16  # where the first border is short, several layers go together
@@ -20,7 +22,7 @@ PATIENCE = 4  # rounds of opening blocked borders that may pass without a gain
 
 
 def handle_deadlocks(
-    allocation: Allocation, move: Move, progress: Progress, by_layers: bool = False
+    allocation: Allocation, move: Move, chains: Chains, progress: Progress, by_layers: bool = False
 ) -> Indexes:
     """Exchange cells until each zone is within a cell of its target, or nothing can move.
 
@@ -40,7 +42,7 @@ def handle_deadlocks(
             fruitless *= error_m2 > least_m2 - cell_m2
             best, least_m2 = allocation.owners.copy(), error_m2
         contacts = allocation.contacts()
-        sequence = _find_sequence(surplus_m2, np.where(blocked, 0, contacts), cell_m2)
+        sequence = _find_sequence(surplus_m2, np.where(blocked, 0, contacts), cell_m2, chains)
         if sequence:
             amount_m2 = min(surplus_m2[sequence[0]], -surplus_m2[sequence[-1]])
             # Across a single border, one move goes layer by layer anyway.
@@ -52,7 +54,7 @@ def handle_deadlocks(
                 if not _pass_along(sequence, amount_m2 / portions, move, blocked, cell_m2):
                     break
             continue
-        sequence = _find_sequence(surplus_m2, contacts, 2 * cell_m2)
+        sequence = _find_sequence(surplus_m2, contacts, 2 * cell_m2, chains)
         fruitless += 1
         if not sequence or fruitless > PATIENCE:
             break
@@ -75,11 +77,13 @@ def _pass_along(
     return not blocked[sequence[:-1], sequence[1:]].any()
 
 
-def _find_sequence(surplus_m2: Floats, contacts: Indexes, cell_m2: float) -> list[int]:
+def _find_sequence(
+    surplus_m2: Floats, contacts: Indexes, cell_m2: float, chains: Chains
+) -> list[int]:
     """Touching zones from one with too much to one with too little; wide borders are preferred."""
     effort = np.where(contacts > 0, 1 + 4 / np.sqrt(np.maximum(contacts, 1)), 0)
     effort[:, NOBODY] = 0
-    distance, before = shortest_path(effort, method="D", return_predecessors=True)
+    distance, before = chains(effort)
     amount_m2 = np.minimum(surplus_m2[:, None], -surplus_m2)
     worth = np.where(amount_m2 > cell_m2 / 2, amount_m2, 0) / np.maximum(distance, 1) ** 2
     if worth[NOBODY].any():

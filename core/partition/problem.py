@@ -6,14 +6,14 @@ from typing import TypeAlias
 import numpy as np
 from shapely import Geometry
 
-from ..arrays import Floats, Indexes, Mask, Points
+from ..geometry.arrays import Floats, Indexes, Mask, Points
 from ..mesh.bisect import bisect
-from .graph import CellGraph
+from ..mesh.graph import CellGraph
 
 Zones: TypeAlias = tuple[Geometry, ...]  # in the fleet's order
 
 NOBODY = -1  # the owner of an unallocated cell: the paper's virtual UAV
-FITTING_ROUNDS = 100
+FITTING_ROUNDS = 100  # cheap, and needed only where the UAVs' reaches overlap in part
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class Problem:
     def with_shares(self, shares: Floats) -> "Problem":
         """Targets that use all the water, as close to these proportions as the UAVs' reach allows.
 
-        Water that the same UAVs can reach is split by weights, which are fitted to the shares.
+        Water that the same UAVs can reach is split by weights, from iterative proportional fitting.
         """
         codes = np.random.default_rng(0).integers(2**50, size=len(shares))
         _, one_cell, kind = np.unique(codes @ self.allowed, return_index=True, return_inverse=True)

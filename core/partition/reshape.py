@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import Indexes
-from ..graphs import components
+from ..geometry.arrays import Indexes
+from ..geometry.graphs import components
 from ..progress import Progress
 from .problem import NOBODY, Problem
 
@@ -55,7 +55,7 @@ def with_corridors(problem: Problem, owners: Indexes, progress: Progress) -> Ind
     return owners
 
 
-def without_tentacles(problem: Problem, owners: Indexes) -> Indexes:
+def without_dead_ends(problem: Problem, owners: Indexes) -> Indexes:
     """Give the neighbours each thin arm that leads to no thick part: it would be flown twice."""
     pairs, room_m = problem.graph.pairs, THICK_OF_SIDE * problem.graph.mesh.side_lengths_m.max()
     inner = owners[pairs[:, 0]] == owners[pairs[:, 1]]

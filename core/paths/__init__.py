@@ -1,19 +1,19 @@
-"""Covering one zone with one UAV."""
+"""Covering one piece of water with one UAV. A pass is a line to fly with the sensor on."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from ..choices import Choices
+from ..options import Choices
 
 if TYPE_CHECKING:
-    from .job import Job
-    from .track import Track
+    from .path import Path
 
-# A pattern offers one track or several; the planner flies the one that lands soonest.
-PATTERNS: "Choices[Callable[[Job], list[Track]]]" = Choices(
+# Each is `cover(water, entry, exit, vehicle, progress=None)`. It offers one path or several, and
+# the planner flies the one that lands soonest.
+PATTERNS: "Choices[Callable[..., list[Path]]]" = Choices(
     __name__,
-    spiral="spiral:cover",
-    sweep="sweep:cover",
-    quickest="quickest:cover",
-    cells="cells:cover",
+    spiral="patterns.spiral:cover",
+    sweep="patterns.sweep:cover",
+    quickest="patterns.quickest:cover",
+    cells="patterns.cells:cover",
 )

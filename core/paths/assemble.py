@@ -1,41 +1,53 @@
-"""From a pattern's strokes, in order, to a track that can be flown and sees the target."""
+"""From a pattern's passes, in order, to a path that can be flown and sees the water."""
 
-from ..arrays import Points
-from .detours import add_detours
-from .job import Job
-from .links import link_up
-from .passes import add_passes, aim
-from .polish import polish
-from .track import Track
+from ..airspace.router import Router
+from ..geometry.arrays import Points
+from ..progress import Progress
+from .gaps.detours import add_detours
+from .gaps.passes import add_passes, aim
+from .gaps.polish import polish
+from .ordering.links import link_up
+from .path import Path
+from .turns.terminal import Terminal
+from .turns.vehicle import Vehicle
+from .water import Water
 
 
-def fitted(lines: list[Points], job: Job) -> list[Points]:
-    """The strokes that can be flown. For a tilted camera they are still where it must look."""
-    if any(job.uav.look_m):
+def fitted(lines: list[Points], vehicle: Vehicle, progress: Progress) -> list[Points]:
+    """The passes that can be flown. For a tilted camera they are still where it must look."""
+    if vehicle.sensor.is_tilted:
         return lines
-    strokes = []
-    for line in lines:
-        job.progress.check()
-        strokes += job.pilot.fit(line)
-    return strokes
+    return [pass_ for line in progress.each(lines) for pass_ in vehicle.fit(line)]
 
 
-def assemble(strokes: list[Points], job: Job) -> Track:
-    job.progress.report(0.3)
-    if any(job.uav.look_m):
-        strokes = [aimed for stroke in strokes for aimed in aim(stroke, job)]
-    if not job.is_nimble:
-        return add_passes(strokes, job)
-    track = add_detours(_from_base_to_base(link_up(strokes, job), job), job)
-    job.progress.report(0.6)
-    polished = polish(track, job).tidy().surveyed_part()
+def assemble(
+    passes: list[Points],
+    water: Water,
+    entry: Terminal,
+    exit: Terminal,
+    vehicle: Vehicle,
+    progress: Progress,
+) -> Path:
+    progress.report(0.3)
+    if vehicle.sensor.is_tilted:
+        passes = [aimed for line in passes for aimed in aim(line, vehicle)]
+    if not vehicle.is_nimble:
+        return add_passes(passes, water, entry, exit, vehicle, progress)
+
+    def with_detours(path: Path) -> Path:
+        whole = _from_end_to_end(path, entry.point, exit.point, vehicle.router)
+        return add_detours(whole, water, vehicle, progress)
+
+    path = with_detours(link_up(passes, entry, exit, vehicle, progress))
+    progress.report(0.6)
     # Polishing gives up a little water, so the gaps are measured and closed once more.
-    return add_detours(_from_base_to_base(polished, job), job).surveyed_part()
+    return with_detours(
+        polish(path, water, vehicle, progress).tidy().surveyed_part()
+    ).surveyed_part()
 
 
-def _from_base_to_base(track: Track, job: Job) -> Track:
-    """With the ways out and home, which detours may bend over water that is still unseen."""
-    router, out, home = job.launch.router, job.launch.way_out[-1], job.launch.way_home[-1]
-    if not len(track):
-        return Track.join([(router.route(out, home), False)])
-    return track.between(router.route(out, track.points[0]), router.route(track.points[-1], home))
+def _from_end_to_end(path: Path, start: Points, end: Points, router: Router) -> Path:
+    """With the transits at both ends, which detours may bend over water that is still unseen."""
+    if not len(path):
+        return Path.join([(router.route(start, end), False)])
+    return path.between(router.route(start, path.points[0]), router.route(path.points[-1], end))

@@ -1,4 +1,4 @@
-"""Straight, parallel passes over a basin."""
+"""Boustrophedon lanes: straight, parallel passes over a basin."""
 
 from dataclasses import dataclass
 
@@ -6,13 +6,13 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ..arrays import Floats, Points
-from ..lines import left_of, norms, unit
-from ..polygons import edges, spans
-from .job import Job
+from ..geometry.arrays import Floats, Points
+from ..geometry.lines import left_of, norms, unit
+from ..geometry.polygons import edges, spans
+from .turns.vehicle import Vehicle
 
 DIRECTIONS = 12  # tried evenly round the compass, beside those of the basin's longest sides
-LONGEST_SIDES = 4
+LONGEST_SIDES = 4  # a rectangle's; the fewest turns lie along some side (Huang, 2001)
 SHIFTS = (0.0, 1.0)  # the part of the spare width that lies to the right of the basin
 ACROSS = (-0.6, 0.0, 0.6)  # lines through a lane's strip, in half spacings
 
@@ -20,16 +20,15 @@ ACROSS = (-0.6, 0.0, 0.6)  # lines through a lane's strip, in half spacings
 @dataclass(frozen=True, eq=False)
 class Lanes:
     lines: Floats  # shape (n, 2, 2)
-    cost_m: float  # with an estimate of the turns and the ways between them
+    cost_m: float  # with an estimate of the turns and the routes between them
 
 
-def best_lanes(basin: Geometry, job: Job) -> Lanes:
+def best_lanes(basin: Geometry, vehicle: Vehicle, angle_deg: float | None) -> Lanes:
     """In the direction that the user fixed, or else in the one that takes the least time."""
     sides = edges(basin)
-    angle_deg = job.options.sweep_angle_deg
-    angles = _promising(basin, job) if angle_deg is None else np.radians([90 - angle_deg])
+    angles = _promising(basin) if angle_deg is None else np.radians([90 - angle_deg])
     # Flush with one side, lanes along a straight shore need no half-used last one.
-    options = (lanes(sides, angle, job, shift) for angle in angles for shift in SHIFTS)
+    options = (lanes(sides, angle, vehicle, shift) for angle in angles for shift in SHIFTS)
     return min(options, key=lambda option: option.cost_m)
 
 
@@ -43,7 +42,7 @@ def directions(basin: Geometry) -> Floats:
     )
 
 
-def _promising(basin: Geometry, job: Job) -> Floats:
+def _promising(basin: Geometry) -> Floats:
     """The headings whose lanes end least often, which the basin's sides tell without cutting it."""
     angles = directions(basin)
     vectors = np.diff(edges(basin), axis=1)[:, 0]
@@ -51,10 +50,10 @@ def _promising(basin: Geometry, job: Job) -> Floats:
     return np.asarray(angles[np.argsort(ends, kind="stable")[:2]])
 
 
-def lanes(sides: Floats, heading: float, job: Job, shift: float = 0.5) -> Lanes:
+def lanes(sides: Floats, heading: float, vehicle: Vehicle, shift: float = 0.5) -> Lanes:
     """Lanes on one heading over the polygon with these sides, each just long enough."""
     axes = np.array([unit(heading), left_of(unit(heading))])
-    sides, spacing_m, reach_m = sides @ axes.T, job.spacing_m, job.uav.swath_m / 2
+    sides, spacing_m, reach_m = sides @ axes.T, vehicle.spacing_m, vehicle.swath_m / 2
     low, high = float(sides[..., 1].min()), float(sides[..., 1].max())
     count = max(1, int(np.ceil((high - low) / spacing_m - 0.05)))
     first_y = low + spacing_m / 2 - (shift if count > 1 else 0.5) * (count * spacing_m - high + low)
@@ -66,17 +65,20 @@ def lanes(sides: Floats, heading: float, job: Job, shift: float = 0.5) -> Lanes:
         # A lane may stop as soon as its footprint reaches the end of the span.
         short_m = np.minimum(seen_m, np.diff(ends, axis=1) / 2 - reach_m / 20)
         found.append(np.column_stack([rows, ends + short_m * (1, -1)]))
-    runs = _merged(np.vstack(found), _turn_m(job))
+    runs = _merged(np.vstack(found), _turn_m(vehicle))
     runs = runs[(runs[:, 0] >= 0) & (runs[:, 0] < count)]
     y = np.repeat(first_y + runs[:, :1] * spacing_m, 2, axis=1)
     lines = np.stack([runs[:, 1:], y], axis=-1) @ axes
     length_m = (runs[:, 2] - runs[:, 1]).sum()
-    return Lanes(lines, float(length_m + _links_m(lines, job) + len(lines) * _turn_m(job)))
+    return Lanes(
+        lines, float(length_m + _links_m(lines, spacing_m) + len(lines) * _turn_m(vehicle))
+    )
 
 
-def _turn_m(job: Job) -> float:
+def _turn_m(vehicle: Vehicle) -> float:
     """What turning from one lane into another costs, beyond the distance between their ends."""
-    return job.reversal_m + 2 * job.waypoint_m + (np.pi - 2) * job.uav.turn_radius_m
+    right_angle_m = vehicle.performance.turn_m(0.0) + vehicle.performance.waypoint_m
+    return 2 * right_angle_m + (np.pi - 2) * vehicle.turn_radius_m
 
 
 def _merged(spans: Floats, gap_m: float) -> Floats:
@@ -90,10 +92,10 @@ def _merged(spans: Floats, gap_m: float) -> Floats:
     return np.column_stack([spans[first, :2], np.maximum.reduceat(spans[:, 2], first)])
 
 
-def _links_m(lines: Floats, job: Job) -> float:
+def _links_m(lines: Floats, spacing_m: float) -> float:
     """Every lane end has a neighbour on each side, and is linked to one of the two."""
     if len(lines) < 2:
-        return job.spacing_m + float(norms(np.diff(lines, axis=1)).sum()) / 2
+        return spacing_m + float(norms(np.diff(lines, axis=1)).sum()) / 2
     ends: Points = lines.transpose(1, 0, 2)
     gaps_m = np.sort(norms(ends[:, :, None] - ends[:, None]), axis=2)[..., 1:3]
     return float(gaps_m.mean(axis=2).sum() / 2)

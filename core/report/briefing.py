@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from shapely import Geometry
 
-from ..access import Access
-from ..arrays import Points
-from ..planner import Flights
+from ..airspace.access import Access
+from ..flight.flights import Flights
+from ..geometry.arrays import Points
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,11 +8,11 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import shapely
 
-from ..arrays import Points
-from ..lines import simplify
-from ..polygons import rings
-from ..sortie import SURVEY
+from ..geometry.arrays import Points
+from ..geometry.lines import simplify
+from ..geometry.polygons import rings
 from ..trajectory.landing import Orbit
+from ..trajectory.sortie import SURVEY
 from .briefing import Briefing
 from .markup import tag
 from .palette import GAP_RED
@@ -58,7 +58,7 @@ def draw_map(briefing: Briefing, numbered: Sequence[Points]) -> Element:
     region, fleet, flights = briefing.access.region, briefing.access.fleet, briefing.flights
     colours = briefing.colours
     extent = [shapely.get_coordinates(region.water), [uav.start for uav in fleet]]
-    extent += [orbit.track for orbit in map(Orbit.of, flights.sorties) if orbit]
+    extent += [orbit.path for orbit in map(Orbit.of, flights.sorties) if orbit]
     view = View.of(np.vstack([*extent, *(sortie.points for sortie in flights.sorties)]))
     width, height = view.size
     drawing = [
@@ -74,7 +74,7 @@ def draw_map(briefing: Briefing, numbered: Sequence[Points]) -> Element:
         lines = [line for sortie in own for line in sortie.lines]
         survey = [line.points for line in lines if line.kind == SURVEY]
         transit = [line.points for line in lines if line.kind != SURVEY]
-        transit += [orbit.track for orbit in map(Orbit.of, own) if orbit]
+        transit += [orbit.path for orbit in map(Orbit.of, own) if orbit]
         thickness = round(min(1.2, uav.swath_m * view.scale / 4), 2)
         look = {"stroke": colours[uav.name], "stroke_width": thickness}
         drawing += [view.lines(survey, **look), view.lines(transit, stroke_dasharray=DASH, **look)]

@@ -8,10 +8,10 @@ from xml.etree.ElementTree import Element, tostring
 import numpy as np
 import shapely
 
-from ..arrays import Points
+from ..checks.gaps import Gap
 from ..fleet import Uav
-from ..gaps import Gap
-from ..sortie import SURVEY, Sortie
+from ..geometry.arrays import Points
+from ..trajectory.sortie import SURVEY, Sortie
 from .briefing import Briefing
 from .chart import draw_map, legend
 from .markup import table, tag

@@ -3,7 +3,7 @@
 from itertools import groupby
 from xml.etree.ElementTree import Element
 
-from ..sortie import SURVEY
+from ..trajectory.sortie import SURVEY
 from .briefing import Briefing
 from .markup import tag
 from .palette import GAP_RED

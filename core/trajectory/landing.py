@@ -9,12 +9,12 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ..arrays import Points
-from ..corners import rounded
 from ..fleet import Uav
+from ..geometry.arrays import Points
+from ..geometry.corners import rounded
 from ..geometry.dubins import Pose, manoeuvres, waypoints
-from ..lines import cross, headings, left_of, length, miss_m, unit
-from ..sortie import NO_ROOM, SURVEY, Circuit, Line, Sortie
+from ..geometry.lines import cross, headings, left_of, length, miss_m, unit
+from .sortie import NO_ROOM, SURVEY, Circuit, Line, Sortie
 
 STRAIGHT_M = 0.05  # a vertex this close to the final glide is no turn
 LOWEST_TURN_M = 15.0  # above the start: a banked wing needs this much below it
@@ -56,7 +56,7 @@ class Orbit:
         return self.exit + self.circuit.radius_m * left_of(unit(self._outwards))
 
     @cached_property
-    def track(self) -> Points:
+    def path(self) -> Points:
         """From over the start to the orbit, round it until the plane is low enough, and back."""
         radius_m, side = abs(self.circuit.radius_m), -int(np.sign(self.circuit.radius_m))
         ends = Pose.at(self._home, self._course), Pose.at(self.exit, self._outwards + math.pi)
@@ -75,7 +75,7 @@ class Orbit:
         radius_m, course = abs(self.circuit.radius_m), unit(self._course)
         side = 1 if cross(course, self.centre - self._home) > 0 else -1
         centres = shapely.points([self.centre, self._home + side * radius_m * left_of(course)])
-        passed = shapely.multipoints(np.vstack([self.track, self._home - radius_m * course]))
+        passed = shapely.multipoints(np.vstack([self.path, self._home - radius_m * course]))
         return shapely.GeometryCollection([*shapely.buffer(centres, radius_m), passed]).convex_hull
 
     @property
@@ -126,7 +126,7 @@ def glide_faults(points: Points, transit_m: float, height_m: float, slope_deg: f
 
 def poor_glide(sortie: Sortie) -> list[str]:
     """The same for a whole sortie, whether it has a circuit or not."""
-    if sortie.uav.vehicle != "plane":
+    if sortie.uav.aircraft.hovers:
         return []
     height_m = sortie.lines[-1].altitude_m - sortie.uav.elevation_m
     transit_m = leading_transit_m(sortie.lines[::-1])

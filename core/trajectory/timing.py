@@ -6,34 +6,36 @@ from typing import Any
 
 import numpy as np
 
-from ..flight.pace import Pace
+from ..fleet.performance import Performance
 from ..options import Options
-from ..sortie import PLANNED, RECORDED, Sortie
 from .landing import Orbit
+from .sortie import PLANNED, RECORDED, Sortie
 
 
 def timed(sortie: Sortie, options: Options) -> Sortie:
     """The sortie from its take-off on. `uav.turn_radius_m` already allows for the wind."""
-    uav, pace = sortie.uav, pace_of(sortie, options)
-    times_s = sortie.takeoff_s + pace.times_s(sortie.points)
+    uav, performance = sortie.uav, performance_of(sortie, options)
+    times_s = sortie.takeoff_s + performance.times_s(sortie.points)
     height_m = uav.altitude_m if sortie.begins_in_the_air else uav.elevation_m
     paused_s, first, lines = 0.0, 0, []
     for line in sortie.lines:
-        paused_s += pace.height_change_s(height_m, line.altitude_m)
+        paused_s += performance.height_change_s(height_m, line.altitude_m)
         lines.append(replace(line, times_s=times_s[first : first + len(line.points)] + paused_s))
         first, height_m = first + len(line.points) - 1, line.altitude_m
     landing_s = float(lines[-1].times_s[-1])
     if sortie.comes_home:
-        landing_s += pace.height_change_s(height_m, uav.elevation_m) + circuit_s(sortie, options)
+        landing_s += performance.height_change_s(height_m, uav.elevation_m) + circuit_s(
+            sortie, options
+        )
     return replace(sortie, lines=tuple(lines), landing_s=landing_s, options=options)
 
 
 def circuit_s(sortie: Sortie, options: Options) -> float:
     orbit = Orbit.of(sortie)
-    return pace_of(sortie, options).duration_s(orbit.track) if orbit else 0.0
+    return performance_of(sortie, options).duration_s(orbit.path) if orbit else 0.0
 
 
-def under(sorties: Sequence[Sortie], changes: Mapping[str, Any]) -> list[Sortie]:
+def with_settings(sorties: Sequence[Sortie], changes: Mapping[str, Any]) -> list[Sortie]:
     """The sorties with these settings in place of their plan's. Another wind times them again."""
     changed = []
     for sortie in sorties:
@@ -41,17 +43,17 @@ def under(sorties: Sequence[Sortie], changes: Mapping[str, Any]) -> list[Sortie]
             sortie = replace(sortie, options=(options := replace(before, **changes)))
             if sortie.clock != RECORDED:
                 now_m, before_m = (
-                    pace_of(sortie, each).turn_radius_m for each in (options, before)
+                    performance_of(sortie, each).turn_radius_m for each in (options, before)
                 )
                 radius_m = sortie.uav.turn_radius_m * (now_m / before_m if before_m else 1)
                 sortie = timed(
                     replace(sortie, uav=replace(sortie.uav, turn_radius_m=radius_m)), options
                 )
         changed.append(sortie)
-    return in_turn(changed)
+    return in_sequence(changed)
 
 
-def in_turn(sorties: Sequence[Sortie]) -> list[Sortie]:
+def in_sequence(sorties: Sequence[Sortie]) -> list[Sortie]:
     """A sortie that has grown longer holds up the later ones of its UAV."""
     ready_s: dict[str, float] = {}
     placed = []
@@ -64,6 +66,6 @@ def in_turn(sorties: Sequence[Sortie]) -> list[Sortie]:
     return placed
 
 
-def pace_of(sortie: Sortie, options: Options) -> Pace:
+def performance_of(sortie: Sortie, options: Options) -> Performance:
     """A battery that is too small is for the checker to find."""
-    return Pace(replace(sortie.uav, endurance_min=None), options)
+    return Performance(replace(sortie.uav, endurance_min=None), options)

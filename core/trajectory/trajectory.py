@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indexes, Mask, Points
-from ..corners import rounded
-from ..flight.pace import CLIMB_MS
-from ..lines import leg_lengths, length, stations
-from ..polygons import enumerate_runs
-from ..sortie import PLANNED, SURVEY, Sortie
+from ..fleet.performance import CLIMB_MS
+from ..geometry.arrays import Floats, Indexes, Mask, Points
+from ..geometry.corners import rounded
+from ..geometry.lines import leg_lengths, length, stations
+from ..geometry.polygons import enumerate_runs
 from .landing import Orbit, glide_m
+from .sortie import PLANNED, SURVEY, Sortie
 
 SLOPE_STEP_M = 40.0  # a plane gains or loses a twentieth of a usual height in this
 
@@ -42,7 +42,7 @@ class Trajectory:
     def of(cls, sortie: Sortie) -> "Trajectory":
         rows = _along_the_lines(sortie)
         planned_m = rows.heights_m
-        if sortie.uav.vehicle == "plane" and sortie.uav.turn_radius_m and sortie.clock == PLANNED:
+        if not sortie.uav.aircraft.hovers and sortie.uav.turn_radius_m and sortie.clock == PLANNED:
             rows, planned_m = _with_slopes(rows, sortie)
         before, after = _take_off(rows, sortie), _way_down(rows, sortie)
         planned_m = np.concatenate([before.heights_m, planned_m, after.heights_m])
@@ -145,10 +145,10 @@ def _way_down(rows: _Rows, sortie: Sortie) -> _Rows:
     ground_m, place = sortie.uav.elevation_m, rows.places[-1]
     if not (orbit := Orbit.of(sortie)):
         return _off_the_lines(rows.points[-1:], [sortie.landing_s], [ground_m], place)
-    along_m = stations(orbit.track)
+    along_m = stations(orbit.path)
     times_s = np.interp(along_m, along_m[[0, -1]], [rows.times_s[-1], sortie.landing_s])
     heights_m = np.interp(along_m, along_m[[0, -2, -1]], [orbit.height_m, orbit.circuit.exit_m, 0])
-    return _off_the_lines(orbit.track, times_s, ground_m + heights_m, place)
+    return _off_the_lines(orbit.path, times_s, ground_m + heights_m, place)
 
 
 def _off_the_lines(

@@ -11,11 +11,11 @@ import pyproj
 import shapely
 from shapely import LineString, Point, Polygon, box
 
+from coastcover.core.airspace.region import Site
 from coastcover.core.fleet import Uav
 from coastcover.core.options import Options
 from coastcover.core.planner import plan
 from coastcover.core.progress import Progress
-from coastcover.core.region import Site
 
 NOTHING = Polygon()
 OPEN_SEA = Site(box(0, 0, 1500, 1000), NOTHING, NOTHING)

@@ -7,10 +7,10 @@ import numpy as np
 import shapely
 from shapely import Point
 
-from coastcover.core.audit.verify import verify
+from coastcover.core.airspace.region import Site
 from coastcover.core.errors import InputError, UnsafePathError
 from coastcover.core.fleet import VEHICLES, Airborne
-from coastcover.core.inputs.outfit import outfit
+from coastcover.core.fleet.fields import uav_from_fields
 from coastcover.core.missions.build import build_missions
 from coastcover.core.missions.options import MissionOptions
 from coastcover.core.missions.safety import Limits
@@ -19,7 +19,7 @@ from coastcover.core.partition import PARTITIONS
 from coastcover.core.paths import PATTERNS
 from coastcover.core.planner import plan, replan
 from coastcover.core.progress import Progress
-from coastcover.core.region import Site
+from coastcover.core.verification import verify
 from coastcover.tests.core.coasts import NOTHING, assert_safe, example, seen_pct
 
 COASTS = ("schoinousa", "astypalaia", "salamina", "stockholm", "marlborough", "ytteroya")
@@ -69,7 +69,7 @@ def random_job(seed, swaths=(8, 15), most_uavs=4):
     for number, (home, position) in enumerate(zip(places, places[count:], strict=False), 1):
         own = vehicle if rng.random() < 0.8 else "copter"
         values = {"name": f"uav{number}", "vehicle": own} | _fields(rng, own, swath_m, has_shares)
-        uav = outfit(values, home, "", Progress())
+        uav = uav_from_fields(values, home, "", Progress())
         left_min = uav.endurance_min and uav.endurance_min * rng.uniform(0.15, 1)
         fleet.append(
             replace(uav, airborne=Airborne(position, left_min)) if start == "in the air" else uav

@@ -3,12 +3,12 @@ import pytest
 import shapely
 from shapely import LineString, Point, box
 
-from coastcover.core.access import find_access
+from coastcover.core.airspace.access import find_access
 from coastcover.core.airspace.no_fly import NoFlyZone
+from coastcover.core.airspace.region import Site, build_region
 from coastcover.core.errors import InputError
 from coastcover.core.fleet import Uav
 from coastcover.core.options import Options
-from coastcover.core.region import Site, build_region
 from coastcover.tests.core.coasts import (
     NOTHING,
     assert_safe,

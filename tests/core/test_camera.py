@@ -7,9 +7,9 @@ import pytest
 import shapely
 from pytest import approx
 
-from coastcover.core.camera import Camera, Footprint, footprint_of, top_speed_ms
 from coastcover.core.errors import InputError
 from coastcover.core.fleet import Uav
+from coastcover.core.fleet.camera import Camera, Footprint
 
 
 def corners(footprint):
@@ -112,13 +112,13 @@ def test_the_circle_fits_and_no_larger_one_does(camera):
 def test_looking_down_the_top_speed_is_one_picture_length_per_sample():
     camera = Camera(hfov_deg=60, vfov_deg=90)
     uav = Uav("a", (0, 0), 115, 100, camera=camera, sample_hz=0.1)
-    assert top_speed_ms(uav) == approx(200 * 0.1)
+    assert uav.sensor.top_speed_ms == approx(200 * 0.1)
 
 
 def test_without_a_camera_a_picture_is_a_square_of_the_swath():
-    assert top_speed_ms(Uav("a", (0, 0), 30, sample_hz=0.5)) == approx(15)
-    assert top_speed_ms(Uav("a", (0, 0), 30)) is None
-    assert shapely.Polygon(footprint_of(Uav("a", (0, 0), 30)).corners).area == 900
+    assert Uav("a", (0, 0), 30, sample_hz=0.5).sensor.top_speed_ms == approx(15)
+    assert Uav("a", (0, 0), 30).sensor.top_speed_ms is None
+    assert shapely.Polygon(Uav("a", (0, 0), 30).sensor.footprint.corners).area == 900
 
 
 @pytest.mark.parametrize("camera", random_cameras(15))

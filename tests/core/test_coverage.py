@@ -2,15 +2,15 @@ import numpy as np
 import pytest
 from shapely import LineString, Point
 
-from coastcover.core.corners import rounded
-from coastcover.core.coverage import sight_lines, swept
 from coastcover.core.fleet import Uav
+from coastcover.core.geometry.corners import rounded
+from coastcover.core.trajectory.swath import sight_lines, swept
 
 CORNER = np.array([[0.0, 0], [1000, 0], [1000, 1000]])
 
 
 def sees(uav, survey):
-    return swept(sight_lines(CORNER, np.array(survey), uav), uav.swath_m)
+    return swept(sight_lines(CORNER, np.array(survey), uav.sensor, uav.turn_radius_m), uav.swath_m)
 
 
 def test_a_transit_sees_nothing():

@@ -6,14 +6,14 @@ import pytest
 import shapely
 from shapely import LineString, Point, box
 
-from coastcover.core import gaps
+from coastcover.core.airspace.region import Site
+from coastcover.core.checks import gaps
 from coastcover.core.errors import Cancelled
 from coastcover.core.fleet import Airborne, Uav
 from coastcover.core.options import Options
 from coastcover.core.paths import PATTERNS
 from coastcover.core.planner import fly, plan, replan
 from coastcover.core.progress import Progress
-from coastcover.core.region import Site
 from coastcover.tests.core.coasts import (
     NOTHING,
     OPEN_SEA,

@@ -2,14 +2,14 @@
 
 from shapely import LineString, MultiPolygon, box
 
+from coastcover.core.airspace.region import Site
 from coastcover.core.audit.breaches import Breach
-from coastcover.core.audit.verify import verify
-from coastcover.core.fleet import Uav
+from coastcover.core.fleet.uav import Uav
 from coastcover.core.flight.separation import Conflict
 from coastcover.core.options import Options
 from coastcover.core.planner import plan
 from coastcover.core.progress import Progress
-from coastcover.core.region import Site
+from coastcover.core.verification import verify
 
 
 def test_breaches_and_conflicts_are_the_types_of_their_old_paths():

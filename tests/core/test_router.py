@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from shapely import LineString, box
 
-from coastcover.core.router import Router
+from coastcover.core.airspace.router import Router
 from coastcover.tests.core.coasts import random_site, random_starts
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from ...choices import Choices
+from ...options import Choices
 
 if TYPE_CHECKING:
     from ...progress import Progress

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...lines import runs
+from ...geometry.lines import runs
 from ...progress import Progress
 from ..mission import Item, Mission
 from ..options import DJI_FLY, DJI_MODELS, ExportOptions

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...lines import runs
+from ...geometry.lines import runs
 from ...progress import Progress
 from ..commands import MAX_COMMANDS
 from ..mission import Mission, Polygon

@@ -9,7 +9,7 @@ from ..mission import Item, Mission, Step
 def outline(mission: Mission) -> list[Item]:
     """The line that the UAV draws, from the ground to the ground. An orbit is only its centre."""
     items = list(mission.items)
-    if mission.sortie.uav.vehicle == "vtol":
+    if mission.sortie.uav.aircraft.transitions:
         if items[-2].point is not items[-1].point:
             items.insert(-1, replace(items[-1], height_m=items[-2].height_m))
         if items[0].step is Step.TAKEOFF:
@@ -22,7 +22,7 @@ def outline(mission: Mission) -> list[Item]:
 def copter_waypoints(mission: Mission, app: str) -> list[Item]:
     """From above the start to above home: DJI's aircraft climb and land without being told."""
     uav = mission.sortie.uav
-    if uav.vehicle != "copter":
+    if uav.aircraft.has_wings:
         raise InputError(
             f"{uav.name} is a {uav.vehicle}, and {app} flies only copters. Choose another format, "
             "or export a selection of the copters' paths."

@@ -45,7 +45,7 @@ def write(mission: Mission, options: ExportOptions, progress: Progress) -> dict[
         "geoFence": {"version": 2, "circles": [], "polygons": polygons},
         "rallyPoints": {"version": 2, "points": []},
     }
-    return {".plan": json.dumps(plan, indent=1, allow_nan=False).encode()}
+    return {".plan": json.dumps(plan, indent=1, allow_nan=False, default=float).encode()}
 
 
 def _item(number: int, command: Command) -> dict[str, Any]:

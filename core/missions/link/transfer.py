@@ -10,7 +10,7 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from ..commands import NO_POSITION, Code, Command
 from .link import LinkError, Message
-from .vehicle import Vehicle, enum_name
+from .vehicle import RemoteVehicle, enum_name
 
 SHORTEST_WAIT_S, FIRST_WAIT_S, LONGEST_WAIT_S = 0.01, 0.25, 1.5  # the last two are MAVLink's advice
 RESTART_AFTER_S = 1.5  # of standstill after an error: longer than an autopilot takes to ask again
@@ -76,7 +76,7 @@ class Transfer:
     """
 
     def __init__(
-        self, vehicle: Vehicle, kind: int, commands: Sequence[Command], timeout_s: float
+        self, vehicle: RemoteVehicle, kind: int, commands: Sequence[Command], timeout_s: float
     ) -> None:
         self.noun = "fence" if kind == mavlink.MAV_MISSION_TYPE_FENCE else "mission"
         self.stage = Stage.UNTOUCHED

@@ -11,8 +11,8 @@ import numpy as np
 import shapely
 from pymavlink.dialects.v20 import common as mavlink
 
-from ...arrays import Points
 from ...errors import Cancelled, CoastCoverError, InputError
+from ...geometry.arrays import Points
 from ...progress import Progress
 from ..commands import fence_commands, flight_commands, home
 from ..mission import Mission, Step
@@ -21,7 +21,7 @@ from .address import Address, parse_address
 from .link import Link, LinkError, is_armed
 from .ports import POLL_S
 from .transfer import Stage, Transfer
-from .vehicle import Vehicle, find_vehicle
+from .vehicle import RemoteVehicle, find_vehicle
 
 UPLOADED, FAILED, CANCELLED = "uploaded", "failed", "cancelled"
 VERDICT_S = 1.0  # in which PX4 judges a mission that it has accepted
@@ -130,7 +130,7 @@ def _attempt(upload: Upload, link: Link, options: UploadOptions, progress: Progr
         upload.problem = str(error)
 
 
-def _deliver(upload: Upload, vehicle: Vehicle, options: UploadOptions) -> None:
+def _deliver(upload: Upload, vehicle: RemoteVehicle, options: UploadOptions) -> None:
     mission = upload.mission
     autopilot = _autopilot(vehicle, options.autopilot)
     _require_airframe(vehicle, mission.sortie.uav.vehicle, options.timeout_s)
@@ -152,7 +152,7 @@ def _deliver(upload: Upload, vehicle: Vehicle, options: UploadOptions) -> None:
     upload.warnings = _warnings(vehicle, mission)
 
 
-def _autopilot(vehicle: Vehicle, expected: str) -> str:
+def _autopilot(vehicle: RemoteVehicle, expected: str) -> str:
     """Whose kind of mission it gets. A generic autopilot follows the protocol, as PX4 does."""
     found = vehicle.autopilot
     if found is None:
@@ -167,7 +167,7 @@ def _autopilot(vehicle: Vehicle, expected: str) -> str:
     return found
 
 
-def _require_airframe(vehicle: Vehicle, planned: str, timeout_s: float) -> None:
+def _require_airframe(vehicle: RemoteVehicle, planned: str, timeout_s: float) -> None:
     found = vehicle.airframe
     # ArduPilot's VTOLs call themselves planes.
     may_be_vtol = (vehicle.autopilot, found, planned) == (ARDUPILOT, "plane", "vtol")
@@ -179,7 +179,7 @@ def _require_airframe(vehicle: Vehicle, planned: str, timeout_s: float) -> None:
     )
 
 
-def _require_at_rest(vehicle: Vehicle, allow_armed: bool) -> None:
+def _require_at_rest(vehicle: RemoteVehicle, allow_armed: bool) -> None:
     if not is_armed(vehicle.heartbeat):
         return
     if not allow_armed:
@@ -192,7 +192,7 @@ def _require_at_rest(vehicle: Vehicle, allow_armed: bool) -> None:
         )
 
 
-def _require_px4_content(vehicle: Vehicle) -> None:
+def _require_px4_content(vehicle: RemoteVehicle) -> None:
     until_s = time.monotonic() + VERDICT_S
     while vehicle.receive(until_s):
         pass
@@ -201,7 +201,7 @@ def _require_px4_content(vehicle: Vehicle) -> None:
             raise LinkError(f"PX4 will not fly it: “{text}”")
 
 
-def _warnings(vehicle: Vehicle, mission: Mission) -> list[str]:
+def _warnings(vehicle: RemoteVehicle, mission: Mission) -> list[str]:
     warnings = [f"It says: “{text}”" for text in dict.fromkeys(vehicle.complaints)]
     if vehicle.autopilot == ARDUPILOT:
         if is_armed(vehicle.heartbeat):

@@ -23,7 +23,7 @@ ASK_AGAIN_S = 0.2
 ABOUT_A_MISSION = re.compile("mission|waypoint", re.IGNORECASE)
 
 
-class Vehicle:
+class RemoteVehicle:
     """Used from one thread, which Cancel and a lost link both stop with an exception."""
 
     def __init__(self, link: Link, system: int, progress: Progress) -> None:
@@ -88,7 +88,9 @@ class Vehicle:
             self._inbox.put(message)
 
 
-def find_vehicle(link: Link, system: int | None, timeout_s: float, progress: Progress) -> Vehicle:
+def find_vehicle(
+    link: Link, system: int | None, timeout_s: float, progress: Progress
+) -> RemoteVehicle:
     """Wait for that system's heartbeat or, without a system, for the only vehicle on the link."""
     until_s = time.monotonic() + timeout_s
     while not (system in link.heartbeats if system else link.heartbeats):
@@ -114,7 +116,7 @@ def find_vehicle(link: Link, system: int | None, timeout_s: float, progress: Pro
                 f"{link.address} carries the systems {', '.join(map(str, heard))}. "
                 "Say which is meant in system_id."
             )
-    return Vehicle(link, system, progress)
+    return RemoteVehicle(link, system, progress)
 
 
 def enum_name(family: str, code: int) -> str:

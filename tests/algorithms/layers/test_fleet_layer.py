@@ -2,9 +2,9 @@ import pytest
 import shapely
 from pytest import approx
 
-from coastcover.core.camera import Camera
 from coastcover.core.errors import InputError
 from coastcover.core.fleet import Uav
+from coastcover.core.fleet.camera import Camera
 
 
 @pytest.fixture

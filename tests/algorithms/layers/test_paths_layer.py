@@ -9,8 +9,8 @@ from coastcover.algorithms.export import Export
 from coastcover.algorithms.layers.frame import Frame
 from coastcover.algorithms.layers.paths_layer import read_sorties
 from coastcover.algorithms.layers.source import require_source
-from coastcover.core.camera import Camera
 from coastcover.core.errors import InputError
+from coastcover.core.fleet.camera import Camera
 from coastcover.core.progress import Progress
 from coastcover.tests.algorithms.drawn_paths import drawn, paths_layer
 from coastcover.tests.core.missions.flights import LANES, ORIGIN, plane, sortie

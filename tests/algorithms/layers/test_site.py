@@ -5,7 +5,7 @@ import pytest
 import shapely
 from pytest import approx
 
-from coastcover.core import limits
+from coastcover.core import sizes
 from coastcover.core.errors import InputError
 from coastcover.core.options import Options
 
@@ -141,7 +141,7 @@ def test_only_water_counts_towards_the_limit_on_cells(read, coast):
 
 
 def test_too_many_shore_vertices_are_refused(read, coast, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_SHORE_VERTICES", 1000)
+    monkeypatch.setattr(sizes, "MAX_SHORE_VERTICES", 1000)
     with pytest.raises(InputError, match=r'"fine" has 1,\d+ vertices.*Simplify.* 2 m'):
         read(LAND=coast.layer(coast.island.segmentize(0.4), name="fine"))
 

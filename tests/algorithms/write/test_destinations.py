@@ -11,7 +11,7 @@ from osgeo import gdal
 from qgis.core import QgsProcessingException, QgsProviderRegistry, QgsVectorLayer
 
 from coastcover.core.errors import InputError
-from coastcover.core.staging import Staging
+from coastcover.core.missions.staging import Staging
 
 
 def contents(folder):

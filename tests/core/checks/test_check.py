@@ -8,15 +8,15 @@ import pytest
 import shapely
 from shapely import LineString, box
 
+from coastcover.core.airspace.region import Site
+from coastcover.core.airspace.router import Router
 from coastcover.core.checks.check import check
 from coastcover.core.checks.spans import spans_where
 from coastcover.core.errors import UnsafePathError
 from coastcover.core.fleet import Uav
 from coastcover.core.options import Options
 from coastcover.core.progress import Progress
-from coastcover.core.region import Site
-from coastcover.core.router import Router
-from coastcover.core.sortie import Circuit, Line, Sortie
+from coastcover.core.trajectory.sortie import Circuit, Line, Sortie
 from coastcover.core.trajectory.timing import timed
 from coastcover.tests.core.coasts import NOTHING, OPEN_SEA, as_flown, planned, seen
 

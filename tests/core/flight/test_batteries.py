@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from shapely import Point, box
 
-from coastcover.core import gaps
+from coastcover.core.airspace.region import Site
+from coastcover.core.checks import gaps
 from coastcover.core.errors import InputError
 from coastcover.core.fleet import Uav
-from coastcover.core.flight.pace import Pace
+from coastcover.core.fleet.performance import Performance
 from coastcover.core.options import Options
-from coastcover.core.region import Site
 from coastcover.tests.core.coasts import (
     NOTHING,
     OPEN_SEA,
@@ -40,14 +40,18 @@ def test_a_north_wind_slows_a_leg_northwards_and_speeds_only_a_wing_southwards(
 ):
     uav = Uav("a", (0, 0), 50, speed_ms=13, vehicle=vehicle)
     legs = np.array([[0.0, 720], [720, 0], [0, -720]])
-    times_s = Pace(uav, Options(wind_speed_ms=5, wind_from_deg=0)).leg_times_s(legs)
+    times_s = Performance(uav, Options(wind_speed_ms=5, wind_from_deg=0)).leg_times_s(legs)
     assert times_s == pytest.approx([720 / 8, 720 / 12, 720 / downwind_ms])
 
 
 def test_a_copter_loses_time_in_a_turn_by_the_stated_model():
-    pace = Pace(Uav("a", (0, 0), 50, speed_ms=10), Options())
-    assert pace.duration_s(np.array([[0.0, 0], [100, 0], [100, 100]])) == pytest.approx(20 + 1 + 2)
-    assert pace.duration_s(np.array([[0.0, 0], [100, 0], [0, 0]])) == pytest.approx(20 + 1 + 4)
+    performance = Performance(Uav("a", (0, 0), 50, speed_ms=10), Options())
+    assert performance.duration_s(np.array([[0.0, 0], [100, 0], [100, 100]])) == pytest.approx(
+        20 + 1 + 2
+    )
+    assert performance.duration_s(np.array([[0.0, 0], [100, 0], [0, 0]])) == pytest.approx(
+        20 + 1 + 4
+    )
 
 
 def test_a_wind_that_a_uav_cannot_fly_against_is_refused():

@@ -6,10 +6,10 @@ import pytest
 from coastcover.core.airspace.bounds import Bounds
 from coastcover.core.checks.check import check
 from coastcover.core.fleet import Uav
-from coastcover.core.flight.pace import Pace
+from coastcover.core.fleet.performance import Performance
 from coastcover.core.flight.separation import schedule
 from coastcover.core.options import Options
-from coastcover.core.paths.track import Track
+from coastcover.core.paths.path import Path
 from coastcover.core.progress import Progress
 from coastcover.tests.core.coasts import example, planned
 
@@ -41,12 +41,12 @@ def breaches(sorties, options, evenly=False):
 
 def head_on(options, altitudes_m=(80, 80)):
     """Two UAVs fly a long way out along one line, from its two ends, and survey beyond it."""
-    flights, paces = [], []
+    flights, performances = [], []
     for name, side, altitude_m in zip("ab", (1, -1), altitudes_m, strict=True):
         points = side * np.array([[-3000.0, 0], [2000, 0], [2000, 500], [2000, 0], [-3000, 0]])
-        flights.append([Track(points, np.array([False, True, True, False]))])
-        paces.append(Pace(Uav(name, tuple(points[0]), 50, altitude_m), options))
-    sorties = schedule(flights, paces, options, Progress())
+        flights.append([Path(points, np.array([False, True, True, False]))])
+        performances.append(Performance(Uav(name, tuple(points[0]), 50, altitude_m), options))
+    sorties = schedule(flights, performances, options, Progress())
     return sorties, check(sorties, Bounds(), (), options, Progress()).conflicts
 
 

@@ -4,7 +4,7 @@ import shapely
 from shapely import LineString, Point
 
 from coastcover.core.errors import InputError
-from coastcover.core.inputs.coastline import land_from_coastline
+from coastcover.core.geometry.coastline import land_from_coastline
 
 FLOWN = shapely.box(0, 0, 1000, 1000)
 

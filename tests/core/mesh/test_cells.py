@@ -7,7 +7,8 @@ from coastcover.core.errors import InputError
 from coastcover.core.mesh import Mesh
 from coastcover.core.mesh.bisect import bisect
 from coastcover.core.mesh.cells import mesh_cells
-from coastcover.core.mesh.delaunay import Outline, delaunay, delaunay_of_points
+from coastcover.core.mesh.delaunay import delaunay, delaunay_of_points
+from coastcover.core.mesh.outline import Outline
 from coastcover.core.options import Options
 from coastcover.core.progress import Progress
 from coastcover.tests.core.coasts import random_site

@@ -8,7 +8,7 @@ from coastcover.core.missions.build import build_missions
 from coastcover.core.missions.options import MissionOptions
 from coastcover.core.missions.safety import Limits
 from coastcover.core.progress import Progress
-from coastcover.core.sortie import Line, Sortie
+from coastcover.core.trajectory.sortie import Line, Sortie
 
 ORIGIN = (25.5, 36.87)
 PROJECTION = pyproj.Proj(proj="stere", lon_0=ORIGIN[0], lat_0=ORIGIN[1], datum="WGS84")

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import shapely
 
-from coastcover.core.corners import rounded
 from coastcover.core.errors import InputError, UnsafePathError
+from coastcover.core.geometry.corners import rounded
 from coastcover.core.missions.mission import Step
 from coastcover.core.missions.safety import Limits
 from coastcover.core.progress import Progress

@@ -2,10 +2,10 @@ import math
 
 import pytest
 
-from coastcover.core.camera import Camera
 from coastcover.core.errors import InputError
+from coastcover.core.fleet.camera import Camera
 from coastcover.core.missions.commands import Code, flight_commands
-from coastcover.core.sortie import ITEMS_PER_SORTIE, ITEMS_PER_SURVEY_RUN
+from coastcover.core.trajectory.sortie import ITEMS_PER_SORTIE, ITEMS_PER_SURVEY_RUN
 from coastcover.tests.core.missions.flights import LANES, mission, plane, sortie, zigzag
 
 RETURN_TO_LAUNCH = 20

@@ -13,8 +13,8 @@ from lxml import etree
 from pymavlink import mavwp
 from qgis.core import QgsVectorLayer
 
-from coastcover.core.camera import Camera
 from coastcover.core.errors import InputError
+from coastcover.core.fleet.camera import Camera
 from coastcover.core.missions.formats import FORMATS
 from coastcover.core.missions.options import ExportOptions
 from coastcover.core.missions.safety import Limits

@@ -3,15 +3,15 @@ import pytest
 import shapely
 from shapely import LineString, Point, box
 
+from coastcover.core.airspace.region import Site
 from coastcover.core.fleet import Uav
 from coastcover.core.mesh.cells import mesh_cells
+from coastcover.core.mesh.costs import border_costs
 from coastcover.core.options import Options
-from coastcover.core.partition.costs import border_costs
+from coastcover.core.partition.division import mesh_zones
 from coastcover.core.paths import PATTERNS
-from coastcover.core.paths.cells import visit_order
-from coastcover.core.planner import mesh_zones
+from coastcover.core.paths.patterns.cells import visit_order
 from coastcover.core.progress import Progress
-from coastcover.core.region import Site
 from coastcover.tests.core.coasts import (
     NOTHING,
     OPEN_SEA,

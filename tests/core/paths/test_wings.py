@@ -3,12 +3,12 @@ import pytest
 import shapely
 from shapely import LineString, Point, box
 
-from coastcover.core import gaps
+from coastcover.core.airspace.region import Site
+from coastcover.core.checks import gaps
 from coastcover.core.errors import InputError
 from coastcover.core.fleet import Uav
 from coastcover.core.geometry.dubins import Pose, manoeuvres, waypoints
-from coastcover.core.paths.pilot import entry_of, exit_of
-from coastcover.core.region import Site
+from coastcover.core.paths.turns.terminal import entry_of, exit_of
 from coastcover.tests.core.coasts import (
     NOTHING,
     airspace_of,

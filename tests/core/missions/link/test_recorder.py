@@ -4,9 +4,9 @@ import shapely
 from pymavlink.dialects.v20 import common as mavlink
 
 from coastcover.core.errors import InputError
-from coastcover.core.missions.link.recorder import Recorders
-from coastcover.core.missions.tracks import flown_sorties
 from coastcover.core.progress import Progress
+from coastcover.core.recordings.recorder import Recorders
+from coastcover.core.recordings.tracks import flown_sorties
 from coastcover.tests.core.missions.flights import sortie, to_degrees, to_metres
 
 NOON_S = 1_750_000_000

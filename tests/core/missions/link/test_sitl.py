@@ -9,12 +9,12 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from coastcover.core.missions.link.address import parse_address
 from coastcover.core.missions.link.link import Link, is_armed
-from coastcover.core.missions.link.recorder import Recorder
 from coastcover.core.missions.link.upload import upload_fleet
 from coastcover.core.missions.link.vehicle import find_vehicle
 from coastcover.core.missions.options import UploadOptions
-from coastcover.core.missions.tracks import flown_sorties
 from coastcover.core.progress import Progress
+from coastcover.core.recordings.recorder import Recorder
+from coastcover.core.recordings.tracks import flown_sorties
 from coastcover.tests.core.missions.flights import mission, sortie, to_metres
 
 SITL = os.environ.get("COASTCOVER_SITL")

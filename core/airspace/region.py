@@ -1,0 +1,94 @@
+"""From the user's polygons to the water to see and the airspace to fly in."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import shapely
+from shapely import Geometry, MultiPolygon
+
+from ..errors import InputError
+from ..geometry.detail import grown
+from ..geometry.grid import GRID_M, snap
+from ..geometry.polygons import collect
+from ..geometry.repair import require_polygons
+from ..options import DEFAULTS, Options
+from .bounds import Bounds
+from .no_fly import NoFlyZone, named
+
+LEAST_WATER_M2 = 0.5  # any area that was given in degrees has less
+MARGIN_SLACK = 1.001  # puts the chords of a margin's arcs outside the true ones
+
+
+@dataclass(frozen=True)
+class Site:
+    """The user's polygons, in metres of one conformal frame. All but the area may be empty."""
+
+    area: Geometry
+    land: Geometry = field(default_factory=MultiPolygon)
+    no_fly: Geometry = field(default_factory=MultiPolygon)
+    no_fly_zones: tuple[NoFlyZone, ...] = ()  # the parts of `no_fly`, for their names
+
+    def __post_init__(self) -> None:
+        for name in ("area", "land", "no_fly"):
+            require_polygons(f"The site's {name}", getattr(self, name))
+
+    def bounds(self, options: Options) -> Bounds:
+        return Bounds(
+            self.area.buffer(MARGIN_SLACK * options.margin_m, quad_segs=32),
+            MultiPolygon() if options.overfly_land else self.land,
+            options.clearance_m,
+            self.no_fly,
+            options.clearance_m,
+            self.no_fly_zones,
+            snap(self.area - self.land - self.no_fly),
+        )
+
+
+@dataclass(frozen=True)
+class Region:
+    water: Geometry  # the area without land and no-fly zones
+    airspace: Geometry  # the area and its margin, without land, no-fly zones and their clearance
+    no_fly: Geometry  # grown by the clearance
+    land: Geometry
+    clearance_m: float
+    site_bounds: Bounds | None = None  # None where the user gave the region itself
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        """What the user has said of where to fly."""
+        return self.site_bounds or Bounds(
+            self.airspace, collect(self.land - self.airspace), no_fly=self.no_fly, water=self.water
+        )
+
+
+def build_region(site: Site, options: Options = DEFAULTS) -> Region:
+    """The water to see, and the airspace to fly in."""
+    bounds = site.bounds(options)
+    water: Geometry = bounds.water
+    if water.area < LEAST_WATER_M2:
+        raise _no_water(site)
+    no_fly = snap(with_clearance(site.no_fly, options.clearance_m))
+    airspace = shapely.buffer(site.area, options.margin_m) - no_fly
+    airspace -= with_clearance(bounds.land, options.clearance_m)
+    return Region(water, snap(airspace), no_fly, snap(site.land), options.clearance_m, bounds)
+
+
+def with_clearance(obstacles: Geometry, clearance_m: float) -> Geometry:
+    """They still hold their clearance once they are snapped to the grid."""
+    return grown(obstacles, clearance_m + 2 * GRID_M)
+
+
+def _no_water(site: Site) -> InputError:
+    if site.area.area < LEAST_WATER_M2:
+        return InputError(f"The survey area covers {site.area.area:.2g} m². Give it in metres.")
+    wet = site.area - site.land
+    if wet.area < LEAST_WATER_M2:
+        return InputError(
+            "The survey area holds no water: land covers all of it. Check that the land layer "
+            "holds the land, not the sea, or move the area."
+        )
+    return InputError(
+        f"No-fly zones cover all the water of the survey area{named(site.no_fly_zones, wet)}. A "
+        "zone counts at every height and hour: leave out one that does not apply to this flight, "
+        "or move the area."
+    )

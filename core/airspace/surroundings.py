@@ -1,0 +1,30 @@
+"""How much of the world around a survey area a plan needs to know."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from ..fleet import Fleet
+from ..options import Options
+from .bounds import approach_disc
+
+SPARE_M = 100.0  # of land beyond what the clearance needs
+WINDOW_STEP_M = 1000.0  # land is cut on this grid, so that a start nearby does not move the cut
+
+
+class Surroundings(NamedTuple):
+    flown: Geometry  # the area and its margin
+    needed: Geometry  # that, the ways from the starts, and the land whose clearance reaches them
+    box: shapely.Polygon  # round that
+
+
+def surroundings(area: Geometry, fleet: Fleet, options: Options) -> Surroundings:
+    flown = area.buffer(options.margin_m)
+    places = dict.fromkeys(at for uav in fleet for at in (uav.start, uav.position))
+    approaches = [approach_disc(shapely.Point(at), flown) for at in places]
+    needed = shapely.union_all([flown, *approaches]).buffer(2 * options.clearance_m + SPARE_M)
+    steps = np.array(needed.bounds) / WINDOW_STEP_M
+    box = shapely.box(*np.floor(steps[:2]) * WINDOW_STEP_M, *np.ceil(steps[2:]) * WINDOW_STEP_M)
+    return Surroundings(flown, needed, box)

@@ -1,0 +1,44 @@
+"""What flies."""
+
+import math
+from dataclasses import dataclass
+
+VEHICLES = ("copter", "plane", "vtol")
+WINGED, HOVERING = ("plane", "vtol"), ("copter", "vtol")
+
+BANK_DEG = 30.0  # a comfortable turn: ArduPlane's limit is 45° and PX4's 50°
+GRAVITY_MS2 = 9.81
+
+
+@dataclass(frozen=True)
+class Aircraft:
+    """An airframe with its autopilot. Ask it what it can do, not what it is called."""
+
+    vehicle: str = "copter"
+    speed_ms: float = 12.0
+    turn_radius_m: float = 0.0
+    endurance_min: float | None = None
+    range_m: float | None = None
+    connection: str | None = None
+    system_id: int | None = None
+
+    @property
+    def has_wings(self) -> bool:
+        """Whether it cruises on wings. It then holds an airspeed, and cannot stop at a corner."""
+        return self.vehicle in WINGED
+
+    @property
+    def hovers(self) -> bool:
+        """Whether it takes off and lands on the spot. If not, it climbs and glides on its way."""
+        return self.vehicle in HOVERING
+
+    @property
+    def transitions(self) -> bool:
+        """Whether it changes from hovering to its wings and back."""
+        return self.has_wings and self.hovers
+
+    @property
+    def usual_turn_radius_m(self) -> float:
+        """For an aircraft that states none."""
+        sideways_ms2 = GRAVITY_MS2 * math.tan(math.radians(BANK_DEG))
+        return round(self.speed_ms**2 / sideways_ms2, 1) if self.has_wings else 0.0

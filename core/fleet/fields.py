@@ -1,0 +1,96 @@
+"""UAVs from what their user states, with all that follows from that."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..progress import Progress
+from .aircraft import VEHICLES
+from .camera import Camera
+from .uav import Fleet, Uav
+
+LEAST_HEIGHT_M = 5.0  # of the survey above the start, which autopilots take heights from
+SLACK = 1.01  # figures that users copy from the footprint's table are rounded
+POSITIVE = ("swath_m", "altitude_m", "speed_ms")
+OPTIONAL = ("share", "area_m2", "sample_hz", "endurance_min", "range_m", "turn_radius_m")
+
+
+def uav_from_fields(
+    values: dict[str, Any],
+    start: tuple[float, float],
+    source: str = "",
+    progress: Progress | None = None,
+) -> Uav:
+    """A UAV from the fields of a fleet layer: at least a name, and a swath or a camera.
+
+    >>> uav_from_fields({"name": "Tern", "hfov_deg": 70, "vfov_deg": 55}, (0, 0)).swath_m
+    104.113
+    """
+    progress = progress or Progress()
+    angles = {field.name: values[field.name] for field in fields(Camera) if field.name in values}
+    rest = {name: value for name, value in values.items() if name not in angles}
+    uav = Uav(start=start, source=source, swath_m=rest.pop("swath_m", math.inf), **rest)
+    if uav.altitude_m < uav.elevation_m + LEAST_HEIGHT_M:
+        raise InputError(
+            f"{uav.label}: altitude_m is {uav.altitude_m:g} and elevation_m is "
+            f"{uav.elevation_m:g}. Both are above the sea: raise altitude_m to "
+            f"{uav.elevation_m + LEAST_HEIGHT_M:g} or more."
+        )
+    return _completed(replace(uav, camera=Camera(**angles)) if angles else uav, progress)
+
+
+def complete_fleet(fleet: Iterable[Uav], progress: Progress) -> Fleet:
+    """UAVs that were made in Python get what those of a layer get, or an error."""
+    uavs = tuple(fleet)
+    if not uavs:
+        raise InputError("The fleet is empty. Add a point at each UAV's start.")
+    for name, count in Counter(uav.name for uav in uavs).items():
+        if count > 1:
+            raise InputError(f'{count} UAVs are named "{name}". Give each its own name.')
+    return tuple(_completed(uav, progress) for uav in uavs)
+
+
+def _completed(uav: Uav, progress: Progress) -> Uav:
+    if uav.camera:
+        uav = _with_view(uav, uav.camera, progress)
+    _require_possible(uav)
+    x, y = map(float, uav.start)
+    radius_m = uav.turn_radius_m or uav.aircraft.usual_turn_radius_m
+    top_ms = uav.sensor.top_speed_ms
+    if uav.sample_hz and top_ms and uav.speed_ms > top_ms * SLACK:
+        progress.warn(
+            f"{uav.label}: at {uav.speed_ms:g} m/s it is too fast for its sensor, and leaves "
+            f"unseen water between pictures. Fly at {top_ms:.3g} m/s or less, fly higher, or "
+            f"raise sample_hz to {uav.sample_hz * uav.speed_ms / top_ms:.3g}."
+        )
+    return replace(uav, start=(x, y), turn_radius_m=radius_m)
+
+
+def _require_possible(uav: Uav) -> None:
+    if uav.vehicle not in VEHICLES:
+        raise InputError(f'{uav.label}: vehicle is "{uav.vehicle}". Use {", ".join(VEHICLES)}.')
+    if np.shape(uav.start) != (2,) or not np.isfinite(uav.start).all():
+        raise InputError(f"{uav.label}: start is {uav.start}. Give (east, north), in metres.")
+    for name in (*POSITIVE, *(name for name in OPTIONAL if getattr(uav, name))):
+        if not 0 < getattr(uav, name) < math.inf:
+            raise InputError(f"{uav.label}: {name} is {getattr(uav, name)}. Give a number above 0.")
+
+
+def _with_view(uav: Uav, camera: Camera, progress: Progress) -> Uav:
+    """The camera sets the swath. One that is stated too may only be narrower."""
+    try:
+        footprint = camera.footprint(uav.altitude_m)
+    except InputError as error:
+        raise InputError(f"{uav.label}: {error}") from None
+    widest_m = round(footprint.swath_m, 3)
+    if widest_m * SLACK < uav.swath_m < math.inf:
+        progress.warn(
+            f"{uav.label}: swath_m is {uav.swath_m:g}, but its camera sees only {widest_m:.1f} m "
+            f"from {uav.altitude_m:g} m. The plan uses that."
+        )
+    return replace(uav, swath_m=min(uav.swath_m, widest_m), look_m=footprint.look_m)

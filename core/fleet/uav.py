@@ -1,0 +1,76 @@
+"""A UAV: an aircraft, a sensor and a launch state, with a name and a share of the water."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import TypeAlias, TypeVar
+
+from .aircraft import Aircraft
+from .camera import Camera
+from .launch import Airborne, LaunchState
+from .sensor import Sensor
+
+Part = TypeVar("Part", Aircraft, Sensor, LaunchState)
+
+
+@dataclass(frozen=True)
+class Uav:
+    """One row of a fleet, with the fields of its three parts side by side, as a layer has them.
+
+    >>> Uav("Tern", (50, 50), swath_m=60, vehicle="vtol").aircraft.hovers
+    True
+    """
+
+    name: str
+    start: tuple[float, float]
+    swath_m: float
+    altitude_m: float = Sensor.altitude_m
+    speed_ms: float = Aircraft.speed_ms
+    share: float | None = None
+    area_m2: float | None = None
+    camera: Camera | None = None
+    look_m: tuple[float, float] = Sensor.look_m
+    sample_hz: float | None = None
+    elevation_m: float = LaunchState.elevation_m
+    endurance_min: float | None = None
+    range_m: float | None = None
+    vehicle: str = Aircraft.vehicle
+    turn_radius_m: float = Aircraft.turn_radius_m
+    connection: str | None = None
+    system_id: int | None = None
+    airborne: Airborne | None = None
+    source: str = ""  # where the user finds it: "Fleet, feature 3"
+
+    @classmethod
+    def of(cls, name: str, aircraft: Aircraft, sensor: Sensor, launch: LaunchState) -> "Uav":
+        return cls(name, **vars(aircraft), **vars(sensor), **vars(launch))
+
+    @cached_property
+    def aircraft(self) -> Aircraft:
+        return self._part(Aircraft)
+
+    @cached_property
+    def sensor(self) -> Sensor:
+        return self._part(Sensor)
+
+    @cached_property
+    def launch(self) -> LaunchState:
+        return self._part(LaunchState)
+
+    @property
+    def label(self) -> str:
+        """How a message names it."""
+        return f"{self.source} ({self.name})" if self.source else self.name
+
+    @property
+    def cell_side_m(self) -> float:
+        return self.sensor.cell_side_m
+
+    @property
+    def position(self) -> tuple[float, float]:
+        return self.launch.position
+
+    def _part(self, kind: type[Part]) -> Part:
+        return kind(**{field.name: getattr(self, field.name) for field in fields(kind)})
+
+
+Fleet: TypeAlias = tuple[Uav, ...]

@@ -1,0 +1,108 @@
+"""A fleet's sorties, with what they see and what a crew should know of them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from ..airspace.access import Access
+from ..checks.breach import Breach
+from ..checks.gaps import BETWEEN_PASSES, Causes, Gap, explained
+from ..checks.separation import Conflict
+from ..fleet.performance import Performance
+from ..options import Options
+from ..trajectory.landing import poor_glide
+from ..trajectory.sortie import Sortie
+
+COVERAGE_WARNING_PCT = 99.0  # less is more than the strips by the shores explain
+
+
+@dataclass(frozen=True, eq=False)
+class Coverage:
+    access: Access
+    unseen: Geometry
+    limits: Causes = ()
+    last_reason: str = BETWEEN_PASSES
+
+    @property
+    def pct(self) -> float:
+        """Of all the water, also that which no UAV can reach."""
+        return float(100 * (1 - self.unseen.area / self.access.region.water.area))
+
+    @cached_property
+    def reachable_pct(self) -> float:
+        """Of the water that can be seen from the airspace that the fleet reaches."""
+        missed = shapely.intersection(self.unseen, self.access.in_sight)
+        return float(100 * (1 - missed.area / self.access.seeable.area))
+
+    @cached_property
+    def gaps(self) -> tuple[Gap, ...]:
+        airspace, in_sight = self.access.region.airspace, self.access.in_sight
+        return explained(self.unseen, airspace, in_sight, self.limits, self.last_reason)
+
+
+@dataclass(frozen=True, eq=False)
+class Flights:
+    sorties: tuple[Sortie, ...]
+    conflicts: tuple[Conflict, ...]
+    coverage: Coverage
+    breaches: tuple[Breach, ...] = ()  # that a crew may accept; each is also a warning
+
+    @property
+    def gaps(self) -> tuple[Gap, ...]:
+        return self.coverage.gaps
+
+    @property
+    def coverage_pct(self) -> float:
+        return self.coverage.pct
+
+    @property
+    def length_m(self) -> float:
+        return sum(sortie.length_m for sortie in self.sorties)
+
+    @property
+    def finish_s(self) -> float:
+        return max((sortie.landing_s for sortie in self.sorties), default=0.0)
+
+
+def warnings_of(flights: Flights, options: Options) -> list[str]:
+    texts = []
+    if flights.coverage_pct < min(COVERAGE_WARNING_PCT, options.coverage_goal_pct):
+        texts.append(_unseen_warning(flights.coverage))
+    if flights.conflicts:
+        texts.append(
+            f"UAVs come closer than the separation {len(flights.conflicts)} times; the conflicts "
+            "layer shows where. Give them different altitudes, or allow a longer delay."
+        )
+    firsts = {(b.sortie.uav.name, b.reason): b.complaint for b in reversed(flights.breaches)}
+    texts += reversed(firsts.values())
+    for uav in flights.coverage.access.fleet:
+        own = [sortie for sortie in flights.sorties if sortie.uav.name == uav.name]
+        if not own:
+            texts.append(f"{uav.label} does not fly: it has no water that it can reach.")
+        if cramped := [s for s in own if not s.circuit and poor_glide(s)]:
+            texts.append(
+                f"{cramped[0].title}: with no room for a landing circuit, the plane "
+                f"{' and '.join(poor_glide(cramped[0]))}. Move the start to open water, or land "
+                "it by hand."
+            )
+        top_ms = uav.sensor.top_speed_ms or np.inf
+        if uav.speed_ms <= top_ms < Performance(uav, options).downwind_ms:
+            texts.append(
+                f"{uav.label}: downwind it is too fast for its sensor, which leaves holes above "
+                f"{top_ms:.1f} m/s over the ground. Fly slower or higher, or sample more often."
+            )
+    return texts
+
+
+def _unseen_warning(coverage: Coverage) -> str:
+    text = (
+        f"{100 - coverage.pct:.1f}% of the water stays unseen "
+        f"({coverage.unseen.area / 1e6:.3g} km²). The gaps layer shows where and why."
+    )
+    cut_off_m2 = coverage.access.region.water.area - coverage.access.seeable.area
+    if cut_off_m2 > coverage.unseen.area / 2:
+        text += " Most is cut off: a margin, a smaller clearance or overflying land may open it."
+    return text

@@ -1,1 +1,0 @@
-"""From what users draw and type to what the engine takes."""

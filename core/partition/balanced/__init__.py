@@ -1,0 +1,1 @@
+"""The default partition, which meets the shares with compact zones."""

@@ -1,0 +1,33 @@
+"""How much water each UAV is to get."""
+
+import numpy as np
+
+from ..fleet import Fleet
+from ..fleet.performance import Performance
+from ..geometry.arrays import Floats
+from ..options import Options
+
+
+def finishes_together(fleet: Fleet) -> bool:
+    return all(uav.share is None and uav.area_m2 is None for uav in fleet)
+
+
+def wanted_m2(fleet: Fleet, water_m2: float, options: Options) -> Floats:
+    """Stated areas come first, shrunk if they do not fit. Shares divide the rest.
+
+    Without a share, a UAV's weight is the water that it sees in a second, on average.
+    """
+    areas_m2 = np.array([uav.area_m2 or 0.0 for uav in fleet])
+    weights = np.array(
+        [0 if uav.area_m2 else uav.share or _rate_m2s(Performance(uav, options)) for uav in fleet]
+    )
+    if not weights.any():
+        return areas_m2 * min(1.0, water_m2 / areas_m2.sum())
+    # Every UAV keeps some water, even where the stated areas ask for all of it.
+    areas_m2 *= min(1.0, 0.99 * water_m2 / max(areas_m2.sum(), 1.0))
+    return np.asarray(areas_m2 + (water_m2 - areas_m2.sum()) * weights / weights.sum())
+
+
+def _rate_m2s(performance: Performance) -> float:
+    idle_s = performance.vertical_s + 60 * performance.options.battery_change_min
+    return performance.uav.swath_m * performance.uav.speed_ms / (1 + idle_s / performance.battery_s)

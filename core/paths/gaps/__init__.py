@@ -1,0 +1,1 @@
+"""Finding the water that a path leaves unseen, and seeing it at the least cost."""

@@ -1,0 +1,177 @@
+"""Local search that shortens a copter's path and drops waypoints, as far as coverage allows.
+
+A change replaces one to three waypoints by one, or by none. All are tried at once, and priced
+in metres of flight: length, turns, waypoints, and water that falls out of sight or comes into it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...airspace.router import Router
+from ...geometry.arrays import Floats, Indexes, Mask, Points
+from ...geometry.lines import cross, left_of, miss_m, norms, squared_miss, stations
+from ...geometry.polygons import enumerate_runs
+from ...progress import Progress
+from ..path import Path
+from ..turns.vehicle import Vehicle
+from ..water import Water
+from .samples import CoverageSamples
+
+ROUNDS = 10  # a bound: most paths settle sooner
+SETTLED = 0.02  # a round that changes a smaller part of the legs is the last
+WAYPOINT_OF_SWATH = 0.8  # beyond its time, since missions hold only so many
+LEAST_GAIN_OF_SWATH = 0.03  # a smaller gain lies within the error of the samples
+# A square swath unseen, times the per cent that may stay so, is worth this many swaths and turns.
+PRICE = 3.0
+STEPS_OF_SWATH = (0.3, 0.1)  # a waypoint's coarse and fine moves; a longer one opens a gap
+
+
+@dataclass(frozen=True, eq=False)
+class _Changes:
+    """Each goes from point `first` to point `last` by way of `via`, in place of those between."""
+
+    first: Indexes
+    last: Indexes
+    via: Points
+    straight: Mask  # the via lies on the direct line, and is no waypoint
+
+    def __getitem__(self, which: np.ndarray) -> "_Changes":
+        return _Changes(self.first[which], self.last[which], self.via[which], self.straight[which])
+
+
+def polish(path: Path, water: Water, vehicle: Vehicle, progress: Progress) -> Path:
+    if path.survey.sum() < 2:
+        return path
+    samples = CoverageSamples.of(path, water.shape, vehicle)
+    fresh = np.ones(len(path.points), bool)
+    for _ in range(ROUNDS):
+        progress.check()
+        changes = _proposals(path, fresh, vehicle.swath_m)
+        gains_m = _gains_m(changes, path, samples, water.spare_pct, vehicle)
+        order = np.argsort(-gains_m, kind="stable")
+        changes = changes[order[gains_m[order] > LEAST_GAIN_OF_SWATH * vehicle.swath_m]]
+        changes = _compatible(changes, path, vehicle.router)
+        if not len(changes.first):
+            break
+        path, samples, fresh = _applied(changes, path, samples)
+        if len(changes.first) < SETTLED * len(path):
+            break
+    return path
+
+
+def _proposals(path: Path, fresh: Mask, swath_m: float) -> _Changes:
+    points, found = path.points, []
+    off, new = (np.append(0, np.cumsum(flags)) for flags in (~path.survey, fresh))
+    for legs in (2, 3, 4):
+        first = np.arange(len(points) - legs)
+        first = first[(off[first + legs] == off[first]) & (new[first + legs + 1] > new[first])]
+        start, head, tail, end = (points[first + k] for k in (0, 1, legs - 1, legs))
+        into, out_of = _unit(head - start), _unit(end - tail)
+        vias = [(start + end) / 2]
+        if legs == 2:
+            # Along either leg, which keeps that leg's line; and across the corner.
+            directions = into, out_of, _unit(into - out_of)
+            steps_m = np.outer(STEPS_OF_SWATH, (1, -1)).ravel() * swath_m
+            vias += [head + step_m * direction for direction in directions for step_m in steps_m]
+        else:
+            slant = cross(into, out_of)
+            meet_m = cross(tail - head, out_of) / np.where(np.abs(slant) > 0.05, slant, np.inf)
+            middle = (head + tail) / 2 if legs == 3 else points[first + 2]
+            meeting, aside = head + meet_m[:, None] * into, left_of(_unit(end - start))
+            vias += [meeting, middle, (meeting + middle) / 2]
+            vias += [middle + side * STEPS_OF_SWATH[1] * 1.5 * swath_m * aside for side in (1, -1)]
+        found += [
+            (first, first + legs, via, np.full(len(first), not index))
+            for index, via in enumerate(vias)
+        ]
+    return _Changes(*(np.concatenate(column) for column in zip(*found, strict=True)))
+
+
+def _gains_m(
+    changes: _Changes, path: Path, samples: CoverageSamples, spare_pct: float, vehicle: Vehicle
+) -> Floats:
+    points, swath_m = path.points, vehicle.swath_m
+    start, end = points[changes.first], points[changes.last]
+    gains_m = _flying_saved_m(changes, points, vehicle)
+    price = PRICE * (swath_m + vehicle.performance.reversal_m) / swath_m**2 / spare_pct
+    distance_m = miss_m(samples.points, points[samples.legs], points[samples.legs + 1])
+    unseen_m2 = np.append(0, np.cumsum(samples.unseen_m2(slice(None), distance_m)))
+    begins = np.searchsorted(samples.legs, np.arange(len(points)))
+    low, high = begins[changes.first], begins[changes.last]
+    gains_m += price * (unseen_m2[high] - unseen_m2[low])
+    # Most changes fail on a few of their samples, so a part of them is asked first.
+    origin = points[0]
+    x, y = (samples.points - origin).T.astype(np.float32, order="C")
+    directions = np.hstack([changes.via - origin, start - changes.via, end - changes.via])
+    directions = directions.T.astype(np.float32, order="C")
+    for phase, stride in ((4, 8), (0, 8), (2, 4), (1, 2)):
+        hopeful = np.flatnonzero(gains_m > LEAST_GAIN_OF_SWATH * swath_m)
+        counts = (high - low + stride - 1 - phase)[hopeful] // stride
+        change, rank = enumerate_runs(counts)
+        which = np.repeat(low[hopeful] + phase, counts) + stride * rank
+        via_x, via_y, *arms = np.repeat(directions[:, hopeful], counts, axis=1)
+        seen = x[which] - via_x, y[which] - via_y
+        squares = np.minimum(squared_miss(*seen, *arms[:2]), squared_miss(*seen, *arms[2:]))
+        lost_m2 = np.bincount(change, samples.unseen_m2(which, np.sqrt(squares)), len(hopeful))
+        gains_m[hopeful] -= price * lost_m2
+    return gains_m
+
+
+def _flying_saved_m(changes: _Changes, points: Points, vehicle: Vehicle) -> Floats:
+    def turn_m(before: Points, after: Points) -> Floats:
+        return vehicle.performance.turn_m(before[:, 0] * after[:, 0] + before[:, 1] * after[:, 1])
+
+    first, last = changes.first, changes.last
+    courses = _unit(np.diff(points, axis=0))
+    before, after = np.vstack([courses[:1], courses]), np.vstack([courses, courses[-1:]])
+    turns_m, along_m = np.append(0, np.cumsum(turn_m(before, after))), stations(points)
+    old_m = along_m[last] - along_m[first] + turns_m[last + 1] - turns_m[first]
+    one, two = changes.via - points[first], points[last] - changes.via
+    into, out_of = _unit(one), _unit(two)
+    new_m = norms(one) + norms(two) + turn_m(into, out_of)
+    new_m += turn_m(before[first], into) + turn_m(out_of, after[last])
+    dropped = last - first - 2 + changes.straight
+    return np.asarray(
+        old_m
+        - new_m
+        + dropped * (vehicle.performance.waypoint_m + WAYPOINT_OF_SWATH * vehicle.swath_m)
+    )
+
+
+def _compatible(changes: _Changes, path: Path, router: Router) -> _Changes:
+    """Of changes in order of merit, those that stay in the airspace and share no leg."""
+    lines = np.stack([path.points[changes.first], changes.via, path.points[changes.last]], axis=1)
+    taken, chosen = bytearray(len(path)), []
+    spans = zip(changes.first.tolist(), changes.last.tolist(), strict=True)
+    for index, (first, last) in enumerate(spans):
+        if not any(taken[first:last]) and router.admits(lines[index]):
+            taken[first:last] = b"\1" * (last - first)
+            chosen.append(index)
+    return changes[np.array(chosen, int)]
+
+
+def _applied(
+    changes: _Changes, path: Path, samples: CoverageSamples
+) -> tuple[Path, CoverageSamples, Mask]:
+    """The changed path, the samples with their new legs, and the points that were touched."""
+    points, kept = path.points.copy(), np.ones(len(path.points), bool)
+    change, rank = enumerate_runs(changes.last - changes.first)
+    old_legs = changes.first[change] + rank
+    kept[old_legs] = (rank == 0) | ((rank == 1) & ~changes.straight[change])
+    points[changes.first + 1] = changes.via
+    change_of = np.full(len(path), -1)
+    change_of[old_legs] = change
+    moved = np.flatnonzero(change_of[samples.legs] >= 0)
+    own, seen = changes[change_of[samples.legs[moved]]], samples.points[moved]
+    second = miss_m(seen, own.via, points[own.last]) < miss_m(seen, points[own.first], own.via)
+    legs = samples.legs.copy()
+    legs[moved] = own.first + second
+    fresh = np.zeros(len(points), bool)
+    fresh[old_legs] = fresh[changes.last] = True
+    polished = Path(points[kept], path.survey[kept[:-1]])
+    return polished, samples.moved_to((np.cumsum(kept) - 1)[legs]), fresh[kept]
+
+
+def _unit(vectors: Points) -> Points:
+    return np.asarray(vectors / np.maximum(norms(vectors), 1e-9)[:, None])

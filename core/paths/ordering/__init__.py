@@ -1,0 +1,1 @@
+"""The order and direction of passes, and the links between them."""

@@ -1,0 +1,28 @@
+"""Linking passes into one path."""
+
+from ...geometry.arrays import Points
+from ...geometry.lines import length
+from ...progress import Progress
+from ..path import Path
+from ..turns.terminal import Terminal, entry_of, exit_of
+from ..turns.vehicle import Vehicle
+
+
+def link_up(
+    passes: list[Points], entry: Terminal, exit: Terminal, vehicle: Vehicle, progress: Progress
+) -> Path:
+    """Leaves out a pass that the aircraft cannot turn into, or get to the exit from."""
+    pieces: list[tuple[Points, bool]] = []
+    for pass_ in passes:
+        progress.check()
+        for line in (pass_,) if vehicle.sensor.is_tilted else (pass_, pass_[::-1]):
+            if pieces:
+                route = vehicle.link(exit_of(pieces[-1][0]), entry_of(line))
+            else:
+                route = vehicle.route_from(entry, entry_of(line))
+            if route is not None:
+                pieces += [(route, length(route) < vehicle.link_m), (line, True)]
+                break
+    while pieces and vehicle.route_to(exit_of(pieces[-1][0]), exit) is None:
+        del pieces[-2:]
+    return Path.join(pieces[1:]).tidy()

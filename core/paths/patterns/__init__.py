@@ -1,0 +1,1 @@
+"""Coverage patterns. Each is `cover(water, entry, exit, vehicle)`."""

@@ -1,0 +1,181 @@
+"""Joining closed contours into spirals, shore first, with side basins taken on the way.
+
+A minimum spanning tree links the rings, as in contour-parallel milling, and is flown depth first.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
+
+from ...geometry.arrays import Floats, Indexes, Points
+from ...geometry.lines import densify, length, norms, points_at, stations, stretch
+from ...mesh.delaunay import delaunay_of_points
+from ...progress import Progress
+from ..turns.vehicle import Vehicle
+from .contours import Contour
+
+STEP_IN = 3.0  # spacings over which a spiral slants from one ring to the next
+SIDE_TRIP = 3.0  # spacings that it is worth to step inwards without coming back to finish a ring
+ROUTED_TRIES = 4  # links between two shores that the router measures, which is slow
+
+
+@dataclass(eq=False)
+class _Ring:
+    line: Points
+    at_shore: bool
+    samples: Points
+    along_m: Floats
+    # The cost of all that hangs from it, if it is entered at each sample.
+    cost_m: Floats
+    size_m: float
+    heir: "_Step | None" = None
+    steps: list["_Step"] = field(default_factory=list)
+
+
+@dataclass(eq=False)
+class _Step:
+    """The route from each sample of a ring into a ring that hangs from it."""
+
+    ring: _Ring
+    cost_m: Floats
+    entry: Indexes
+
+
+@dataclass(frozen=True, eq=False)
+class _Visit:
+    ring: _Ring
+    entry: int
+    course: Points | None = None  # of the ring before, which this one turns the same way as
+    slanting: bool = False
+
+
+def connect_contours(
+    contours: list[Contour], start: Points, vehicle: Vehicle, progress: Progress
+) -> list[Points]:
+    """The contours' rings, cut into passes in flying order."""
+    rings = [_ring(line, contour) for contour in contours for line in contour.rings]
+    if not rings:
+        return []
+    gaps_m = [(not ring.at_shore, norms(ring.samples - start).min()) for ring in rings]
+    root = gaps_m.index(min(gaps_m))
+    _hang(rings, root, vehicle, progress)
+    heir = rings[root].heir
+    entry_m = 2 * norms(rings[root].samples - start) + (heir.cost_m if heir else 0)
+    return _fly(_Visit(rings[root], int(np.argmin(entry_m))), vehicle)
+
+
+def _ring(line: Points, contour: Contour) -> _Ring:
+    samples, _ = densify(line, contour.spacing_m)
+    along_m = stations(samples)[:-1]
+    return _Ring(line, not contour.depth, samples[:-1], along_m, 0 * along_m, length(line))
+
+
+def _hang(rings: list[_Ring], root: int, vehicle: Vehicle, progress: Progress) -> None:
+    """Link the rings by a minimum spanning tree, and work out the best place for each link."""
+    counts = [len(ring.samples) for ring in rings]
+    ring_of, first_of = np.repeat(np.arange(len(rings)), counts), np.cumsum(counts) - counts
+    points = np.vstack([ring.samples for ring in rings])
+    pairs, gaps_m = _facing_pairs(points, ring_of)
+    keys = ring_of[pairs] @ (len(rings), 1)
+    links = {}
+    for group in np.split(np.arange(len(keys)), np.flatnonzero(np.diff(keys)) + 1):
+        if len(group):
+            one, other = ring_of[pairs[group[0]]].tolist()
+            if rings[one].at_shore and rings[other].at_shore:  # land may lie between them
+                group = group[:: max(1, len(group) // ROUTED_TRIES)]
+                gaps_m[group] = [
+                    _routed_m(points[pair], vehicle) for pair in progress.each(pairs[group])
+                ]
+            links[one, other] = group
+    if not links:
+        return
+    # Of equal links, those between the rings of one spiral come first.
+    weights = [gaps_m[group].min() * (1 + 0.3 / len(group) ** 0.5) + 1 for group in links.values()]
+    graph = coo_matrix((weights, np.array(list(links), np.int32).T), shape=(len(rings),) * 2)
+    order, parents = breadth_first_order(minimum_spanning_tree(graph), root, directed=False)
+    for child in order[:0:-1].tolist():
+        parent, ring = int(parents[child]), rings[child]
+        _choose_heir(ring, vehicle.spacing_m)
+        group = links[min(parent, child), max(parent, child)]
+        here, there = (pairs[group] if parent < child else pairs[group, ::-1]).T
+        here, there = here - first_of[parent], there - first_of[child]
+        through_m = 2 * gaps_m[group] + ring.cost_m[there]
+        step = _Step(ring, np.full(counts[parent], np.inf), np.zeros(counts[parent], int))
+        best_last = np.argsort(-through_m, kind="stable")
+        step.cost_m[here[best_last]] = through_m[best_last]
+        step.entry[here[best_last]] = there[best_last]
+        rings[parent].steps.append(step)
+        rings[parent].size_m += ring.size_m
+    _choose_heir(rings[root], vehicle.spacing_m)
+
+
+def _facing_pairs(points: Points, ring_of: Indexes) -> tuple[Indexes, Floats]:
+    """Neighbouring samples of different rings, sorted by their rings and then by distance."""
+    pairs = np.sort(delaunay_of_points(points).sides.reshape(-1, 2), axis=1)
+    # A ring that lies wholly on another's points would be in no triangle.
+    pairs = np.vstack([pairs, np.flatnonzero(np.diff(ring_of))[:, None] + (0, 1)])
+    pairs = pairs[ring_of[pairs[:, 0]] < ring_of[pairs[:, 1]]]
+    gaps_m = norms(points[pairs[:, 0]] - points[pairs[:, 1]])
+    order = np.lexsort((gaps_m, *ring_of[pairs].T[::-1]))
+    return pairs[order], gaps_m[order]
+
+
+def _routed_m(ends: Points, vehicle: Vehicle) -> float:
+    """A long way round is only guessed at: the tree takes it if it has no other."""
+    router, limit_m = vehicle.router, 2 * length(ends) + vehicle.link_m
+    start, end = router.nearest(ends)
+    return min(router.distance(start, end, limit_m), 3 * limit_m)
+
+
+def _choose_heir(ring: _Ring, spacing_m: float) -> None:
+    """The spiral goes on into the largest of the rings that hang from this one."""
+    if ring.steps:
+        ring.heir = max(ring.steps, key=lambda step: step.ring.size_m)
+        cost_m = ring.heir.cost_m
+        ring.cost_m = np.minimum(cost_m, cost_m.min() + SIDE_TRIP * spacing_m)
+
+
+def _fly(first: _Visit, vehicle: Vehicle) -> list[Points]:
+    passes = []
+    todo: list[Points | _Visit] = [first]
+    while todo:
+        task = todo.pop()
+        if isinstance(task, _Visit):
+            todo += reversed(_round(task, vehicle))
+        elif length(task) > 1e-3:
+            passes.append(task)
+    return passes
+
+
+def _round(visit: _Visit, vehicle: Vehicle) -> list[Points | _Visit]:
+    """Once round a ring: its passes, and between them the rings to go into."""
+    ring, entry = visit.ring, visit.entry
+    total_m, from_m = length(ring.line), ring.along_m[entry]
+    line = stretch(np.vstack([ring.line[:-1], ring.line]), from_m, from_m + total_m)
+    along_m = (ring.along_m - from_m) % total_m
+    if visit.course is not None and (line[1] - line[0]) @ visit.course < 0:
+        line, along_m = line[::-1], (total_m - along_m) % total_m
+    heir = ring.heir if ring.heir and ring.heir.cost_m[entry] <= ring.cost_m[entry] else None
+    slant_m = STEP_IN * max(vehicle.spacing_m, vehicle.turn_radius_m)
+    # The slants into and out of a ring see the stretch of it that lies between them.
+    done_m = min(slant_m, total_m / 8) if visit.slanting else 0.0
+    end_m = total_m if heir else total_m + done_m
+    line = np.vstack([line[:-1], line])
+
+    def into(step: _Step, sample: int, slanting: bool) -> _Visit:
+        ahead = points_at(line, along_m[sample] + np.array([0, vehicle.spacing_m / 4]))
+        return _Visit(step.ring, int(step.entry[sample]), ahead[1] - ahead[0], slanting)
+
+    tasks: list[Points | _Visit] = []
+    trips = [(step, int(np.argmin(step.cost_m))) for step in ring.steps if step is not heir]
+    places_m = [along_m[at] + total_m * (along_m[at] < done_m and not heir) for _, at in trips]
+    for index in np.argsort(places_m, kind="stable"):
+        (step, sample), place_m = trips[index], max(places_m[index], done_m)
+        tasks += [stretch(line, done_m, place_m), into(step, sample, False)]
+        done_m = place_m
+    tasks.append(stretch(line, done_m, end_m))
+    if heir:
+        tasks.append(into(heir, entry, True))
+    return tasks

@@ -1,0 +1,53 @@
+"""A headland pass along the shore, then straight lanes in the best direction for each basin."""
+
+from shapely import Polygon
+
+from ...geometry.arrays import Points
+from ...progress import Progress
+from ..assemble import assemble, fitted
+from ..lanes import best_lanes
+from ..ordering.tour import improve, nearest_first
+from ..path import Path
+from ..turns.terminal import Terminal
+from ..turns.vehicle import Vehicle
+from ..water import Water
+from .connect_contours import connect_contours
+from .contours import Contour, shore_contours
+
+
+def cover(
+    water: Water,
+    entry: Terminal,
+    exit: Terminal,
+    vehicle: Vehicle,
+    progress: Progress | None = None,
+) -> list[Path]:
+    progress = progress or Progress()
+    shores = shore_contours(water.shape, vehicle)
+    basins = [basin for contour in shores for basin in contour.basins]
+    passes = contours_then_lanes(shores, basins, water, entry, exit, vehicle, progress)
+    return [assemble(passes, water, entry, exit, vehicle, progress)]
+
+
+def contours_then_lanes(
+    contours: list[Contour],
+    basins: list[Polygon],
+    water: Water,
+    entry: Terminal,
+    exit: Terminal,
+    vehicle: Vehicle,
+    progress: Progress,
+) -> list[Points]:
+    rings = connect_contours(contours, entry.point, vehicle, progress)
+    passes, angle_deg = fitted(rings, vehicle, progress), water.options.sweep_angle_deg
+    start = passes[-1][-1] if passes else entry.point
+    lanes = [lane for basin in basins for lane in lanes_over(basin, angle_deg, vehicle, progress)]
+    return passes + improve(nearest_first(lanes, start), start, exit.point, vehicle, progress)
+
+
+def lanes_over(
+    basin: Polygon, angle_deg: float | None, vehicle: Vehicle, progress: Progress
+) -> list[Points]:
+    if vehicle.is_nimble and basin.area < vehicle.spacing_m**2 / 2:  # a detour will do
+        return []
+    return fitted(list(best_lanes(basin, vehicle, angle_deg).lines), vehicle, progress)

@@ -1,0 +1,1 @@
+"""How each kind of aircraft gets from one pass to the next."""

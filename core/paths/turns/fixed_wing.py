@@ -1,0 +1,166 @@
+"""A fixed wing flies Dubins paths: every corner fits its turn radius, inside the airspace."""
+
+from collections.abc import Iterator
+from math import dist, pi, tau
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from ...fleet.performance import Performance
+from ...geometry.arrays import Floats, Indexes, Points
+from ...geometry.corners import overlaps_m, setbacks_m
+from ...geometry.dubins import Pose
+from ...geometry.grid import GRID_M
+from ...geometry.lines import (
+    cross,
+    headings,
+    length,
+    norms,
+    points_at,
+    runs,
+    simplify,
+    stations,
+    stretch,
+    turns,
+)
+from ...geometry.polygons import enumerate_runs
+from ...options import GLIDE_SLOPE_DEG
+from ...progress import Progress
+from ...trajectory.landing import find_circuit, glide_faults
+from ...trajectory.sortie import Circuit
+from .terminal import Terminal
+from .turning_room import TurningRoom
+from .vehicle import Vehicle
+
+SHARPEST_CORNER = 2 * pi / 3  # rounding a sharper one would cut off a long tip
+PORTALS_TRIED = 12  # the nearest; a farther one seldom has a direct manoeuvre where these have none
+
+
+class FixedWing(Vehicle):
+    def __init__(self, performance: Performance, room: TurningRoom, progress: Progress) -> None:
+        super().__init__(performance, room.router)
+        self._room, self._radius_m, self._progress = room, room.radius_m, progress
+        self._routes: dict[tuple[Pose, Pose], Points | None] = {}
+        self._circuits: dict[bytes, Circuit] = {}
+
+    @property
+    def basin(self) -> Geometry:
+        return self._room.circles.space
+
+    @property
+    def roaming_space(self) -> Geometry:
+        return shapely.buffer(self.basin, self._radius_m, quad_segs=4)
+
+    def fit(self, line: Points) -> list[Points]:
+        line = simplify(line, self._radius_m / 100)
+        return [pass_ for piece in self._eased(line) for pass_ in self._inside(piece)]
+
+    def link(self, start: Pose, end: Pose) -> Points | None:
+        if _continues(start, end):
+            return np.array([start[:2], end[:2]])
+        if (start, end) not in self._routes:
+            self._routes[start, end] = self._room.route(start, end)
+        return self._routes[start, end]
+
+    def link_cost_m(self, start: Pose, end: Pose) -> float:
+        if _continues(start, end):
+            return 0.0
+        if (line := self._room.direct(start, end)) is not None:
+            return length(line)
+        round_m = self.router.distance(np.array(start[:2]), np.array(end[:2]))
+        return round_m + tau * self._radius_m
+
+    def route_from(self, entry: Terminal, pose: Pose) -> Points | None:
+        portals = sorted(
+            entry.portals,
+            key=lambda portal: length(portal.line) + self._room.least_m(portal.pose, pose),
+        )
+        tries = portals[:PORTALS_TRIED], portals[:: len(portals) // 3 + 1]
+        for find, some in zip((self._room.direct, self.link), tries, strict=True):
+            for portal in some:
+                if (line := find(portal.pose, pose)) is not None:
+                    return np.vstack([portal.line[:-1], line])
+        return None
+
+    def circuit(self, way_home: Points) -> Circuit | None:
+        uav, router, key = self.performance.uav, self.router, way_home[-2:].round(2).tobytes()
+        height_m = uav.altitude_m - uav.elevation_m
+        if uav.aircraft.hovers:
+            return None
+        if not glide_faults(way_home, length(way_home), height_m, GLIDE_SLOPE_DEG):
+            return None
+        if key not in self._circuits:
+            self._circuits[key] = find_circuit(
+                way_home[-2:],
+                uav,
+                height_m,
+                GLIDE_SLOPE_DEG,
+                lambda area: bool(router.contain(area)),
+            )
+        return self._circuits[key]
+
+    def pauses_m(self, line: Points, step_m: float) -> Floats:
+        along_m, leg = self._straights(line, step_m)
+        along_m = along_m[self._room.can_circle(points_at(line, along_m), headings(line)[leg])]
+        return along_m[np.unique(along_m // step_m, return_index=True)[1]]
+
+    def _eased(self, line: Points) -> Iterator[Points]:
+        """Merge corners that are too close together, and break the line at hairpins."""
+        todo = [line]
+        while todo:
+            self._progress.check()
+            line = todo.pop()
+            if len(line) < 2 or length(line) < GRID_M:
+                continue
+            angles = np.concatenate([[0], turns(line), [0]])
+            if (hairpins := np.flatnonzero(np.abs(angles) > SHARPEST_CORNER)).size:
+                at = hairpins[len(hairpins) // 2]
+                todo += [line[at:], line[: at + 1]]
+                continue
+            overlap_m = overlaps_m(line, self._radius_m)
+            leg = int(np.argmax(overlap_m))
+            if overlap_m[leg] <= 0:
+                yield line
+            elif leg in (0, len(line) - 2):
+                todo.append(line[:-1] if leg else line[1:])
+            elif abs(angles[leg] + angles[leg + 1]) > SHARPEST_CORNER:
+                todo += [line[leg + 1 :], line[: leg + 1]]
+            else:
+                corner = _merged_corner(line[leg - 1 : leg + 3], angles[leg] * angles[leg + 1] > 0)
+                todo.append(np.vstack([line[:leg], corner, line[leg + 2 :]]))
+
+    def _inside(self, line: Points) -> Iterator[Points]:
+        """The stretches that stay in the airspace, each ending where there is room to turn."""
+        along_m, leg = self._straights(line, self._radius_m / 4)
+        points = points_at(line, along_m)
+        clear = self.router.clear(points[:-1], points[1:])
+        if len(line) > 2:
+            clear[np.diff(leg) > 0] = self._room.clear_corners(line)
+        roomy = self._room.can_circle(points, headings(line)[leg])
+        for first, last in runs(clear):
+            ends_m = along_m[first : last + 1][roomy[first : last + 1]]
+            if clear[first] and len(ends_m) and ends_m[-1] - ends_m[0] > 1:
+                yield stretch(line, ends_m[0], ends_m[-1])
+
+    def _straights(self, line: Points, step_m: float) -> tuple[Floats, Indexes]:
+        """Distances along the line between its turns, with both ends of each straight; and legs."""
+        corners_m, setback_m = stations(line), setbacks_m(line, self._radius_m)
+        from_m = corners_m[:-1] + setback_m[:-1]
+        free_m = np.maximum(corners_m[1:] - setback_m[1:] - from_m, 0)
+        steps = np.ceil(free_m / step_m).astype(int)
+        leg, rank = enumerate_runs(steps + 1)
+        return from_m[leg] + free_m[leg] * rank / np.maximum(steps[leg], 1), leg
+
+
+def _continues(start: Pose, end: Pose) -> bool:
+    turn = (end.heading - start.heading + pi) % tau - pi
+    return dist(start[:2], end[:2]) < GRID_M and abs(turn) < 1e-5
+
+
+def _merged_corner(points: Points, same_way: bool) -> Points:
+    """One corner for the middle two of four points."""
+    before, middle, after = np.diff(points, axis=0)
+    if same_way and abs(cross(before, after)) > 1e-6 * norms(before) * norms(after):
+        return np.asarray(points[1] + before * cross(middle, after) / cross(before, after))
+    return np.asarray(points[1:3].mean(axis=0))

@@ -1,0 +1,38 @@
+"""Where passes and paths begin and end."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import atan2
+
+from ...geometry.arrays import Points
+from ...geometry.dubins import Pose
+
+
+@dataclass(frozen=True, eq=False)
+class Portal:
+    """A pose in the airspace with room to turn, and the line that leads to it from outside."""
+
+    line: Points
+    pose: Pose
+
+
+@dataclass(frozen=True, eq=False)
+class Terminal:
+    """The entry or the exit of a path. An exit's portals are flown backwards."""
+
+    point: Points  # in the airspace, near which the path should begin or end
+    portals: Sequence[Portal]
+
+    @classmethod
+    def along(cls, line: Points) -> "Terminal":
+        """At the end of a line, which may be one point, for a vehicle that turns on the spot."""
+        return cls(line[-1], [Portal(line, Pose.at(line[-1], 0.0))])
+
+
+def entry_of(line: Points) -> Pose:
+    (x, y), (x1, y1) = line[:2].tolist()
+    return Pose(x, y, atan2(y1 - y, x1 - x))
+
+
+def exit_of(line: Points) -> Pose:
+    return entry_of(line[::-1]).turned()

@@ -1,0 +1,114 @@
+"""Where a fixed wing can turn, and its routes between two poses there."""
+
+import heapq
+from math import dist, pi
+
+import numpy as np
+import shapely
+
+from ...airspace.router import Router
+from ...geometry.arrays import Floats, Mask, Points
+from ...geometry.corners import setbacks_m
+from ...geometry.dubins import Pose, centre, cut_corners, manoeuvres
+from ...geometry.lines import headings, left_of, length, simplify, unit
+from ...progress import Progress
+
+CORNER_STEPS = (pi / 2, pi / 6)  # few waypoints where there is room; else close to the arc
+ROOM_OF_RADIUS = 1.06  # corners of 30° stand 3.5% outside their circle
+LOOK_AHEAD = 4  # stages of a guided route that one manoeuvre may span
+
+
+class TurningRoom:
+    """`circles` routes the centre of a turning circle through the airspace."""
+
+    def __init__(
+        self, router: Router, circles: Router, radius_m: float, progress: Progress
+    ) -> None:
+        self.radius_m = radius_m
+        self.router, self.circles, self._progress = router, circles, progress
+        self._directs: dict[tuple[Pose, Pose], Points | None] = {}
+
+    def can_circle(self, points: Points, heading: Floats) -> Mask:
+        """Which poses have room for a full turn, so that they are no dead end."""
+        across = self.radius_m * left_of(unit(heading))
+        return self.circles.holds(points + across) | self.circles.holds(points - across)
+
+    def clear_corners(self, line: Points) -> Mask:
+        """Which corners have the whole of their rounding inside the airspace."""
+        setback_m, course = setbacks_m(line, self.radius_m)[1:-1, None], unit(headings(line))
+        corner = line[1:-1]
+        cut = [corner - setback_m * course[:-1], corner, corner + setback_m * course[1:]]
+        return self.router.contain(shapely.polygons(np.stack(cut, axis=1)))
+
+    def least_m(self, start: Pose, end: Pose) -> float:
+        """The shortest route between two poses, if nothing were in it."""
+        return manoeuvres(start, end, self.radius_m)[0][0]
+
+    def direct(self, start: Pose, end: Pose) -> Points | None:
+        """The shortest single manoeuvre that stays in the airspace."""
+        if (start, end) not in self._directs:
+            self._progress.check()
+            self._directs[start, end] = self._direct(start, end)
+        return self._directs[start, end]
+
+    def _direct(self, start: Pose, end: Pose) -> Points | None:
+        for _, route in manoeuvres(start, end, self.radius_m)[:4]:
+            for step in CORNER_STEPS:
+                line, corners = cut_corners(start, end, route, self.radius_m, step)
+                if self.router.admits(line) and (
+                    not corners or self.router.contain(shapely.polygons(corners)).all()
+                ):
+                    return line
+                if (
+                    step == CORNER_STEPS[0]
+                    and not self.router.holds(np.reshape([c[::2] for c in corners], (-1, 2))).all()
+                ):
+                    break  # the arcs themselves are outside, so finer corners cannot help
+        return None
+
+    def route(self, start: Pose, end: Pose) -> Points | None:
+        line = self.direct(start, end)
+        if line is not None and length(line) < 1.3 * self.least_m(start, end) + self.radius_m:
+            return line
+        found = [route for route in (line, self._guided(start, end)) if route is not None]
+        return min(found, key=length, default=None)
+
+    def _guided(self, start: Pose, end: Pose) -> Points | None:
+        """A* over poses along the way that a turning circle would slide."""
+        stages = [[start], *self._stages(start, end), [end]]
+        queue = [(0.0, 0.0, 0, start, 0, start)]
+        reached: dict[tuple[int, Pose], Points] = {}
+        while queue:
+            _, _, stage, pose, from_stage, from_pose = heapq.heappop(queue)
+            if (stage, pose) in reached:
+                continue
+            line: Points | None = np.array([start[:2]])
+            if stage:
+                if (line := self.direct(from_pose, pose)) is None:
+                    continue
+                line = np.vstack([reached[from_stage, from_pose][:-1], line])
+            if stage == len(stages) - 1:
+                return line
+            reached[stage, pose] = np.asarray(line)
+            flown_m = length(reached[stage, pose])
+            for later in range(stage + 1, min(stage + 1 + LOOK_AHEAD, len(stages))):
+                for other in stages[later]:
+                    least_m = flown_m + self.least_m(pose, other)
+                    hope_m = least_m + 1.2 * dist(other[:2], end[:2])
+                    heapq.heappush(queue, (hope_m, least_m, later, other, stage, pose))
+        return None
+
+    def _stages(self, start: Pose, end: Pose) -> list[list[Pose]]:
+        """Poses on the circle's route and on its two rims. Along one rim a route always exists."""
+        ends = []
+        for pose in (start, end):
+            centres = np.array([centre(pose, side, self.radius_m) for side in (1, -1)])
+            ends.append(self.circles.nearest(centres[[np.argmax(self.circles.holds(centres))]])[0])
+        guide = simplify(self.circles.route(*ends), self.radius_m / 100)
+        stages = []
+        for first, last, heading in zip(guide, guide[1:], headings(guide), strict=False):
+            across = self.radius_m * left_of(unit(heading))
+            count = 3 if dist(first, last) > 4 * self.radius_m else 1
+            for at in np.linspace(first, last, 3)[1 - count // 2 : 2 + count // 2]:
+                stages.append([Pose.at(at + k * across, heading) for k in (-1, 0, 1)])
+        return stages

@@ -1,0 +1,70 @@
+"""What a pattern asks of a UAV, whichever way it turns."""
+
+from abc import ABC, abstractmethod
+
+from shapely import Geometry
+
+from ...airspace.router import Router
+from ...fleet.performance import Performance
+from ...geometry.arrays import Floats, Points
+from ...geometry.dubins import Pose
+from ...trajectory.sortie import Circuit
+from .terminal import Terminal
+
+SEAM_OF_SWATH = 0.002  # passes overlap by this much, so that no sliver opens between them
+# A longer link than this crosses water that is seen already, so the sensor is off along it.
+LINK_SWATHS, LINK_RADII = 5, 8
+
+
+class Vehicle(ABC):
+    """A UAV in one body of airspace."""
+
+    def __init__(self, performance: Performance, router: Router) -> None:
+        uav, overlap = performance.uav, performance.options.overlap_pct / 100
+        self.performance, self.router, self.sensor = performance, router, uav.sensor
+        self.swath_m, self.turn_radius_m = uav.swath_m, uav.turn_radius_m
+        self.spacing_m = uav.swath_m * (1 - max(overlap, SEAM_OF_SWATH))  # between two passes
+        self.link_m = LINK_SWATHS * uav.swath_m + LINK_RADII * uav.turn_radius_m
+
+    @property
+    def is_nimble(self) -> bool:
+        """Whether it can turn on the spot, and sees what is right below it."""
+        return not self.turn_radius_m and not self.sensor.is_tilted
+
+    @property
+    def basin(self) -> Geometry | None:
+        """Where the centre of its turning circle may be. None if it needs no room to turn."""
+        return None
+
+    @property
+    def roaming_space(self) -> Geometry | None:
+        """All that its turning circle can sweep. None likewise."""
+        return None
+
+    def circuit(self, way_home: Points) -> Circuit | None:
+        """Its way down after this closing transit, where that is not the usual one."""
+        return None
+
+    def route_to(self, pose: Pose, exit: Terminal) -> Points | None:
+        route = self.route_from(exit, pose.turned())
+        return None if route is None else route[::-1]
+
+    @abstractmethod
+    def route_from(self, entry: Terminal, pose: Pose) -> Points | None:
+        """Through one of the entry's portals to a pose, if there is such a route."""
+
+    @abstractmethod
+    def fit(self, line: Points) -> list[Points]:
+        """Passes that can be flown, as close to a wished line as the airspace allows."""
+
+    @abstractmethod
+    def link(self, start: Pose, end: Pose) -> Points | None:
+        """A route between two passes, if there is one."""
+
+    @abstractmethod
+    def link_cost_m(self, start: Pose, end: Pose) -> float:
+        """That route's flying time, turns included, as metres of straight flight."""
+
+    @abstractmethod
+    def pauses_m(self, line: Points, step_m: float) -> Floats:
+        """Distances along a line, about a step apart, where it may be left and taken up again."""

@@ -1,0 +1,1 @@
+"""What was flown: telemetry and logs, as tracks and last positions."""
