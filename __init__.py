@@ -7,4 +7,4 @@ def classFactory(iface: Any) -> Any:
     """Give QGIS the plugin. Imported late, so that `core` works without QGIS."""
     from .plugin import CoastCoverPlugin
 
-    return CoastCoverPlugin()
+    return CoastCoverPlugin(iface)

@@ -1,6 +1,5 @@
 """What every algorithm shares: identity, progress, and errors without tracebacks."""
 
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -12,24 +11,11 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ..core.errors import CoastCoverError
-from ..core.missions.staging import Staging
-from ..core.progress import Progress
-from . import last_plan
-from .packages import package_advice
-from .parameters import refusal
-
-
-@dataclass(frozen=True)
-class Run:
-    """One execution of an algorithm."""
-
-    algorithm: QgsProcessingAlgorithm
-    parameters: dict[str, Any]
-    context: QgsProcessingContext
-    feedback: QgsProcessingFeedback
-    progress: Progress
-    staging: Staging = field(default_factory=Staging)  # the files that it is writing
+from ..core import CoastCoverError, Progress
+from .parameters import last_plan
+from .parameters.definitions import refusal
+from .parameters.packages import package_advice, require_packages
+from .parameters.run import Run
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -96,6 +82,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
         run = Run(self, dict(parameters), context, feedback, Progress(feedback))
         try:
+            require_packages()
             check_destinations(run)
             results = self.execute(run)
             run.staging.commit()

@@ -5,14 +5,14 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFolderDestination
 
-from ..core.errors import InputError
-from ..core.missions.formats import FORMATS
-from ..core.missions.options import AUTOPILOTS, DJI_MODELS, ExportOptions
-from .base import Algorithm, Run
-from .last_plan import open_with_last_plan
-from .mission_settings import MISSION_SETTINGS, add_paths
-from .parameters import add_parameter
-from .setting import Setting, add_settings, read_settings
+from ..core import AUTOPILOTS, DJI_MODELS, FORMATS, ExportOptions, InputError
+from .base import Algorithm
+from .parameters.definitions import add_parameter
+from .parameters.inputs import add_paths
+from .parameters.last_plan import open_with_last_plan
+from .parameters.mission_settings import MISSION_SETTINGS
+from .parameters.run import Run
+from .parameters.setting import Setting, add_settings, read_settings
 
 SETTINGS = (
     Setting(
@@ -57,8 +57,8 @@ class Export(Algorithm):
         open_with_last_plan(self)
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..core.missions.export import export
-        from .layers.missions import read_missions
+        from ..core import export
+        from .read.flights.missions import read_missions
 
         options = read_settings(run, ExportOptions, SETTINGS)
         folder = self.parameterAsString(run.parameters, "OUTPUT", run.context)

@@ -4,20 +4,10 @@ from typing import Any
 
 from qgis.core import Qgis, QgsProcessingParameterFeatureSource
 
-from .base import Algorithm, Run
-from .layers.fleet_fields import FIELDS
-from .layers.fleet_form import fleet_form
-from .layers.output import REAL, TEXT, WHOLE, Output
-from .parameters import add_parameter
-
-FLEET = Output(
-    "OUTPUT",
-    "Fleet",
-    "One point per UAV, with every fleet field.",
-    Qgis.WkbType.Point,
-    {name: WHOLE if f.whole else REAL if f.limits else TEXT for name, f in FIELDS.items()},
-    fleet_form,
-)
+from .base import Algorithm
+from .parameters.definitions import add_parameter
+from .parameters.fleet_outputs import FLEET
+from .parameters.run import Run
 
 
 class Fleet(Algorithm):
@@ -40,10 +30,10 @@ class Fleet(Algorithm):
         self.addParameter(FLEET.parameter(optional=False))
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from .layers.fleet_layer import read_starts
-        from .layers.fleet_values import stated_values
-        from .layers.frame import WGS84, Frame
-        from .layers.source import open_source
+        from .read.fleet.uavs import read_starts
+        from .read.fleet.values import stated_values
+        from .read.layer.frame import WGS84, Frame
+        from .read.layer.source import open_source
         from .write.sinks import Sinks
 
         if source := open_source(run, "FLEET"):

@@ -4,22 +4,11 @@ from typing import Any
 
 from qgis.core import Qgis, QgsProcessingParameterNumber
 
-from .base import Algorithm, Run
-from .layers import inputs, styles
-from .layers.output import REAL, TEXT, Output
-from .parameters import add_parameter
-
-FIGURES = ("altitude_m", "swath_m", "cell_side_m", "speed_ms", "sample_hz")
-FOOTPRINTS = Output(
-    "OUTPUT",
-    "Footprints",
-    "Three polygons per UAV, told apart by `part`: the footprint, the swath's circle in it, "
-    "and the largest cell in that.",
-    Qgis.WkbType.Polygon,
-    {"uav": TEXT, "part": TEXT}
-    | dict.fromkeys((*FIGURES, "top_speed_ms", "ahead_m", "right_m", "area_m2"), REAL),
-    styles.zones,
-)
+from .base import Algorithm
+from .parameters import inputs
+from .parameters.definitions import add_parameter
+from .parameters.fleet_outputs import FOOTPRINT_FIGURES, FOOTPRINTS
+from .parameters.run import Run
 
 
 class Footprint(Algorithm):
@@ -43,14 +32,14 @@ class Footprint(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         pass
-        from .layers.fleet_layer import read_lone_fleet
+        from .read.fleet.uavs import read_lone_fleet
         from .write.sinks import Sinks
 
         frame, fleet, crs = read_lone_fleet(run)
         heading_deg = self.parameterAsDouble(run.parameters, "HEADING", run.context)
         shapes, rows = [], []
         for uav in fleet:
-            figures = {name: getattr(uav, name) for name in FIGURES}
+            figures = {name: getattr(uav, name) for name in FOOTPRINT_FIGURES}
             figures |= {"uav": uav.name, "top_speed_ms": uav.sensor.top_speed_ms}
             figures |= {"ahead_m": uav.look_m[0], "right_m": uav.look_m[1]}
             for part, shape in uav.sensor.drawing(uav.start, heading_deg).items():

@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from .base import Algorithm, Run
-from .layers import plan_outputs
-from .layers.plan_outputs import CELLS, DIVISION_FIGURES, MESH, ZONES
-from .layers.step_inputs import add_step_inputs
-from .options import ALL_SETTINGS, REGION_SETTINGS, read_options
-from .setting import add_settings
+from .base import Algorithm
+from .parameters import plan_outputs
+from .parameters.inputs import add_step_inputs
+from .parameters.plan_outputs import CELLS, DIVISION_FIGURES, MESH, ZONES
+from .parameters.plan_settings import ALL_SETTINGS, REGION_SETTINGS, read_options
+from .parameters.run import Run
+from .parameters.setting import add_settings
 
 
 class Partition(Algorithm):
@@ -29,12 +30,14 @@ class Partition(Algorithm):
         plan_outputs.add_figures(self, DIVISION_FIGURES)
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..core.planner import divide
-        from .layers.plan_writer import WRITING, write_division
-        from .layers.step_layers import read_access, read_mesh
+        from ..core import divide
+        from .read.steps import read_access, read_mesh
+        from .write.plan import WRITING, write_division
+        from .write.sinks import Sinks
 
         options = read_options(run)
-        sinks, access = read_access(run, options)
-        mesh = read_mesh(run, sinks.frame, access)
+        frame, access = read_access(run, options)
+        sinks = Sinks.like(run, frame, "REGION")
+        mesh = read_mesh(run, frame, access)
         division = divide(access, mesh, options, run.progress.step("Dividing", 0.2, WRITING))
         return write_division(sinks, division, options)

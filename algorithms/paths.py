@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from .base import Algorithm, Run
-from .layers import plan_outputs
-from .layers.plan_outputs import ZONES
-from .layers.step_inputs import add_step_inputs
-from .options import FLIGHT_SETTINGS, MESH_SETTINGS, PATH_SETTINGS, read_options
-from .setting import add_settings
+from .base import Algorithm
+from .parameters import plan_outputs
+from .parameters.inputs import add_step_inputs
+from .parameters.plan_outputs import ZONES
+from .parameters.plan_settings import FLIGHT_SETTINGS, MESH_SETTINGS, PATH_SETTINGS, read_options
+from .parameters.run import Run
+from .parameters.setting import add_settings
 
 
 class Paths(Algorithm):
@@ -27,12 +28,14 @@ class Paths(Algorithm):
         plan_outputs.add_flight_outputs(self)
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..core.planner import fly
-        from .layers.plan_writer import WRITING, write_flights
-        from .layers.step_layers import read_access, read_zones, region_settings
+        from ..core import fly
+        from .read.steps import read_access, read_zones, region_settings
+        from .write.plan import WRITING, write_flights
+        from .write.sinks import Sinks
 
         options = region_settings(run, read_options(run))
-        sinks, access = read_access(run, options)
-        zones = read_zones(run, sinks.frame, access.fleet)
+        frame, access = read_access(run, options)
+        sinks = Sinks.like(run, frame, "REGION")
+        zones = read_zones(run, frame, access.fleet)
         flights = fly(access, zones, options, run.progress.step("Routing", 0.1, WRITING))
         return write_flights(sinks, access, zones, flights, options)

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from .base import Algorithm, Run
-from .layers import inputs, plan_outputs
-from .layers.plan_outputs import CELLS, DIVISION_FIGURES, ZONES
-from .options import ALL_SETTINGS, read_options
-from .setting import add_settings
+from .base import Algorithm
+from .parameters import inputs, plan_outputs
+from .parameters.plan_outputs import CELLS, DIVISION_FIGURES, ZONES
+from .parameters.plan_settings import ALL_SETTINGS, read_options
+from .parameters.run import Run
+from .parameters.setting import add_settings
 
 
 class Plan(Algorithm):
@@ -32,16 +33,15 @@ class Plan(Algorithm):
         plan_outputs.add_figures(self, DIVISION_FIGURES)
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..core.planner import plan
-        from .layers.plan_writer import WRITING, write_plan
-        from .layers.site import read_job
-        from .layers.source import require_source
+        from ..core import plan
+        from .read.site.area import read_job
+        from .write.plan import WRITING, write_plan
         from .write.sinks import Sinks
 
         options = read_options(run)
         frame, site, fleet = read_job(run, options)
         if not run.parameters.get("LAND"):
             run.feedback.pushInfo("No land layer was given, so all of the area is taken for water.")
-        sinks = Sinks(run, frame, require_source(run, "AREA").crs)
+        sinks = Sinks.like(run, frame, "AREA")
         planned = plan(site, fleet, options, run.progress.step("", 0.02, WRITING))
         return write_plan(sinks, planned)

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from .base import Algorithm, Run
-from .layers import inputs
-from .layers.plan_outputs import REGION
-from .options import REGION_SETTINGS, read_options
-from .setting import add_settings
+from .base import Algorithm
+from .parameters import inputs
+from .parameters.plan_outputs import REGION
+from .parameters.plan_settings import REGION_SETTINGS, read_options
+from .parameters.run import Run
+from .parameters.setting import add_settings
 
 
 class Region(Algorithm):
@@ -25,21 +26,18 @@ class Region(Algorithm):
         self.addParameter(REGION.parameter(optional=False))
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..core.airspace.region import Site, build_region
-        from ..core.geometry.polygons import offset
-        from ..core.sizes import MAX_START_DISTANCE_M
-        from .layers.no_fly import read_no_fly
-        from .layers.site import choose_frame, read_site
-        from .layers.source import require_source
-        from .layers.step_layers import write_region
+        from ..core import Site, build_region, offset, sizes
+        from .read.site.area import choose_frame, read_site
+        from .read.site.no_fly import read_no_fly
+        from .write.plan import write_region
         from .write.sinks import Sinks
 
         options, frame = read_options(run), choose_frame(run)
         site = read_site(run, frame, options)
         # The starts are not known yet, so keep each zone that could lie on the way from one.
-        reach = offset(site.area.envelope, options.margin_m + MAX_START_DISTANCE_M)
+        reach = offset(site.area.envelope, options.margin_m + sizes.MAX_START_DISTANCE_M)
         site = Site(site.area, site.land, *read_no_fly(run, frame, reach))
         run.progress.report(0.4)
-        sinks = Sinks(run, frame, require_source(run, "AREA").crs)
+        sinks = Sinks.like(run, frame, "AREA")
         write_region(sinks, build_region(site, options), options)
         return sinks.results

@@ -4,14 +4,15 @@ from typing import Any
 
 from qgis.core import Qgis, QgsProcessingParameterFeatureSource
 
-from .base import Algorithm, Run
-from .last_plan import open_with_last_plan
-from .layers import inputs, plan_outputs
-from .layers.flown_inputs import add_flown
-from .layers.plan_outputs import DIVISION_FIGURES, ZONES
-from .options import ALL_SETTINGS, read_options
-from .parameters import add_parameter
-from .setting import add_settings
+from .base import Algorithm
+from .parameters import inputs, plan_outputs
+from .parameters.definitions import add_parameter
+from .parameters.inputs import add_flown
+from .parameters.last_plan import open_with_last_plan
+from .parameters.plan_outputs import DIVISION_FIGURES, ZONES
+from .parameters.plan_settings import ALL_SETTINGS, read_options
+from .parameters.run import Run
+from .parameters.setting import add_settings
 
 
 class Replan(Algorithm):
@@ -49,14 +50,13 @@ class Replan(Algorithm):
         open_with_last_plan(self)
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..core.checks.coverage import water_seen
-        from ..core.planner import replan
-        from .layers.flown_layer import read_flown
-        from .layers.plan_writer import WRITING, write_plan
-        from .layers.positions_layer import with_positions
-        from .layers.site import read_job, read_site
-        from .layers.source import require_source
-        from .read.carried import carry_on
+        from ..core import replan, water_seen
+        from .read.fleet.positions import with_positions
+        from .read.flights.carried import carry_on
+        from .read.flights.flown import read_flown
+        from .read.layer.source import require_source
+        from .read.site.area import read_job, read_site
+        from .write.plan import WRITING, write_plan
         from .write.sinks import Sinks
 
         carry_on(run, require_source(run, "TRACKS"))
@@ -68,4 +68,4 @@ class Replan(Algorithm):
         seen = water_seen(flown, run.progress.step("Measuring the tracks", 0.02, 0.2))
         progress = run.progress.step("", 0.2, WRITING)
         planned = replan(site, fleet, site.area - seen, options, progress)
-        return write_plan(Sinks(run, frame, require_source(run, "AREA").crs), planned)
+        return write_plan(Sinks.like(run, frame, "AREA"), planned)

@@ -15,17 +15,16 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..core.missions.options import TrackOptions
-from ..core.progress import Progress
-from .base import Algorithm, Run
-from .last_plan import open_with_last_plan
-from .layers.live import LiveTracks
-from .layers.paths_output import TRACKS
-from .parameters import add_parameter
-from .setting import Setting, add_settings, read_settings
+from ..core import Progress, TrackOptions
+from .base import Algorithm
+from .parameters.definitions import add_parameter
+from .parameters.last_plan import open_with_last_plan
+from .parameters.paths_output import TRACKS
+from .parameters.run import Run
+from .parameters.setting import Setting, add_settings, read_settings
 
 if TYPE_CHECKING:
-    from ..core.recordings.recorder import Recorder
+    from ..core import Recorder
 
 SETTINGS = (
     Setting(
@@ -37,12 +36,12 @@ SETTINGS = (
     Setting(
         "DURATION", "duration_s", "Stop after (s; 0: no limit)",
         "The longest time to listen. Cancel stops it too, and keeps what was recorded.",
-        limits=(0, 604_800), advanced=False, holder=TrackOptions,
+        between=(0, 604_800), advanced=False, holder=TrackOptions,
     ),
     Setting(
         "TIMEOUT", "timeout_s", "Wait for a first heartbeat (s)",
         "If no vehicle is heard in this time, the run fails.",
-        limits=(1, 86_400), holder=TrackOptions,
+        between=(1, 86_400), holder=TrackOptions,
     ),
 )  # fmt: skip
 
@@ -90,6 +89,8 @@ class Track(Algorithm):
         feedback: QgsProcessingFeedback,
     ) -> bool:
         """Runs on the main thread, which alone may touch the map."""
+        from .write.live import LiveTracks
+
         self._heard: SimpleQueue[Recorder | None] = SimpleQueue()
         self._live = None
         if not self.parameterAsFile(parameters, "LOG", context):
@@ -110,11 +111,11 @@ class Track(Algorithm):
         return {}
 
     def _record(self, run: Run) -> dict[str, Any]:
-        from ..core.recordings.recorder import Recorders
-        from .layers.paths_layer import read_sorties
-        from .layers.site import choose_frame
-        from .layers.source import open_source
-        from .layers.tracks_layer import write_tracks
+        from ..core import Recorders
+        from .read.flights.paths import read_sorties
+        from .read.layer.source import open_source
+        from .read.site.area import choose_frame
+        from .write.tracks import write_tracks
 
         options = read_settings(run, TrackOptions, SETTINGS)
         paths = open_source(run, "PATHS")

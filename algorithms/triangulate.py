@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from .base import Algorithm, Run
-from .layers.plan_outputs import MESH
-from .layers.step_inputs import add_step_inputs
-from .options import MESH_SETTINGS, read_options
-from .setting import add_settings
+from .base import Algorithm
+from .parameters.inputs import add_step_inputs
+from .parameters.plan_outputs import MESH
+from .parameters.plan_settings import MESH_SETTINGS, read_options
+from .parameters.run import Run
+from .parameters.setting import add_settings
 
 
 class Triangulate(Algorithm):
@@ -25,11 +26,13 @@ class Triangulate(Algorithm):
         self.addParameter(MESH.parameter(optional=False))
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..core.division import triangulate
-        from .layers.step_layers import read_access
+        from ..core import triangulate
+        from .read.steps import read_access
+        from .write.sinks import Sinks
 
         options = read_options(run)
-        sinks, access = read_access(run, options)
+        frame, access = read_access(run, options)
+        sinks = Sinks.like(run, frame, "REGION")
         mesh = triangulate(access, options, run.progress.step("Triangulating", 0.1, 0.7))
         sinks.write(MESH, mesh.polygons, ({"area_m2": area_m2} for area_m2 in mesh.areas_m2))
         return sinks.results

@@ -5,21 +5,21 @@ from typing import Any
 
 from qgis.core import Qgis, QgsProcessingOutputNumber, QgsProcessingParameterString
 
-from ..core.errors import CoastCoverError
-from ..core.missions.options import AUTOPILOTS, DETECT, UploadOptions
-from ..core.progress import Progress
-from .base import Algorithm, Run
-from .last_plan import open_with_last_plan
-from .layers.output import TEXT, WHOLE, Output
-from .mission_settings import MISSION_SETTINGS, add_paths
-from .parameters import add_parameter
-from .setting import Setting, add_settings, read_settings
+from ..core import AUTOPILOTS, DETECT, CoastCoverError, Progress, UploadOptions
+from .base import Algorithm
+from .parameters.definitions import add_parameter
+from .parameters.inputs import add_paths
+from .parameters.last_plan import open_with_last_plan
+from .parameters.mission_settings import MISSION_SETTINGS
+from .parameters.output import TEXT, WHOLE, Output
+from .parameters.run import Run
+from .parameters.setting import Setting, add_settings, read_settings
 
 SETTINGS = (
     Setting(
         "SORTIE", "sortie", "Sortie",
         "A vehicle holds one mission at a time. Each UAV gets its sortie of this number.",
-        limits=(1, 100_000), advanced=False, holder=UploadOptions,
+        between=(1, 100_000), advanced=False, holder=UploadOptions,
     ),
     Setting(
         "AUTOPILOT", "autopilot", "Autopilot",
@@ -34,7 +34,7 @@ SETTINGS = (
     Setting(
         "TIMEOUT", "timeout_s", "Give up after (s without progress)",
         "How long to wait for a heartbeat, and for a transfer to move on.",
-        limits=(1, 600), holder=UploadOptions,
+        between=(1, 600), holder=UploadOptions,
     ),
 )  # fmt: skip
 
@@ -82,9 +82,9 @@ class Upload(Algorithm):
         open_with_last_plan(self)
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..core.missions.link.upload import UPLOADED, upload_fleet
-        from .layers.frame import WGS84
-        from .layers.missions import read_missions
+        from ..core import UPLOADED, upload_fleet
+        from .read.flights.missions import read_missions
+        from .read.layer.frame import WGS84
         from .write.sinks import Sinks
 
         options = read_settings(run, UploadOptions, SETTINGS)

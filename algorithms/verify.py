@@ -3,40 +3,22 @@
 from dataclasses import replace
 from typing import Any
 
-from qgis.core import Qgis
+from .base import Algorithm
+from .parameters import inputs, plan_outputs
+from .parameters.inputs import add_flown
+from .parameters.last_plan import open_with_last_plan
+from .parameters.plan_outputs import BREACHES, CONFLICTS, COVERAGE_FIGURES, GAPS, SEEN
+from .parameters.plan_settings import FLIGHT_SETTINGS, REGION_SETTINGS, read_options
+from .parameters.run import Run
+from .parameters.setting import add_settings
 
-from .base import Algorithm, Run
-from .last_plan import open_with_last_plan
-from .layers import inputs, plan_outputs, styles
-from .layers.flown_inputs import add_flown
-from .layers.output import REAL, TEXT, WHOLE, Output
-from .layers.plan_outputs import CONFLICTS, COVERAGE_FIGURES, GAPS
-from .options import FLIGHT_SETTINGS, REGION_SETTINGS, read_options
-from .setting import add_settings
-
-BREACHES = Output(
-    "BREACHES",
-    "Breaches",
-    "Each stretch that breaks a limit, with the line on which it begins.",
-    Qgis.WkbType.LineString,
-    {"uav": TEXT, "sortie": WHOLE, "line": TEXT, "reason": TEXT, "length_m": REAL},
-    styles.alerts,
-)
-SEEN = Output(
-    "SEEN",
-    "Water seen",
-    "The water that the cameras saw.",
-    Qgis.WkbType.MultiPolygon,
-    {"area_m2": REAL},
-    styles.seen,
-)
 BREACH_FIGURES = {
     "BREACH_COUNT": "Breaches",
     "BREACH_M": "Length of all breaches (m)",
     "CONFLICT_COUNT": "Conflicts",
 }
 NOT_CHECKED = ("BATTERY_CHANGE", "MAX_ITEMS", "MAX_DELAY")
-LIMITS = tuple(replace(s, advanced=True) for s in FLIGHT_SETTINGS if s.name not in NOT_CHECKED)
+CHECKED = tuple(replace(s, advanced=True) for s in FLIGHT_SETTINGS if s.name not in NOT_CHECKED)
 
 
 class Verify(Algorithm):
@@ -56,25 +38,23 @@ class Verify(Algorithm):
         add_flown(self, "PATHS", "Paths or tracks")
         inputs.add_site(self)
         inputs.add_fleet(self, optional=True)
-        add_settings(self, (*REGION_SETTINGS, *LIMITS))
+        add_settings(self, (*REGION_SETTINGS, *CHECKED))
         plan_outputs.add_layers(self, (GAPS, BREACHES, SEEN, CONFLICTS))
         plan_outputs.add_figures(self, COVERAGE_FIGURES | BREACH_FIGURES)
         open_with_last_plan(self)
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..core.report.units import seen
-        from ..core.trajectory.timing import with_settings
-        from ..core.verification import homes_of, verify
-        from .layers.fleet_layer import read_fleet
-        from .layers.flown_layer import beginning_of, read_flown
-        from .layers.plan_writer import write_conflicts, write_gaps
-        from .layers.site import choose_frame, read_site
-        from .layers.source import require_source
-        from .read.carried import carry_on
+        from ..core import homes_of, percent_seen, verify, with_settings
+        from .read.fleet.uavs import read_fleet
+        from .read.flights.carried import carry_on
+        from .read.flights.flown import beginning_of, read_flown
+        from .read.layer.source import require_source
+        from .read.site.area import choose_frame, read_site
+        from .write.plan import write_conflicts, write_gaps
         from .write.sinks import Sinks
 
         paths = require_source(run, "PATHS")
-        carry_on(run, paths, always=[setting.name for setting in LIMITS])
+        carry_on(run, paths, always=[setting.name for setting in CHECKED])
         options, frame = read_options(run), choose_frame(run)
         if "RESERVE" not in run.parameters:  # nobody has said how much was to be left
             options = replace(options, reserve_pct=0.0)
@@ -82,12 +62,12 @@ class Verify(Algorithm):
         fleet = read_fleet(run, frame, site.area)
         lone = fleet[0] if len(fleet) == 1 else None
         sorties = read_flown(run, "PATHS", frame, site.area, fleet, lone)
-        sorties = with_settings(sorties, {s.field: getattr(options, s.field) for s in LIMITS})
+        sorties = with_settings(sorties, {s.field: getattr(options, s.field) for s in CHECKED})
         if homes := homes_of(sorties, fleet, site.area):
             site = read_site(run, frame, options, homes)  # now with what lies round the starts
         verdict = verify(site, sorties, fleet, options, run.progress.step("", 0.05, 0.9))
 
-        sinks = Sinks(run, frame, require_source(run, "AREA").crs)
+        sinks = Sinks.like(run, frame, "AREA")
         if sinks.wants(GAPS):
             write_gaps(sinks, verdict.gaps)
         if sinks.wants(SEEN):
@@ -104,7 +84,7 @@ class Verify(Algorithm):
         )
         sinks.write(BREACHES, [breach.shape for breach in verdict.breaches], rows)
         write_conflicts(sinks, verdict.conflicts, beginning_of(paths))
-        run.feedback.pushInfo(f"Seen: {seen(verdict.coverage_pct)} of the water.")
+        run.feedback.pushInfo(f"Seen: {percent_seen(verdict.coverage_pct)} of the water.")
         return sinks.results | {
             "COVERAGE_PCT": verdict.coverage_pct,
             "LENGTH_M": float(sum(sortie.length_m for sortie in sorties)),

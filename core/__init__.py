@@ -1,3 +1,110 @@
-"""The engine. It works in metres, in one local frame, and never imports qgis."""
+"""The engine, as a library. It works in metres, in one local frame, and never imports qgis.
 
-from . import aliases as aliases
+Each name below is loaded on first use, so that QGIS starts without numpy, and only the link to a
+vehicle needs pymavlink.
+"""
+
+import ast
+import inspect
+import sys
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from . import aliases
+
+if TYPE_CHECKING:
+    # A plan, and its single steps.
+    from .airspace.access import Access, find_access
+    from .airspace.no_fly import NoFlyZone
+    from .airspace.region import Region, Site, build_region
+    from .checks.breach import Breach
+    from .checks.coverage import water_seen
+    from .checks.gaps import Gap
+    from .checks.separation import Conflict
+    from .division import triangulate
+    from .errors import Cancelled, CoastCoverError, InputError, UnsafePathError
+    from .fleet import VEHICLES, Airborne, Aircraft, Fleet, LaunchState, Sensor, Uav
+    from .fleet.camera import Camera
+    from .fleet.fields import uav_from_fields
+    from .flight.flights import Flights
+    from .mesh import Mesh
+    from .options import Options
+    from .partition import PARTITIONS
+    from .partition.division import Division, ZoneCells, mesh_zones
+    from .paths import PATTERNS
+    from .planner import Plan, divide, fly, plan, replan
+    from .progress import Progress
+    from .trajectory.sortie import SURVEY, TRANSIT, Line, Sortie
+    from .verification import Verdict, verify
+
+    # isort: split
+    # Missions, recordings and the briefing.
+    from .missions.build import build_missions
+    from .missions.export import export
+    from .missions.formats import FORMATS
+    from .missions.link.upload import UPLOADED, upload_fleet
+    from .missions.mission import Mission
+    from .missions.options import (
+        AUTOPILOTS,
+        DETECT,
+        DJI_MODELS,
+        TRIGGERS,
+        ExportOptions,
+        MissionOptions,
+        TrackOptions,
+        UploadOptions,
+    )
+    from .missions.safety import Limits
+    from .recordings.last_position import last_position
+    from .recordings.recorder import Recorder, Recorders
+    from .recordings.recording import Recording
+    from .recordings.tracks import flown_sorties
+    from .report.briefing import Briefing
+    from .report.page import render_briefing
+
+    # isort: split
+    # For programs that read and write layers, as the plugin does.
+    from . import sizes
+    from .airspace.surroundings import SPARE_M, surroundings
+    from .checks.check import HOME_M
+    from .geometry.arrays import Floats, Indexes, Mask, Points, Shapes
+    from .geometry.coastline import land_from_coastline
+    from .geometry.grid import SEAM_M, canonical, merged, snap, snap_place, snap_points, welded
+    from .geometry.lines import leg_lengths, stations
+    from .geometry.polygons import (
+        LINES,
+        POINTS,
+        POLYGONS,
+        offset,
+        owned_singles,
+        parts,
+        singles,
+        thin_parts,
+    )
+    from .geometry.repair import dissolved, enclosed, make_valid, widened
+    from .missions.staging import Staging
+    from .recordings.last_position import LANDED_M
+    from .recordings.recording import GROUND_M
+    from .report.palette import GAP_RED, colour, in_natural_order
+    from .report.units import percent_seen
+    from .trajectory.sortie import DRAWN, PLANNED, RECORDED, Circuit
+    from .trajectory.timing import in_sequence, timed, with_settings
+    from .verification import homes_of
+else:
+    # The imports above are the one list of public names, for type checkers and for this.
+    _HOMES = {
+        alias.name: node.module
+        for node in ast.walk(ast.parse(inspect.getsource(sys.modules[__name__])))
+        if isinstance(node, ast.ImportFrom) and node.level and node.col_offset
+        for alias in node.names
+    }
+    __all__ = list(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        module = import_module(f".{_HOMES[name] or name}", __name__)
+        return getattr(module, name) if _HOMES[name] else module
+
+    def __dir__() -> list[str]:
+        return __all__

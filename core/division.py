@@ -16,7 +16,7 @@ from .geometry.grid import snap
 from .geometry.polygons import parts
 from .mesh import Mesh
 from .mesh.cells import mesh_cells
-from .options import Options
+from .options import DEFAULTS, Options
 from .partition import PARTITIONS
 from .partition.build import build_problem, distinct_starts
 from .partition.division import Division, ZoneCells, mesh_zones, unzoned
@@ -36,11 +36,15 @@ TRIAL_WAYPOINTS = 2000
 EVEN_FINISH = 0.01  # of its water: once no UAV should give up more, the trials end
 
 
-def triangulate(access: Access, options: Options, progress: Progress) -> Mesh:
+def triangulate(
+    access: Access, options: Options = DEFAULTS, progress: Progress | None = None
+) -> Mesh:
     """The first mesh: for the widest swath, but fine enough to meet the shares."""
     fine_m = (access.zonable.area / (CELLS_PER_UAV * len(access.fleet)) / (3**0.5 / 4)) ** 0.5
     side_m = min(max(uav.cell_side_m for uav in access.fleet), max(fine_m, 1.0))
-    return mesh_cells(access.zonable, side_m, options, progress, distinct_starts(access))
+    return mesh_cells(
+        access.zonable, side_m, options, progress or Progress(), distinct_starts(access)
+    )
 
 
 def divide_water(

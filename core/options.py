@@ -1,9 +1,12 @@
 """Every setting of a plan, with its default."""
 
+import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Generic, TypeVar, cast
+
+from .errors import InputError
 
 Method = TypeVar("Method")
 
@@ -41,8 +44,20 @@ class Options:
     max_delay_min: float = 15.0  # that separation may hold one launch
     ceiling_m: float = 120.0  # that separation may raise a transit to
 
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if isinstance(value, int | float) and not name.endswith("_deg"):
+                most = 99 if name in ("overlap_pct", "reserve_pct") else sys.float_info.max
+                if not 0 <= value <= most:
+                    below = ", and below 100" * (most < 100)
+                    raise InputError(f"{name} is {value}. Give a number of 0 or more{below}.")
+
 
 DEFAULTS = Options()
+
+
+class UnknownChoice(InputError, KeyError):
+    """A name that is in no table of methods."""
 
 
 class Choices(Mapping[str, Method], Generic[Method]):
@@ -56,6 +71,8 @@ class Choices(Mapping[str, Method], Generic[Method]):
         self._places = places
 
     def __getitem__(self, name: str) -> Method:
+        if name not in self._places:
+            raise UnknownChoice(f"There is no method “{name}”. Use one of {', '.join(self)}.")
         module, function = self._places[name].split(":")
         return cast("Method", getattr(import_module(f".{module}", self._package), function))
 

@@ -57,7 +57,7 @@ def plan(
 ) -> Plan:
     """Divide the water among the fleet, and route every UAV over its zone.
 
-    >>> planned = plan(Site(shapely.box(0, 0, 900, 600)), [Uav("a", (50, 50), 60)])
+    >>> planned = plan(Site(box(0, 0, 900, 600)), [Uav("a", (50, 50), 60)])
     >>> planned.flights.coverage_pct > 99
     True
     """

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,10 +15,10 @@ from .checks.breach import Breach
 from .checks.check import check
 from .checks.gaps import NOT_FLOWN, Gap, explained
 from .checks.separation import Conflict
-from .fleet import Fleet
+from .fleet import Fleet, Uav
 from .geometry.arrays import Indexes, Shapes
 from .geometry.polygons import collect, parts
-from .options import Options
+from .options import DEFAULTS, Options
 from .progress import Progress
 from .sizes import MAX_START_DISTANCE_M
 from .trajectory.sortie import DRAWN, Sortie
@@ -67,10 +67,21 @@ class Verdict:
 
 
 def verify(
-    site: Site, sorties: Sequence[Sortie], fleet: Fleet, options: Options, progress: Progress
+    site: Site,
+    sorties: Sequence[Sortie],
+    fleet: Iterable[Uav] = (),
+    options: Options = DEFAULTS,
+    progress: Progress | None = None,
 ) -> Verdict:
-    """What the sorties see, and which limits they break. The fleet may be empty."""
-    region, homes = build_region(site, options), homes_of(sorties, fleet, site.area)
+    """What the sorties see, and which limits they break. The fleet may be empty.
+
+    >>> sea = box(0, 0, 900, 600)
+    >>> sorties = plan(Site(sea), [Uav("a", (50, 50), 100)]).flights.sorties
+    >>> verify(Site(sea, no_fly=box(400, 0, 500, 600)), sorties).breaches[0].reason
+    'over a no-fly zone'
+    """
+    progress = progress or Progress()
+    region, homes = build_region(site, options), homes_of(sorties, tuple(fleet), site.area)
     findings = check(sorties, region.bounds, homes, options, progress.step("Checking", 0.1, 1))
     reasons = Counter(breach.reason for breach in findings.breaches)
     for reason, count in reasons.items():

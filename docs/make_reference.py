@@ -18,8 +18,8 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from coastcover.algorithms.layers.fleet_fields import SECTIONS
-from coastcover.algorithms.layers.output import Output
+from coastcover.algorithms.parameters.fleet_fields import SECTIONS
+from coastcover.algorithms.parameters.output import Output
 from coastcover.algorithms.provider import ALGORITHMS, Provider
 
 REFERENCE = Path(__file__).with_name("reference.md")

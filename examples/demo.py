@@ -24,9 +24,9 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtGui import QColor, QImage, QPainter
 
-from coastcover.algorithms.layers import plan_outputs
-from coastcover.algorithms.layers.loading import height_in_stack
-from coastcover.algorithms.layers.paths_output import PATHS
+from coastcover.algorithms.parameters import plan_outputs
+from coastcover.algorithms.parameters.paths_output import PATHS
+from coastcover.algorithms.write.loading import height_in_stack
 
 EXAMPLES = Path(__file__).parent
 INPUTS = {"AREA": "area", "LAND": "land", "NO_FLY": "nofly", "FLEET": "fleet"}

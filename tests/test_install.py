@@ -15,7 +15,7 @@ ROOT = Path(__file__).resolve().parents[1]
 EXAMPLE = ROOT / "examples/schoinousa"
 LAYERS = {"AREA": "area", "LAND": "land", "NO_FLY": "nofly", "FLEET": "fleet"}
 JOB = {name: EXAMPLE / f"{file}.geojson" for name, file in LAYERS.items()}
-HEAVY = {"numpy", "scipy", "shapely", "triangle", "pymavlink", "serial"}
+HEAVY = {"numpy", "scipy", "shapely", "triangle", "pymavlink", "serial", "networkx"}
 
 # What QGIS's plugin manager does on enabling, disabling and enabling again.
 RELOAD = """
@@ -76,17 +76,16 @@ def test_the_zip_meets_the_plugin_repositorys_rules(archive):
     metadata = configparser.ConfigParser()
     metadata.read_string(archive.read("coastcover/metadata.txt").decode())
     general = metadata["general"]
-    required = "name description about version qgisMinimumVersion author email repository tracker"
+    required = (
+        "name description about version qgisMinimumVersion author email repository tracker homepage"
+    )
     assert all(general[name] for name in required.split())
     assert {file.parts[0] for file in files} == {"coastcover"}
     for name in ("__init__.py", "LICENSE", "requirements.txt", general["icon"]):
         assert Path("coastcover", name) in files
     assert not [f for f in files if f.suffix == ".pyc" or f.name[0] == "." or "tests" in f.parts]
+    assert not [f for f in files if any(part in ("__pycache__", "__MACOSX") for part in f.parts)]
     assert Path(archive.filename).stat().st_size < 25e6
-
-
-def test_the_zip_plans_from_a_clean_profile(unzipped, qgis_process, tmp_path):
-    assert_plans(qgis_process, unzipped, tmp_path)
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this copy did not come from git")
@@ -108,16 +107,24 @@ def test_unloading_leaves_nothing_behind_and_reloading_brings_all_back(states):
     assert reloaded == loaded
 
 
-def test_without_triangle_and_pymavlink_only_what_needs_them_fails(
-    qgis_process, tmp_path, monkeypatch
+def test_the_zip_plans_and_exports_with_only_what_qgis_ships(
+    unzipped, qgis_process, tmp_path, monkeypatch
 ):
     hiding = tmp_path / "hiding"
     hiding.mkdir()
-    for name in ("triangle", "pymavlink"):
+    for name in ("triangle", "pymavlink", "serial", "networkx"):
         (hiding / f"{name}.py").write_text(f"raise ModuleNotFoundError(name='{name}')")
     monkeypatch.setenv("PYTHONPATH", str(hiding), prepend=os.pathsep)
-    assert qgis_process("footprint", FLEET=JOB["FLEET"], OUTPUT="seen.gpkg").returncode == 0
-    refused = qgis_process("plan", **JOB, PATHS="paths.gpkg")
-    assert refused.returncode != 0
-    assert "The Python package triangle is missing" in refused.stderr
+    assert_plans(qgis_process, unzipped, tmp_path)
+    assert qgis_process("export", unzipped, PATHS="paths.gpkg", OUTPUT="missions").returncode == 0
+    assert len(list(tmp_path.glob("missions/*.plan"))) == 3
+    refused = qgis_process("upload", unzipped, PATHS="paths.gpkg")
+    assert "The Python package pymavlink is missing" in refused.stderr
     assert "Traceback" not in refused.stdout + refused.stderr
+
+
+def test_bandit_finds_nothing_in_the_zip(unzipped):
+    command = [sys.executable, "-m", "bandit", "-q", "-r", "--ignore-nosec", "-f", "json", unzipped]
+    report = json.loads(subprocess.run(command, capture_output=True).stdout)
+    assert report["results"] == report["errors"] == []
+    assert report["metrics"]["_totals"]["loc"] > 10_000

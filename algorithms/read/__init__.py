@@ -1,1 +1,1 @@
-"""Layers in."""
+"""Layers in, as the engine's types and in its frame."""

@@ -1,1 +1,1 @@
-"""Layers out."""
+"""Layers, their styles and the report out."""

@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from qgis.core import (
     QgsDataSourceUri,
@@ -18,12 +17,9 @@ from qgis.core import (
     QgsVectorFileWriter,
 )
 
-from ...core.errors import InputError
-from ...core.missions.staging import Staging
-from ..parameters import layers_given
-
-if TYPE_CHECKING:
-    from ..base import Run
+from ...core import InputError, Staging
+from ..parameters.definitions import layers_given
+from ..parameters.run import Run
 
 PROVIDER = re.compile(r"[^:/\\]{3,}:|/vsi")  # memory:, postgres: and the like; C: is a drive
 SIDECARS = {
@@ -63,7 +59,7 @@ class Destination:
         return not _lower(self.files).isdisjoint(_lower(other.files))
 
 
-def destination_of(run: "Run", name: str) -> Destination | None:
+def destination_of(run: Run, name: str) -> Destination | None:
     """None for what is skipped, temporary, in a database, or appended to a layer."""
     value = run.parameters.get(name)
     if isinstance(value, QgsProcessingOutputLayerDefinition):
@@ -86,7 +82,7 @@ def destination_of(run: "Run", name: str) -> Destination | None:
     return Destination(name, Path(text).resolve(), table)
 
 
-def check_destinations(run: "Run") -> None:
+def check_destinations(run: Run) -> None:
     """Stop before the work, if an output cannot be written or would replace what it must not."""
     outputs = [
         destination
@@ -110,7 +106,7 @@ def check_destinations(run: "Run") -> None:
         _require_writable(output, run.algorithm.parameterDefinition(output.name))
 
 
-def _inputs(run: "Run") -> Iterator[Destination]:
+def _inputs(run: Run) -> Iterator[Destination]:
     algorithm, context = run.algorithm, run.context
     for definition in algorithm.parameterDefinitions():
         name, kind = definition.name(), definition.type()

@@ -21,15 +21,15 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDateTime
 
-from ...core.errors import InputError
-from ..base import Run
-from ..gdal_errors import gdal_failures
-from ..layers.frame import Frame
-from ..layers.loading import load_styled
-from ..layers.output import REAL, TEXT, TIME, WHOLE, Output
-from ..layers.source import FORMULA, SHEET_SUFFIXES
+from ...core import InputError
+from ..parameters.output import REAL, TEXT, TIME, WHOLE, Output
+from ..parameters.run import Run
+from ..read.layer.frame import Frame
+from ..read.layer.gdal_errors import gdal_failures
+from ..read.layer.source import FORMULA, SHEET_SUFFIXES, require_source
 from .destination import Destination, destination_of
 from .files import count_in, stage
+from .loading import load_styled
 
 Row = Mapping[str, Any]
 
@@ -60,6 +60,11 @@ class Sinks:
     frame: Frame
     fallback_crs: QgsCoordinateReferenceSystem
     results: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def like(cls, run: Run, frame: Frame, name: str) -> "Sinks":
+        """Without a project, its layers take the CRS of this input."""
+        return cls(run, frame, require_source(run, name).crs)
 
     def wants(self, output: Output) -> bool:
         """False if it was skipped, or never named. Ask first if its content takes time to make."""

@@ -8,9 +8,8 @@ from shapely import Geometry, MultiPolygon
 
 from ..errors import InputError
 from ..geometry.detail import grown
-from ..geometry.grid import GRID_M, snap
+from ..geometry.grid import GRID_M, as_polygons, snap
 from ..geometry.polygons import collect
-from ..geometry.repair import require_polygons
 from ..options import DEFAULTS, Options
 from .bounds import Bounds
 from .no_fly import NoFlyZone, named
@@ -30,7 +29,8 @@ class Site:
 
     def __post_init__(self) -> None:
         for name in ("area", "land", "no_fly"):
-            require_polygons(f"The site's {name}", getattr(self, name))
+            shape = as_polygons(f"The site's {name}", getattr(self, name), generous=name != "area")
+            object.__setattr__(self, name, shape)
 
     def bounds(self, options: Options) -> Bounds:
         return Bounds(

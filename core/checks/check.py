@@ -19,7 +19,7 @@ from .breach import Breach
 from .coverage import sighting
 from .separation import Conflict, find_conflicts
 
-HOME_M = 100.0  # a recording may begin this far from the start that the fleet states
+HOME_M = 100.0  # a recording may begin or end this far from the start that the fleet states
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 from shapely import Geometry, MultiPolygon
 
+from ..errors import InputError
 from .arrays import Points, Shapes
 from .polygons import collect, offset, parts, singles, thin_parts
 from .repair import dissolved, make_valid
@@ -64,3 +65,14 @@ def welded(shapes: Shapes) -> Geometry:
         return merged(shapes)
     closed = offset(offset(shapely.simplify(merged(shapes), SEAM_M / 5), SEAM_M), -SEAM_M)
     return snap(shapely.simplify(closed, SEAM_M))
+
+
+def as_polygons(title: str, shape: Geometry, generous: bool) -> Geometry:
+    """A shape that came from Python: itself if it is sound, or else repaired as a layer is."""
+    if not isinstance(shape, Geometry):
+        raise InputError(f"{title} is no shapely geometry. Join several with shapely.union_all.")
+    if not np.isfinite(shapely.get_coordinates(shape)).all():
+        raise InputError(f"{title} has a coordinate that is not a number. Redraw it.")
+    if shape.geom_type in ("Polygon", "MultiPolygon") and shape.is_valid:
+        return shape
+    return canonical(make_valid(shape, generous), generous)

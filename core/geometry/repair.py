@@ -4,11 +4,9 @@ import math
 
 import numpy as np
 import shapely
-from shapely import Geometry
 
-from ..errors import InputError
 from .arrays import Shapes
-from .polygons import LINES, collect, parts, singles, thin_parts
+from .polygons import LINES, collect, parts, singles
 
 CLOSED_OF_LENGTH = 0.02  # Google Earth snaps no path to its beginning
 QUARTER_SEGMENTS = 16
@@ -69,13 +67,3 @@ def _rebuilt(broken: shapely.Geometry, generous: bool) -> Shapes:
 def _winds_round(ring: shapely.LinearRing, point: shapely.Point) -> bool:
     bearings = np.arctan2(*(shapely.get_coordinates(ring) - point.coords[0]).T)
     return bool(abs(np.unwrap(bearings)[-1] - bearings[0]) > np.pi)
-
-
-def require_polygons(title: str, shape: Geometry) -> None:
-    """For shapes that come from Python. A point, a line or a fault would forbid nothing."""
-    if not isinstance(shape, Geometry):
-        raise InputError(f"{title} is no shapely geometry. Join several with shapely.union_all.")
-    if len(thin := thin_parts(shape)):
-        raise InputError(f"{title} holds a {thin[0].geom_type}. Give polygons only: buffer it.")
-    if not shape.is_valid:
-        raise InputError(f"{title} is not valid: {shapely.is_valid_reason(shape)}. Repair it.")

@@ -31,9 +31,10 @@ def build_missions(
     limits: Limits,
     options: MissionOptions,
     to_degrees: ToDegrees,
-    progress: Progress,
+    progress: Progress | None = None,
 ) -> list[Mission]:
     """One mission per sortie. Refuses them all if any is unsafe or cannot be flown."""
+    progress = progress or Progress()
     for sortie in sorties:
         _require_flyable(sortie)
     sorties = [landed(sortie, limits, options) for sortie in sorties]

@@ -23,10 +23,13 @@ SUPERSEDED = "superseded"
 
 
 def export(
-    missions: Sequence[Mission], folder: Path, options: ExportOptions, progress: Progress
+    missions: Sequence[Mission],
+    folder: Path,
+    options: ExportOptions,
+    progress: Progress | None = None,
 ) -> list[Path]:
     """Write every file or none, and move earlier files of the same sorties out of the way."""
-    code = _code(missions)
+    progress, code = progress or Progress(), _code(missions)
     stems = safe_names(mission.sortie.uav.name for mission in missions)
     contents: dict[str, bytes] = {}
     for index, mission in enumerate(missions):

@@ -15,6 +15,7 @@ from ..checks.breach import TOLERANCE_M, Breach
 from ..checks.check import check
 from ..checks.spans import spans_where
 from ..errors import UnsafePathError
+from ..geometry.grid import as_polygons
 from ..geometry.lines import stretch
 from ..options import Options
 from ..progress import Progress
@@ -35,6 +36,9 @@ class Limits:
     airspace: Geometry | None = None
     no_fly: Geometry = field(default_factory=shapely.MultiPolygon)
     no_fly_zones: tuple[NoFlyZone, ...] = ()  # the parts of `no_fly`, for their names
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "no_fly", as_polygons("no_fly", self.no_fly, generous=True))
 
     def bounds(self, clearance_m: float) -> Bounds:
         return Bounds(

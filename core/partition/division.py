@@ -16,7 +16,7 @@ from ..geometry.polygons import offset
 from ..mesh import Mesh
 from ..mesh.cells import mesh_cells
 from ..mesh.costs import border_costs, step_costs
-from ..options import Options
+from ..options import DEFAULTS, Options
 from ..progress import Progress
 from .problem import Zones
 
@@ -66,10 +66,13 @@ class ZoneCells:
 
 
 def mesh_zones(
-    access: Access, division: Division, options: Options, progress: Progress
+    access: Access,
+    division: Division,
+    options: Options = DEFAULTS,
+    progress: Progress | None = None,
 ) -> list[ZoneCells]:
     """Each zone meshed again for its own UAV's footprint, and then the unallocated water."""
-    cells = []
+    cells, progress = [], progress or Progress()
     parts = progress.split(len(access.fleet))
     for uav, zone, part in zip(access.fleet, division.zones, parts, strict=True):
         mesh = mesh_cells(zone, uav.cell_side_m, options, part)

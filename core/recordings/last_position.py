@@ -10,7 +10,7 @@ from ..geometry.grid import snap_place
 from ..progress import Progress
 from ..trajectory.sortie import Sortie
 
-AT_HOME_M = 15.0  # a landing, as satellites fix it, is this close to the start
+LANDED_M = 15.0  # a landing, as satellites fix it, is this close to the start
 
 
 def last_position(
@@ -21,7 +21,7 @@ def last_position(
         progress.warn(f"{uav.label} has no track and no position, so it begins at its start.")
         return None
     end = own[-1].points[-1]
-    if math.dist(end, uav.start) <= AT_HOME_M:
+    if math.dist(end, uav.start) <= LANDED_M:
         return None
     remaining_min = _remaining_min(uav, own)
     battery = "" if remaining_min is None else f", with {remaining_min:.0f} min of battery left"
@@ -38,7 +38,7 @@ def _remaining_min(uav: Uav, own: list[Sortie]) -> float | None:
     for sortie in reversed(own):
         flown_s = max(flown_s + sortie.duration_s, own[-1].landing_s - sortie.takeoff_s)
         earlier = sortie.uav.airborne
-        if earlier or math.dist(sortie.points[0], uav.start) <= AT_HOME_M:
+        if earlier or math.dist(sortie.points[0], uav.start) <= LANDED_M:
             charge_min = earlier.remaining_min if earlier else uav.endurance_min
             return None if charge_min is None else max(charge_min - flown_s / 60, 0.0)
     raise InputError(

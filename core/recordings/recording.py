@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..checks.check import HOME_M
 from ..checks.coverage import are_fixes, height_share
 from ..fleet import Uav
 from ..geometry.arrays import Floats, Mask, Points
@@ -14,7 +15,6 @@ from ..trajectory.sortie import DRAWN, RECORDED, SURVEY, TRANSIT, Line, Sortie
 FASTEST_MS = 100.0  # a leg faster than this is a false fix
 CLOCK_STEP_S = 1.0  # logs often keep whole seconds only
 GROUND_M = 3.0  # a height this close to the start's is the ground
-HOME_M = 100.0  # farther from the start, its height may be that of a flight
 STILL_M, STILL_S = 5.0, 5.0  # a receiver at rest wanders less than this, for this long
 
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from xml.etree.ElementTree import Element
 
 import numpy as np
 import shapely
@@ -14,7 +13,7 @@ from ..geometry.polygons import rings
 from ..trajectory.landing import Orbit
 from ..trajectory.sortie import SURVEY
 from .briefing import Briefing
-from .markup import tag
+from .markup import Element, tag
 from .palette import GAP_RED
 from .units import distance
 

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
-from xml.etree.ElementTree import Element, tostring
 
 import numpy as np
 import shapely
@@ -14,22 +13,22 @@ from ..geometry.arrays import Points
 from ..trajectory.sortie import SURVEY, Sortie
 from .briefing import Briefing
 from .chart import draw_map, legend
-from .markup import table, tag
+from .markup import Element, table, tag
 from .timeline import draw_timeline
-from .units import area, distance, elapsed, seen
+from .units import area, distance, elapsed, percent_seen
 
 LISTED_GAPS = 10
 LISTED_CONFLICTS = 50
 
 
-def render(briefing: Briefing) -> str:
+def render_briefing(briefing: Briefing) -> str:
     """The page. It has no script and loads nothing."""
     head = tag(
         "head",
         tag("meta", charset="utf-8"),
         tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
         tag("title", briefing.title),
-        tag("style", Path(__file__).with_name("page.css").read_text("utf-8")),
+        tag("style", Element(Path(__file__).with_name("page.css").read_text("utf-8"))),
     )
     largest = briefing.flights.gaps[:LISTED_GAPS]
     body = tag(
@@ -54,15 +53,15 @@ def render(briefing: Briefing) -> str:
         table(("Setting", "Value"), briefing.settings.items()),
     )
     page = tag("html", head, body, lang="en")
-    return f"<!doctype html>\n{tostring(page, encoding='unicode', method='html')}\n"
+    return f"<!doctype html>\n{page}\n"
 
 
 def _figures(briefing: Briefing) -> Element:
     flights = briefing.flights
     figures = {
         "Water": area(briefing.access.region.water.area),
-        "Seen": seen(flights.coverage_pct),
-        "Seen of what is in reach": seen(flights.coverage.reachable_pct),
+        "Seen": percent_seen(flights.coverage_pct),
+        "Seen of what is in reach": percent_seen(flights.coverage.reachable_pct),
         "Flown": distance(flights.length_m),
         "Last landing (h:min)": elapsed(flights.finish_s),
         "Sorties": str(len(flights.sorties)),
@@ -81,7 +80,7 @@ def _warnings(briefing: Briefing) -> Iterator[Element]:
 def _uavs(briefing: Briefing) -> Element:
     zoned_m2 = shapely.area(briefing.zones).sum() or 1.0
 
-    def row(uav: Uav, zone: shapely.Geometry) -> list[Element | str]:
+    def row(uav: Uav, zone: shapely.Geometry) -> list[str]:
         own = [sortie for sortie in briefing.flights.sorties if sortie.uav.name == uav.name]
         return [
             _name(briefing, uav.name),
@@ -100,7 +99,7 @@ def _uavs(briefing: Briefing) -> Element:
 
 
 def _sorties(briefing: Briefing) -> Element:
-    def row(sortie: Sortie) -> list[Element | str]:
+    def row(sortie: Sortie) -> list[str]:
         survey_m = sum(line.length_m for line in sortie.lines if line.kind == SURVEY)
         return [
             _name(briefing, sortie.uav.name),

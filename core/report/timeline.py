@@ -1,11 +1,10 @@
 """The report's timeline: who is in the air when."""
 
 from itertools import groupby
-from xml.etree.ElementTree import Element
 
 from ..trajectory.sortie import SURVEY
 from .briefing import Briefing
-from .markup import tag
+from .markup import Element, tag
 from .palette import GAP_RED
 from .units import elapsed
 

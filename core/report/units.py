@@ -20,6 +20,6 @@ def area(square_m: float) -> str:
     return f"{square_m / 1e6:,.2f} km²" if square_m >= 1e5 else f"{square_m:,.0f} m²"
 
 
-def seen(percent: float) -> str:
+def percent_seen(percent: float) -> str:
     """Rounded down, so that 100% means all of it."""
     return f"{math.floor(percent * 10 + 1e-6) / 10:.1f}%"

@@ -5,8 +5,8 @@ import shapely
 from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
 from qgis.PyQt.QtCore import QDateTime
 
-from coastcover.algorithms.layers.paths_output import PATHS
-from coastcover.algorithms.layers.paths_rows import paths_rows
+from coastcover.algorithms.parameters.paths_output import PATHS
+from coastcover.algorithms.write.paths import paths_rows
 from coastcover.algorithms.write.sinks import CASTS
 from coastcover.tests.core.missions.flights import PROJECTION
 

@@ -8,7 +8,7 @@ from qgis.core import (
     QgsVectorLayerUtils,
 )
 
-from coastcover.algorithms.layers.fleet_fields import FIELDS
+from coastcover.algorithms.parameters.fleet_fields import FIELDS
 
 
 @pytest.fixture

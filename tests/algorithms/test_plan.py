@@ -7,7 +7,7 @@ import shapely
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException, QgsProperty
 from qgis.PyQt.QtCore import QDateTime, Qt
 
-from coastcover.algorithms.options import ALL_SETTINGS
+from coastcover.algorithms.parameters.plan_settings import ALL_SETTINGS
 from coastcover.core.options import Options
 
 LAYERS = ("PATHS", "ZONES", "CELLS", "WAYPOINTS", "AIRSPACE", "GAPS", "CONFLICTS")
@@ -66,7 +66,7 @@ def test_the_start_time_dates_the_paths(run, bay):
 
 
 def test_an_output_that_is_not_named_is_not_worked_out(run, bay, monkeypatch):
-    monkeypatch.setattr("coastcover.algorithms.layers.plan_writer.mesh_zones", None)
+    monkeypatch.setattr("coastcover.algorithms.write.plan.mesh_zones", None)
     monkeypatch.setattr("coastcover.core.planner.Flights.gaps", None)
     results = run("plan", **bay.job(), PATHS="memory:")
     assert results.keys() & {*LAYERS, "REPORT"} == {"PATHS"}

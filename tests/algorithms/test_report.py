@@ -4,7 +4,7 @@ import pytest
 from lxml import html
 from qgis.core import QgsProcessingException
 
-from coastcover.core.report.units import elapsed, seen
+from coastcover.core.report.units import elapsed, percent_seen
 
 
 @pytest.fixture
@@ -30,7 +30,7 @@ def test_the_report_lists_every_uav_sortie_gap_reason_and_setting(report, bay):
     assert max(row[3] for row in sorties) == elapsed(60 * results["FINISH_MIN"], to_seconds=True)
     assert "between passes" in [row[0] for row in rows_under(page, "Unseen water")]
     assert dict(rows_under(page, "Settings"))["Wind speed (m/s)"] == "3"
-    assert seen(results["COVERAGE_PCT"]) in page.xpath("//dd/text()")
+    assert percent_seen(results["COVERAGE_PCT"]) in page.xpath("//dd/text()")
     assert len(page.xpath("//svg")) == 2
 
 
@@ -56,7 +56,7 @@ def test_a_report_that_cannot_be_written_says_so(run, bay, tmp_path):
 
 
 def test_coverage_is_never_rounded_up():
-    assert (seen(99.99), seen(100)) == ("99.9%", "100.0%")
+    assert (percent_seen(99.99), percent_seen(100)) == ("99.9%", "100.0%")
 
 
 def test_the_map_shows_a_landing_circuit_that_the_paths_only_describe(report, bay):

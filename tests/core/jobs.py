@@ -95,7 +95,10 @@ def judged(job, progress=None):
     overland = any("over land" in text for text in progress.warnings)
     try:
         assert {(b.sortie.title, b.reason) for b in verdict.breaches} == told, "a breach is untold"
-        assert len(verdict.conflicts) == len(flights.conflicts), "a conflict is untold"
+        # A replan also tells of passes by a UAV that it has left out.
+        flying = {sortie.uav.name for sortie in flights.sorties}
+        conflicts = [conflict for conflict in flights.conflicts if flying.issuperset(conflict.uavs)]
+        assert len(verdict.conflicts) == len(conflicts), "a conflict is untold"
         assert_safe(result, site, overland)
         if not any(any(uav.look_m) for uav in fleet):
             measured_pct = seen_pct(result, site.area - site.land - site.no_fly)

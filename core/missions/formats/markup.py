@@ -1,8 +1,9 @@
 """XML from nested pairs, for KML, GPX and WPML."""
 
 import re
+from collections.abc import Iterator
+from html import escape
 from typing import Any, TypeAlias
-from xml.etree.ElementTree import Element, indent, tostring
 
 # A tag, and either its value or a list of its children. A tag that begins with @ is an attribute.
 Node: TypeAlias = tuple[str, Any]
@@ -12,9 +13,7 @@ NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 
 def document(root: Node) -> bytes:
-    element = _element(root)
-    indent(element)
-    text = tostring(element, encoding="unicode")
+    text = "\n".join(_lines(root, ""))
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'.encode()
 
 
@@ -22,18 +21,17 @@ def coordinates(longitude: float, latitude: float, *height_m: float) -> str:
     return ",".join(map(_text, (longitude, latitude, *height_m)))
 
 
-def _element(node: Node) -> Element:
+def _lines(node: Node, indent: str) -> Iterator[str]:
     tag, content = node
-    element = Element(tag)
     if not isinstance(content, list):
-        element.text = _text(content)
-        return element
-    for name, value in content:
-        if name.startswith("@"):
-            element.set(name[1:], _text(value))
-        else:
-            element.append(_element((name, value)))
-    return element
+        yield f"{indent}<{tag}>{escape(_text(content), quote=False)}</{tag}>"
+        return
+    attributes = "".join(f' {n[1:]}="{escape(_text(v))}"' for n, v in content if n[0] == "@")
+    yield f"{indent}<{tag}{attributes}>"
+    for child in content:
+        if child[0][0] != "@":
+            yield from _lines(child, f"{indent}  ")
+    yield f"{indent}</{tag}>"
 
 
 def _text(value: Any) -> str:

@@ -4,8 +4,8 @@ import shapely
 from qgis.core import QgsProcessingException, QgsVectorLayer
 
 from coastcover.algorithms.base import Algorithm
-from coastcover.algorithms.layers.frame import WGS84, Frame
-from coastcover.algorithms.layers.plan_outputs import GAPS
+from coastcover.algorithms.parameters.plan_outputs import GAPS
+from coastcover.algorithms.read.layer.frame import WGS84, Frame
 from coastcover.algorithms.write.sinks import BATCH, Sinks
 
 SQUARES = shapely.box(np.arange(BATCH + 10), 0, np.arange(BATCH + 10) + 1, 1)

@@ -13,6 +13,8 @@ from coastcover.core.options import Options
 from coastcover.core.progress import Progress
 from coastcover.tests.core.coasts import random_site
 
+pytestmark = pytest.mark.usefixtures("each_backend")
+
 
 def meshed(shape, side_m=60.0, **settings):
     return mesh_cells(shape, side_m, Options(**settings), Progress())
@@ -70,13 +72,13 @@ def test_open_water_needs_few_more_cells_than_equilateral_ones():
     ],
     ids=["needle", "hole on the shore", "corner to corner", "speck", "empty"],
 )
-def test_shapes_that_could_crash_or_hang_triangle_are_meshed(shape):
+def test_shapes_that_could_crash_or_hang_a_back_end_are_meshed(shape):
     mesh = meshed(shape, min_angle_deg=60)
     assert mesh.areas_m2.sum() == pytest.approx(shape.area, abs=0.6)
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-def test_a_coordinate_that_is_not_a_number_never_reaches_triangle():
+def test_a_coordinate_that_is_not_a_number_never_reaches_a_back_end():
     with pytest.raises(InputError, match="not a number"):
         delaunay(Outline.of(Polygon([(0, 0), (1, 0), (np.nan, 1)])))
 
@@ -97,3 +99,17 @@ def test_bisected_cells_fill_their_parents_and_leave_no_cracks():
     assert len(finer) > 1.5 * len(mesh)
     assert np.bincount(parents, finer.areas_m2) == pytest.approx(mesh.areas_m2, abs=0.1)
     assert finer.side_lengths_m[finer.neighbours < 0].sum() == pytest.approx(1800)
+
+
+@pytest.mark.parametrize("angle_deg", [0, 20])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_shore_of_spikes_and_hairlines_is_kept_exactly(seed, angle_deg):
+    rng = np.random.default_rng(seed)
+    tips = rng.uniform(0, 1000, (25, 2, 2))
+    feet = tips[:, 1:] + rng.normal(0, 1, (25, 1, 2)) * 10 ** rng.uniform(-2, 1.5, (25, 1, 1))
+    spikes = shapely.union_all(shapely.polygons(np.hstack([tips, feet])))
+    outline = Outline.of(spikes if seed % 2 else box(0, 0, 1000, 1000) - spikes)
+    mesh, _ = delaunay(outline, angle_deg)
+    assert mesh.areas_m2.min() > 0
+    assert mesh.areas_m2.sum() == pytest.approx(outline.shape.area, rel=1e-9)
+    assert mesh.side_lengths_m[mesh.neighbours < 0].sum() == pytest.approx(outline.shape.length)

@@ -4,13 +4,18 @@ import shapely
 from shapely import LineString, Point, box
 
 from coastcover.core.airspace.region import Site
+from coastcover.core.airspace.router import Router
 from coastcover.core.fleet import Uav
+from coastcover.core.fleet.performance import Performance
 from coastcover.core.mesh.cells import mesh_cells
 from coastcover.core.mesh.costs import border_costs
 from coastcover.core.options import Options
 from coastcover.core.partition.division import mesh_zones
 from coastcover.core.paths import PATTERNS
 from coastcover.core.paths.patterns.cells import visit_order
+from coastcover.core.paths.turns.copter import Copter
+from coastcover.core.paths.turns.terminal import Terminal
+from coastcover.core.paths.water import Water
 from coastcover.core.progress import Progress
 from coastcover.tests.core.coasts import (
     NOTHING,
@@ -141,3 +146,12 @@ def test_a_tilted_camera_covers_where_it_looks_while_the_uav_keeps_to_the_airspa
     measured_pct = 100 * (shapely.union_all(shapely.buffer(views, 35)) & water).area / water.area
     assert measured_pct > 99
     assert result.flights.coverage_pct == pytest.approx(measured_pct, abs=0.05)
+
+
+@pytest.mark.parametrize("pattern", PATTERNS)
+def test_a_pattern_needs_only_water_two_ends_and_a_vehicle(pattern):
+    patch, options = box(500, 300, 1000, 700), Options()
+    vehicle = Copter(Performance(ALONE[0], options), Router(OPEN_SEA.area))
+    entry, exit = (Terminal.along(np.array([end])) for end in ((400.0, 500.0), (1100.0, 500.0)))
+    for path in PATTERNS[pattern](Water.of(patch, options), entry, exit, vehicle):
+        assert (LineString(path.points).buffer(30) & patch).area > 0.995 * patch.area

@@ -1,1 +1,0 @@
-"""Layers in and layers out: what the algorithms share."""

@@ -1,0 +1,1 @@
+"""The algorithms' parameters and outputs: all that QGIS loads at its start, without numpy."""

@@ -1,0 +1,160 @@
+"""The fields of a fleet layer: one table for the reader, the form and the manual."""
+
+from dataclasses import dataclass
+
+SHAPEFILE_NAME_LENGTH = 10
+
+
+@dataclass(frozen=True)
+class Field:
+    """A number if it has `between`, else text. Values outside that are taken for slips."""
+
+    name: str
+    title: str
+    help: str
+    unit: str = ""
+    between: tuple[float, float] | None = None
+    default: float | str | None = None
+    choices: tuple[str, ...] = ()
+    whole: bool = False
+    lookalikes: tuple[str, ...] = ()  # other words under which people keep the same value
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title} ({self.unit})" if self.unit else self.title
+
+    @property
+    def short_name(self) -> str:
+        """As a Shapefile cuts it."""
+        return self.name[:SHAPEFILE_NAME_LENGTH]
+
+    @property
+    def allowed(self) -> str:
+        """The values that it takes, in words."""
+        if self.between is None:
+            return ", ".join(self.choices) or "text"
+        low, high = (f"{limit:,f}".rstrip("0").rstrip(".") for limit in self.between)
+        unit = f" {self.unit}" if self.unit not in ("", "°") else self.unit
+        return f"a {'whole ' * self.whole}number from {low} to {high}{unit}"
+
+
+SECTIONS = {
+    "Aircraft": (
+        Field("name", "Name", "Names its zone and its missions. The default is uav1, uav2, …"),
+        Field(
+            "vehicle",
+            "Vehicle",
+            "copter, plane or vtol.",
+            default="copter",
+            choices=("copter", "plane", "vtol"),
+            lookalikes=("type", "kind", "airframe", "aircraft", "platform"),
+        ),
+        Field(
+            "swath_m",
+            "Swath",
+            "The width that one pass sees: the largest circle inside the sensor's footprint.",
+            "m",
+            (0.5, 20_000),
+            50.0,
+            lookalikes=("width", "footprint", "spacing"),
+        ),
+        Field(
+            "altitude_m",
+            "Altitude",
+            "The height of the survey above the sea.",
+            "m",
+            (1, 10_000),
+            100.0,
+            lookalikes=("alt", "height", "agl", "amsl"),
+        ),
+        Field(
+            "speed_ms",
+            "Speed",
+            "The airspeed.",
+            "m/s",
+            (0.5, 150),
+            12.0,
+            lookalikes=("airspeed", "velocity", "cruise"),
+        ),
+        Field(
+            "endurance_min",
+            "Endurance",
+            "The flying time of one battery. Without it, the UAV flies one sortie.",
+            "min",
+            (1, 6_000),
+            lookalikes=("battery", "autonomy", "flighttime"),
+        ),
+        Field(
+            "turn_radius_m",
+            "Turn radius",
+            "The tightest turn. Without it, a plane or a VTOL turns with 30° of bank.",
+            "m",
+            (0, 5_000),
+            lookalikes=("turn", "turning", "radius"),
+        ),
+    ),
+    "Task": (
+        Field(
+            "share",
+            "Share",
+            "Its part of the water, as a weight. With no shares, all UAVs finish together.",
+            "",
+            (1e-6, 1e12),
+            lookalikes=("percent", "percentage", "capability"),
+        ),
+        Field("area_m2", "Area", "The water to survey, in place of a share.", "m²", (1, 1e12)),
+        Field("range_m", "Range", "The farthest that it may go from its start.", "m", (20, 1e6)),
+        Field(
+            "elevation_m",
+            "Elevation",
+            "The height of the start above the sea.",
+            "m",
+            (-100, 9_000),
+            0.0,
+            lookalikes=("elev",),
+        ),
+    ),
+    "Camera": (
+        Field(
+            "hfov_deg",
+            "Horizontal field of view",
+            "Across the picture. With vfov_deg, it takes the place of the swath.",
+            "°",
+            (2, 178),
+            lookalikes=("fov",),
+        ),
+        Field("vfov_deg", "Vertical field of view", "Up the picture.", "°", (2, 178)),
+        Field(
+            "pitch_deg",
+            "Pitch",
+            "−90 looks straight down, and 0 at the horizon.",
+            "°",
+            (-180, 180),
+            -90.0,
+            lookalikes=("tilt", "gimbal"),
+        ),
+        Field("roll_deg", "Roll", "Clockwise about the camera's axis.", "°", (-360, 360), 0.0),
+        Field("yaw_deg", "Yaw", "To the right of the direction of flight.", "°", (-360, 360), 0.0),
+        Field(
+            "sample_hz",
+            "Sample rate",
+            "Pictures per second.",
+            "Hz",
+            (0.001, 10_000),
+            lookalikes=("fps", "framerate"),
+        ),
+    ),
+    "Link": (
+        Field("connection", "Connection", "Where its autopilot answers: tcp:127.0.0.1:5760."),
+        Field(
+            "system_id",
+            "System ID",
+            "Its MAVLink address, where several UAVs share a connection.",
+            between=(1, 255),
+            whole=True,
+            lookalikes=("sysid",),
+        ),
+    ),
+}
+
+FIELDS = {field.name: field for section in SECTIONS.values() for field in section}

@@ -1,0 +1,159 @@
+"""The parameters that name layers: the site, the fleet, flights, and the single steps' results."""
+
+from qgis.core import (
+    Qgis,
+    QgsProcessingAlgorithm,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterNumber,
+)
+
+from .definitions import add_parameter
+from .fleet_fields import FIELDS
+from .output import Output
+from .plan_outputs import REGION
+
+LAND_SIDES = ("left", "right")
+FLEET_DEFAULTS = {"SWATH": "swath_m", "ALTITUDE": "altitude_m", "SPEED": "speed_ms"}
+
+Kind = Qgis.ProcessingSourceType
+
+
+def add_site(algorithm: QgsProcessingAlgorithm) -> None:
+    """Add AREA, LAND and NO_FLY, with the advanced parameters that go with them."""
+    add_parameter(
+        algorithm,
+        QgsProcessingParameterFeatureSource(
+            "AREA", "Survey area", [Kind.VectorPolygon, Kind.VectorLine]
+        ),
+        "Polygons or closed lines round the water to survey. They may include land. A hole is an "
+        "obstacle, and counts as land.",
+    )
+    add_parameter(
+        algorithm,
+        QgsProcessingParameterFeatureSource(
+            "LAND", "Land", [Kind.VectorPolygon, Kind.VectorLine], optional=True
+        ),
+        "Land polygons, or the coastline as lines. Only what lies near the survey area is read.",
+    )
+    add_parameter(
+        algorithm,
+        QgsProcessingParameterEnum(
+            "LAND_SIDE",
+            "Side of a coastline that is land",
+            list(LAND_SIDES),
+            defaultValue=LAND_SIDES[0],
+            usesStaticStrings=True,
+        ),
+        "For open lines, looking along them. OpenStreetMap has land on the left. A closed line "
+        "is always an island.",
+        advanced=True,
+    )
+    add_no_fly(algorithm)
+
+
+def add_no_fly(algorithm: QgsProcessingAlgorithm) -> None:
+    """Add NO_FLY, MORE_NO_FLY and NO_FLY_RADIUS."""
+    add_parameter(
+        algorithm,
+        QgsProcessingParameterFeatureSource(
+            "NO_FLY", "No-fly zones", [Kind.VectorAnyGeometry], optional=True
+        ),
+        "Polygons or closed lines that no UAV enters, or points and lines with a radius_m field.",
+    )
+    add_parameter(
+        algorithm,
+        QgsProcessingParameterMultipleLayers(
+            "MORE_NO_FLY", "More no-fly zones", Kind.VectorAnyGeometry, optional=True
+        ),
+        "Any number of further layers of no-fly zones.",
+        advanced=True,
+    )
+    add_parameter(
+        algorithm,
+        QgsProcessingParameterNumber(
+            "NO_FLY_RADIUS",
+            "Radius of no-fly points and lines (m)",
+            Qgis.ProcessingNumberParameterType.Double,
+            optional=True,
+            minValue=0,
+        ),
+        "Used for the points and lines that have no radius_m of their own.",
+        advanced=True,
+    )
+
+
+def add_fleet(algorithm: QgsProcessingAlgorithm, optional: bool = False) -> None:
+    """Add FLEET, and SWATH, ALTITUDE and SPEED for the UAVs that have none."""
+    add_parameter(
+        algorithm,
+        QgsProcessingParameterFeatureSource(
+            "FLEET", "Fleet", [Kind.VectorPoint, Kind.Vector], optional=optional
+        ),
+        "One point per UAV, where it starts and lands, or a table with longitude and latitude "
+        "columns. Fields such as name, share, swath_m and endurance_min are optional.",
+    )
+    for name, field in ((name, FIELDS[field]) for name, field in FLEET_DEFAULTS.items()):
+        add_parameter(
+            algorithm,
+            QgsProcessingParameterNumber(
+                name,
+                field.heading,
+                Qgis.ProcessingNumberParameterType.Double,
+                field.default,
+                minValue=0,
+            ),
+            f"{field.help} Used for the UAVs that have no {field.name}.",
+        )
+
+
+def add_flown(algorithm: QgsProcessingAlgorithm, name: str, title: str) -> None:
+    """Add a layer of flights, and MAX_SILENCE."""
+    kinds = [Kind.VectorLine, Kind.VectorPoint]
+    kinds.append(Kind.Vector)
+    add_parameter(
+        algorithm,
+        QgsProcessingParameterFeatureSource(name, title, kinds),
+        "A plan's paths, recorded tracks, a GPX file, any lines, points with a time, or a flight "
+        "log as a table. The fields uav, kind, swath_m and altitude_m are read where they exist. "
+        "Z values and GPX elevations are heights above the sea.",
+    )
+    add_parameter(
+        algorithm,
+        QgsProcessingParameterNumber(
+            "MAX_SILENCE",
+            "Longest silence between two timed points (s)",
+            Qgis.ProcessingNumberParameterType.Double,
+            5.0,
+            minValue=0,
+        ),
+        "A longer one is a hole in the recording, across which nothing counts as seen.",
+        advanced=True,
+    )
+
+
+def add_step_inputs(algorithm: QgsProcessingAlgorithm, *layers: tuple[Output, str]) -> None:
+    """Add REGION, these layers with their help texts, and the fleet."""
+    for layer, help_text in ((REGION, "The output of step 1."), *layers):
+        polygons = [Kind.VectorPolygon]
+        source = QgsProcessingParameterFeatureSource(layer.name, layer.title, polygons)
+        add_parameter(algorithm, source, help_text)
+    add_fleet(algorithm)
+
+
+def add_paths(algorithm: QgsProcessingAlgorithm) -> None:
+    """Add PATHS, and the layers that it is checked against."""
+    add_parameter(
+        algorithm,
+        QgsProcessingParameterFeatureSource("PATHS", "Paths", [Kind.VectorLine]),
+        "The paths of a plan, as they are now. Select whole sorties to use only those.",
+    )
+    add_parameter(
+        algorithm,
+        QgsProcessingParameterFeatureSource(
+            "AIRSPACE", "Airspace", [Kind.VectorPolygon], optional=True
+        ),
+        "The plan's airspace. A leg that leaves it is refused. Give it after any editing.",
+    )
+    add_no_fly(algorithm)

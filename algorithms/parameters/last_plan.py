@@ -1,0 +1,72 @@
+"""A project remembers its last plan, so that the later steps' dialogs open with that job."""
+
+import json
+from typing import Any
+
+from qgis import utils
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingParameterDefinition,
+    QgsProject,
+)
+from qgis.PyQt.QtCore import QThread
+
+from .definitions import layers_given
+
+SCOPE, KEY = "coastcover", "last_plan"
+OUTPUTS = ("PATHS", "AIRSPACE")
+NOT_AGAIN = ("START_TIME", "POSITIONS", "TRACKS", "REGION", "ZONES")
+
+
+def job_of(
+    algorithm: QgsProcessingAlgorithm,
+    parameters: dict[str, Any],
+    context: QgsProcessingContext,
+    results: dict[str, Any],
+) -> dict[str, Any]:
+    """Its layers and settings, and the outputs that later steps read."""
+    job = {
+        definition.name(): _plain(algorithm, definition, parameters, context)
+        for definition in algorithm.parameterDefinitions()
+        if not definition.isDestination() and definition.name() not in NOT_AGAIN
+    }
+    return job | {name: results.get(name) for name in OUTPUTS}
+
+
+def remember(job: dict[str, Any], project: QgsProject | None) -> None:
+    if project and project.thread() == QThread.currentThread():
+        project.writeEntry(SCOPE, KEY, json.dumps(job))
+
+
+def open_with_last_plan(algorithm: QgsProcessingAlgorithm) -> None:
+    """Fills in the dialog only. A script or a model gets the defaults that it always got."""
+    project = QgsProject.instance()
+    if utils.iface is None or project.thread() != QThread.currentThread():
+        return
+    try:
+        job = dict(json.loads(project.readEntry(SCOPE, KEY, "{}")[0]))
+    except (TypeError, ValueError):
+        return
+    for definition in algorithm.parameterDefinitions():
+        value = job.get(definition.name())
+        if value is not None and not definition.isDestination():
+            definition.setGuiDefaultValueOverride(value)
+
+
+def _plain(
+    algorithm: QgsProcessingAlgorithm,
+    definition: QgsProcessingParameterDefinition,
+    parameters: dict[str, Any],
+    context: QgsProcessingContext,
+) -> Any:
+    """A value that JSON can hold. A layer is its id, or its source if it is not in the project."""
+    name, kind = definition.name(), definition.type()
+    if kind == "boolean":
+        return algorithm.parameterAsBoolean(parameters, name, context)
+    if kind not in ("source", "multilayer"):
+        text = algorithm.parameterAsString(parameters, name, context)
+        return (float(text) if kind == "number" else text) if text else None
+    layers = layers_given(algorithm, parameters, name, context)
+    places = [layer.id() if layer.project() else layer.source() for layer in layers]
+    return (places if kind == "multilayer" else places[0]) if places else None

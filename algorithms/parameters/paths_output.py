@@ -1,0 +1,84 @@
+"""The fields of `PATHS`, and of the flown tracks that share them."""
+
+from qgis.core import Qgis
+
+from .output import REAL, TEXT, TIME, WHOLE, Output
+
+# Named as in `Uav` and `Camera`, and the same on every line of a sortie.
+UAV_FIELDS = {
+    "vehicle": TEXT,
+    "elevation_m": REAL,
+    "speed_ms": REAL,
+    "turn_radius_m": REAL,
+    "swath_m": REAL,
+    "sample_hz": REAL,
+    "endurance_min": REAL,
+    "range_m": REAL,
+    "connection": TEXT,
+    "system_id": WHOLE,
+}
+CAMERA_FIELDS = ("hfov_deg", "vfov_deg", "pitch_deg", "roll_deg", "yaw_deg")
+# Named as in `Options`: the settings of the plan that bind its later steps.
+SETTING_FIELDS = {
+    "clearance_m": REAL,
+    "margin_m": REAL,
+    "overfly_land": WHOLE,
+    "overlap_pct": REAL,
+    "wind_speed_ms": REAL,
+    "wind_from_deg": REAL,
+    "reserve_pct": REAL,
+    "battery_change_min": REAL,
+    "max_items": WHOLE,
+    "horizontal_separation_m": REAL,
+    "vertical_separation_m": REAL,
+    "ceiling_m": REAL,
+}
+LAYER_FIELDS = ("land_layer", "no_fly_layers")  # the names of those that it kept clear of
+NAMES_APART = "; "
+HOME_FIELDS = ("home_lon", "home_lat")  # where a sortie that begins in the air must end
+CIRCUIT_FIELDS = ("circuit_turn_deg", "circuit_radius_m", "circuit_exit_m")
+FIELD_TYPES = {
+    "uav": TEXT,
+    "sortie": WHOLE,
+    "seq": WHOLE,
+    "kind": TEXT,
+    "length_m": REAL,
+    "duration_s": REAL,
+    "altitude_m": REAL,
+    "start_s": REAL,
+    "end_s": REAL,
+    "start_time": TIME,
+    "end_time": TIME,
+    "climb_s": REAL,
+    "descent_s": REAL,
+    **UAV_FIELDS,
+    **dict.fromkeys(CAMERA_FIELDS, REAL),
+    "swath_at_m": REAL,  # the planned altitude, at which swath_m holds
+    "look_ahead_m": REAL,
+    "look_right_m": REAL,
+    "airborne": WHOLE,  # 1 where the sortie begins in the air
+    "remaining_min": REAL,
+    **dict.fromkeys(HOME_FIELDS, REAL),
+    "sortie_count": WHOLE,  # of its UAV in the plan
+    "recorded": WHOLE,  # 1 where the times are those of a real flight
+    **dict.fromkeys(CIRCUIT_FIELDS, REAL),
+    **SETTING_FIELDS,
+    **dict.fromkeys(LAYER_FIELDS, TEXT),
+}
+
+PATHS = Output(
+    "PATHS",
+    "Paths",
+    "Every sortie as lines, with all that its mission needs and the plan's limits. Edit them, and "
+    "the edited paths are the ones verified, exported and uploaded.",
+    Qgis.WkbType.LineString,
+    FIELD_TYPES,
+)
+TRACKS = Output(
+    "TRACKS",
+    "Tracks",
+    "The flights as timed lines, with the fields of the paths. A line is survey only where the UAV "
+    "followed one of its planned survey lines.",
+    Qgis.WkbType.LineString,
+    FIELD_TYPES,
+)

@@ -1,0 +1,153 @@
+"""The outputs of the algorithms that plan and measure."""
+
+from collections.abc import Iterable
+
+from qgis.core import (
+    Qgis,
+    QgsProcessingAlgorithm,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterDateTime,
+    QgsProcessingParameterFileDestination,
+)
+from qgis.PyQt.QtCore import QDate, QDateTime, QTime, QTimeZone
+
+from .definitions import add_parameter
+from .output import REAL, TEXT, TIME, WHOLE, Output
+from .paths_output import LAYER_FIELDS, PATHS
+
+DEFAULT_START = QDateTime(QDate(2000, 1, 1), QTime(0, 0), QTimeZone.utc())
+
+REGION_PARTS = ("water", "airspace", "no_fly", "land")
+REGION = Output(
+    "REGION",
+    "Region",
+    "The water, the airspace, the no-fly zones with their clearance, and the land, each named in "
+    "the field part. The other fields let the next steps work in the same metres and limits.",
+    Qgis.WkbType.MultiPolygon,
+    {"part": TEXT, "area_m2": REAL, "clearance_m": REAL, "origin_lon": REAL, "origin_lat": REAL}
+    | {"margin_m": REAL, "overfly_land": WHOLE}
+    | dict.fromkeys(LAYER_FIELDS, TEXT),
+)
+MESH = Output(
+    "MESH",
+    "Mesh",
+    "The triangles that the partition shares out.",
+    Qgis.WkbType.Polygon,
+    {"area_m2": REAL},
+)
+CELLS = Output(
+    "CELLS",
+    "Cells",
+    "Each zone as triangles that fit its UAV's swath. step_cost grows away from the start, and "
+    "border_cost away from the zone's border. Unallocated cells have no uav.",
+    Qgis.WkbType.Polygon,
+    {"uav": TEXT, "area_m2": REAL, "step_cost": WHOLE, "border_cost": WHOLE},
+)
+ZONES = Output(
+    "ZONES",
+    "Zones",
+    "The water given to each UAV, with the share that it got and the share that was asked for.",
+    Qgis.WkbType.MultiPolygon,
+    {"uav": TEXT, "area_m2": REAL, "share_pct": REAL, "target_pct": REAL},
+)
+WAYPOINTS = Output(
+    "WAYPOINTS",
+    "Waypoints",
+    "The corners of the paths, each with the times of the leg that leaves it. For looking only: "
+    "missions are made from the paths.",
+    Qgis.WkbType.Point,
+    {
+        "uav": TEXT,
+        "sortie": WHOLE,
+        "seq": WHOLE,
+        "kind": TEXT,
+        "altitude_m": REAL,
+        "start_time": TIME,
+        "end_time": TIME,
+    },
+)
+AIRSPACE = Output(
+    "AIRSPACE",
+    "Airspace",
+    "Where the UAVs may be, with a corridor to each start ashore. Export and upload check the "
+    "paths against it.",
+    Qgis.WkbType.MultiPolygon,
+    {"area_m2": REAL},
+)
+GAPS = Output(
+    "GAPS",
+    "Gaps",
+    "The water that stays unseen, and why.",
+    Qgis.WkbType.MultiPolygon,
+    {"area_m2": REAL, "reason": TEXT},
+)
+CONFLICTS = Output(
+    "CONFLICTS",
+    "Conflicts",
+    "Where two UAVs come closer than the separations, in spite of delays and raised transits.",
+    Qgis.WkbType.Point,
+    {"uav": TEXT, "other_uav": TEXT, "time": TIME, "time_s": REAL, "distance_m": REAL},
+)
+BREACHES = Output(
+    "BREACHES",
+    "Breaches",
+    "Each stretch that breaks a limit, with the line on which it begins.",
+    Qgis.WkbType.LineString,
+    {"uav": TEXT, "sortie": WHOLE, "line": TEXT, "reason": TEXT, "length_m": REAL},
+)
+SEEN = Output(
+    "SEEN",
+    "Water seen",
+    "The water that the cameras saw.",
+    Qgis.WkbType.MultiPolygon,
+    {"area_m2": REAL},
+)
+
+COVERAGE_FIGURES = {
+    "COVERAGE_PCT": "Water seen (% of all the water)",
+    "LENGTH_M": "Length of all paths (m)",
+}
+FLIGHT_FIGURES = {
+    **COVERAGE_FIGURES,
+    "REACHABLE_PCT": "Water seen (% of the water within sight of where the fleet can fly)",
+    "FINISH_MIN": "Time to the last landing (min)",
+    "SORTIE_COUNT": "Sorties",
+    "CONFLICT_COUNT": "Conflicts",
+}
+DIVISION_FIGURES = {
+    "SHARE_ERROR_PCT": "Sum of the zones' misses of their shares (% of the water)",
+    "F": "The paper's F: the distances from the cells to their starts, summed (m)",
+    "G": "The paper's G: the zones' misses of their shares, summed (m²)",
+}
+
+
+def add_figures(algorithm: QgsProcessingAlgorithm, figures: dict[str, str]) -> None:
+    for name, title in figures.items():
+        algorithm.addOutput(QgsProcessingOutputNumber(name, title))
+
+
+def add_layers(algorithm: QgsProcessingAlgorithm, outputs: Iterable[Output]) -> None:
+    """Add optional layers. The dialog starts without the two that would bury the map."""
+    for output in outputs:
+        algorithm.addParameter(output.parameter(by_default=output not in (CELLS, WAYPOINTS)))
+
+
+def add_flight_outputs(algorithm: QgsProcessingAlgorithm, *more: Output) -> None:
+    """Add START_TIME, PATHS and all that describes the flights."""
+    add_parameter(
+        algorithm,
+        QgsProcessingParameterDateTime("START_TIME", "Time of the first take-off", optional=True),
+        "Sets the layers' dates and times. Without it they count from midnight UTC on 1 January "
+        "2000.",
+        advanced=True,
+    )
+    algorithm.addParameter(PATHS.parameter(optional=False))
+    add_layers(algorithm, (*more, GAPS, AIRSPACE, CONFLICTS, WAYPOINTS))
+    add_parameter(
+        algorithm,
+        QgsProcessingParameterFileDestination(
+            "REPORT", "Report", "HTML files (*.html)", optional=True
+        ),
+        "One page for the briefing: map, sorties, timeline, gaps, warnings and settings.",
+    )
+    add_figures(algorithm, FLIGHT_FIGURES)

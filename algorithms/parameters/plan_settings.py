@@ -1,0 +1,144 @@
+"""One parameter for each field of the engine's `Options`."""
+
+from ...core import PARTITIONS, PATTERNS, Options
+from .run import Run
+from .setting import Setting, read_settings
+
+REGION_SETTINGS = (
+    Setting(
+        "CLEARANCE", "clearance_m", "Clearance from land and no-fly zones (m)",
+        "No path comes closer than this. The water inside the clearance is still looked at, from "
+        "beside it, so keep it under half a swath.",
+        between=(0, 10_000), advanced=False,
+    ),
+    Setting(
+        "MARGIN", "margin_m", "Margin outside the area (m)",
+        "How far a UAV may stray outside the area, to turn or to pass. Give fixed wings two or "
+        "three turn radii.",
+        between=(0, 50_000), advanced=False,
+    ),
+    Setting(
+        "OVERFLY_LAND", "overfly_land", "Land may be overflown",
+        "Land is never surveyed, but with this it may be crossed. CoastCover knows no terrain: "
+        "check the heights yourself.",
+        advanced=False,
+    ),
+)  # fmt: skip
+
+MESH_SETTINGS = (
+    Setting(
+        "MIN_ANGLE", "min_angle_deg", "Smallest angle of a cell (°)",
+        "A larger angle gives rounder cells along the shore, and more of them.",
+        between=(0, 33),
+    ),
+    Setting(
+        "LLOYD", "lloyd", "Lloyd smoothing (rounds)",
+        "Each round evens out the cells, so that fewer are thin. The paper uses 20 to 60.",
+        between=(0, 1000),
+    ),
+)  # fmt: skip
+
+PARTITION_SETTINGS = (
+    Setting(
+        "PARTITION", "partition", "Partition method",
+        "balanced meets the shares with compact zones. rws, awp and baseline are the paper's; "
+        "baseline can leave cells unallocated.",
+        choices=PARTITIONS,
+    ),
+)  # fmt: skip
+
+PATH_SETTINGS = (
+    Setting(
+        "PATTERN", "pattern", "Flight pattern",
+        "spiral follows the shore and then works inwards. sweep follows the shore and then flies "
+        "straight lanes. quickest takes whichever lands sooner, basin by basin. cells is the "
+        "paper's tour of every cell, and about twice as long.",
+        choices=PATTERNS, advanced=False,
+    ),
+    Setting(
+        "OVERLAP", "overlap_pct", "Overlap between passes (%)",
+        "The part of the swath that neighbouring passes share. A little makes up for drift; "
+        "photo mosaics need 60 or more.",
+        between=(0, 90), advanced=False,
+    ),
+    Setting(
+        "SWEEP_ANGLE", "sweep_angle_deg", "Direction of the lanes (° from north)",
+        "Fixes the lanes' direction, clockwise, for wind or sun glint. Without it each basin gets "
+        "its best direction.",
+        between=(0, 360),
+    ),
+    Setting(
+        "COVERAGE_GOAL", "coverage_goal_pct", "Coverage goal (%)",
+        "Detours close the gaps between passes until this much of the water that can be seen is "
+        "seen. The last tenths of a per cent cost the most flying.",
+        between=(50, 100),
+    ),
+)  # fmt: skip
+
+FLIGHT_SETTINGS = (
+    Setting(
+        "WIND_SPEED", "wind_speed_ms", "Wind speed (m/s)",
+        "A steady wind at flying height. It enters every leg's time, the batteries and a plane's "
+        "turns.",
+        between=(0, 60), advanced=False,
+    ),
+    Setting(
+        "WIND_FROM", "wind_from_deg", "Wind comes from (° from north)",
+        "Clockwise, as in a forecast: 270 is a west wind.",
+        between=(0, 360), advanced=False,
+    ),
+    Setting(
+        "RESERVE", "reserve_pct", "Battery reserve (%)",
+        "The part of endurance_min that is left at every landing.",
+        between=(0, 90),
+    ),
+    Setting(
+        "BATTERY_CHANGE", "battery_change_min", "Time to change a battery (min)",
+        "From a landing to the same UAV's next take-off.",
+        between=(0, 1440),
+    ),
+    Setting(
+        "MAX_ITEMS", "max_items", "Most items in one mission (0: no limit)",
+        "A sortie is split so that its mission fits the autopilot's memory.",
+        between=(0, 65_535),
+    ),
+    Setting(
+        "HORIZONTAL_SEPARATION", "horizontal_separation_m", "Horizontal separation (m)",
+        "Two UAVs are in conflict when they are within both separations at one time. 0 turns the "
+        "check off.",
+        between=(0, 10_000),
+    ),
+    Setting(
+        "VERTICAL_SEPARATION", "vertical_separation_m", "Vertical separation (m)",
+        "Transits are raised in steps of this height to pass over other UAVs. Survey heights never "
+        "change.",
+        between=(0, 1000),
+    ),
+    Setting(
+        "MAX_DELAY", "max_delay_min", "Longest launch delay (min)",
+        "How long one take-off may be held to avoid a conflict.",
+        between=(0, 1440),
+    ),
+    Setting(
+        "CEILING", "ceiling_m", "Ceiling for transits (m above the sea)",
+        "No transit is raised above this to avoid a conflict.",
+        between=(0, 10_000),
+    ),
+)  # fmt: skip
+
+ALL_SETTINGS = (
+    *REGION_SETTINGS,
+    *MESH_SETTINGS,
+    *PARTITION_SETTINGS,
+    *PATH_SETTINGS,
+    *FLIGHT_SETTINGS,
+)
+
+
+def offered_settings(run: Run) -> list[Setting]:
+    return [setting for setting in ALL_SETTINGS if run.algorithm.parameterDefinition(setting.name)]
+
+
+def read_options(run: Run) -> Options:
+    """The settings that the algorithm has, and the defaults of those that it has not."""
+    return read_settings(run, Options, offered_settings(run))

@@ -1,0 +1,1 @@
+"""The UAVs, and where they are."""

@@ -1,0 +1,118 @@
+"""FLEET as the engine's Fleet."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ....core import Fleet, InputError, singles, sizes, snap_place, uav_from_fields
+from ...parameters.fleet_fields import FIELDS
+from ...parameters.inputs import FLEET_DEFAULTS
+from ...parameters.run import Run
+from ..layer.features import Features
+from ..layer.frame import Frame
+from ..layer.source import Source, open_source, require_source
+from ..layer.window import Window
+from ..table.points import read_located
+from ..table.record import checked, is_blank
+from .values import stated_values
+
+
+def read_fleet(
+    run: Run, frame: Frame, near: shapely.Geometry | None = None, name: str = "FLEET"
+) -> Fleet:
+    """The UAVs, whose starts must be near the given shape. Empty if optional and not given."""
+    source = open_source(run, name)
+    if source is None:
+        return ()
+    starts = read_starts(source)
+    if near is not None:
+        _require_near(starts, frame, near)
+    return _fleet(run, starts, frame)
+
+
+def read_lone_fleet(run: Run) -> tuple[Frame, Fleet, QgsCoordinateReferenceSystem]:
+    """The fleet where there is no area: a frame amid it, the UAVs, and their layer's CRS."""
+    starts = read_starts(require_source(run, "FLEET"))
+    frame = starts.frame(run.context.transformContext())
+    return frame, _fleet(run, starts, frame), starts.crs
+
+
+def read_starts(source: Source) -> Features:
+    """One point per UAV, in the layer's CRS. Empty rows are left out."""
+    if source.has_geometry:
+        sizes.require_few_uavs(source.title, source.source.featureCount())
+    features = read_located(source)
+    filled = np.array([_is_filled(row) for row in features.attributes], dtype=bool)
+    features = features.where(filled | ~shapely.is_missing(features.shapes))
+    sizes.require_few_uavs(source.title, len(features))
+    if not len(features):
+        raise InputError(
+            f"{source.title} has no UAV. Add a point at each UAV's start, or, if only selected "
+            "features are used, select some."
+        )
+    points = [singles(shape) for shape in features.shapes]
+    for index, found in enumerate(points):
+        if [part.geom_type for part in found] != ["Point"]:
+            raise InputError(
+                f"{features.label(index)} is not one point. Give each UAV a feature of its own, "
+                "with one point at its start."
+            )
+    return replace(features, shapes=np.concatenate(points))
+
+
+def _is_filled(row: dict[str, Any]) -> bool:
+    return not all(is_blank(value) for name, value in row.items() if name != "fid")
+
+
+def _fleet(run: Run, starts: Features, frame: Frame) -> Fleet:
+    points = shapely.get_coordinates(starts.into(frame).shapes)
+    return tuple(
+        uav_from_fields(
+            _with_defaults(run, values, starts.label(index)),
+            snap_place(point),
+            starts.label(index),
+            run.progress,
+        )
+        for index, (values, point) in enumerate(zip(stated_values(starts), points, strict=True))
+    )
+
+
+def _with_defaults(run: Run, values: dict[str, Any], label: str) -> dict[str, Any]:
+    filled = dict(values)
+    for parameter, name in FLEET_DEFAULTS.items():
+        if name not in values and not (parameter == "SWATH" and "hfov_deg" in values):
+            default = run.algorithm.parameterAsDouble(run.parameters, parameter, run.context)
+            filled[name] = checked(FIELDS[name], default, parameter)
+    is_flown = run.algorithm.parameterDefinition("MAX_DELAY") is not None
+    if is_flown and filled.get("vehicle", "copter") != "copter" and "speed_ms" not in values:
+        _require_wings_speed(run, f"{label} ({values['name']})", filled)
+    return filled
+
+
+def _require_wings_speed(run: Run, label: str, filled: dict[str, Any]) -> None:
+    """SPEED is there for copters, and at a copter's speed a wing may stall."""
+    complaint = (
+        f"{label}: a {filled['vehicle']} has no speed_ms, and SPEED is {filled['speed_ms']:g} m/s"
+    )
+    if filled["speed_ms"] == FIELDS["speed_ms"].default:
+        raise InputError(f"{complaint}, which is a copter's. Fill in its cruising airspeed.")
+    run.progress.warn(f"{complaint}. Check that this is its cruising airspeed.")
+
+
+def _require_near(starts: Features, frame: Frame, near: shapely.Geometry) -> None:
+    degrees = shapely.get_coordinates(starts.in_degrees(frame.transforms).shapes)
+    distances_m = frame.distances_m(degrees) - np.hypot(*shapely.get_coordinates(near).T).max()
+    far = distances_m > sizes.MAX_START_DISTANCE_M
+    if not far.any():
+        return
+    index = int(np.argmax(far))
+    strays = replace(starts.where(far), title=starts.title if far.all() else starts.label(index))
+    Window(frame, near.envelope).grown(sizes.MAX_START_DISTANCE_M).refuse_strays(strays)
+    raise InputError(
+        f"{starts.label(index)}: the start is {distances_m[index] / 1000:,.0f} km from the "
+        f"survey area, and the limit is {sizes.MAX_START_DISTANCE_M / 1000:.0f} km. Move it "
+        "there, or check the layer's CRS and the signs of its coordinates."
+    )

@@ -1,0 +1,85 @@
+"""What a fleet's rows state, under the fields' proper names and checked against each other."""
+
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+from ...parameters.fleet_fields import FIELDS, SECTIONS
+from ..layer.features import Features
+from ..table.record import Record, has_decimal_comma, key
+
+VEHICLE_WORDS = {  # in this order: a quadplane is neither a quad nor a plane
+    "vtol": ("vtol", "quadplane", "tiltrotor"),
+    "plane": ("plane", "wing"),
+    "copter": ("copter", "rotor", "quad", "hexa", "octo", "heli"),
+}
+
+
+def stated_values(starts: Features) -> list[dict[str, Any]]:
+    """For each UAV, its name and the fields that are not empty."""
+    comma = has_decimal_comma(starts.attributes)
+    records = [Record(starts.label(i), row, comma) for i, row in enumerate(starts.attributes)]
+    names = _names(records)
+    records = [replace(r, label=f"{r.label} ({n})") for r, n in zip(records, names, strict=True)]
+    rows = [_values(record) | {"name": n} for record, n in zip(records, names, strict=True)]
+    _require_comparable_shares(records, rows)
+    return rows
+
+
+def _names(records: list[Record]) -> list[str]:
+    given = [record.text(FIELDS["name"]) for record in records]
+    owners: dict[str, Record] = {}
+    for name, record in zip(given, records, strict=True):
+        if name and owners.setdefault(name.casefold(), record) is not record:
+            raise record.error(
+                f'the name "{name}" is also that of {owners[name.casefold()].label}. '
+                "Give each UAV its own."
+            )
+    names = []
+    for position, (name, record) in enumerate(zip(given, records, strict=True), 1):
+        names.append(name or next(f"uav{n}" for n in count(position) if f"uav{n}" not in owners))
+        owners[names[-1]] = record
+    return names
+
+
+def _values(record: Record) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for name, field in FIELDS.items():
+        record.refuse_lookalikes(field, list(FIELDS.values()))
+        value = record.number(field) if field.between else record.text(field)
+        if value is not None:
+            values[name] = int(value) if field.whole else value
+    if "vehicle" in values:
+        values["vehicle"] = _vehicle(record, values["vehicle"])
+    if not {"hfov_deg", "vfov_deg"} <= values.keys():
+        for field in SECTIONS["Camera"]:
+            if field.unit == "°" and values.pop(field.name, field.default) != field.default:
+                raise record.error(
+                    f"{field.name} describes a camera, which needs both hfov_deg and vfov_deg. "
+                    f"Give both, or empty {field.name}."
+                )
+    return values
+
+
+def _vehicle(record: Record, typed: str) -> str:
+    for vehicle, words in VEHICLE_WORDS.items():
+        if any(word in key(typed) for word in words):
+            return vehicle
+    raise record.error(f'vehicle is "{typed}". Type copter, plane or vtol.')
+
+
+def _require_comparable_shares(records: list[Record], rows: list[dict[str, Any]]) -> None:
+    in_per_cent = ["%" in str(record.raw(FIELDS["share"])) for record in records]
+    for record, row, per_cent in zip(records, rows, in_per_cent, strict=True):
+        stated = row.keys() & {"share", "area_m2"}
+        if len(stated) > 1:
+            raise record.error("it has both a share and an area_m2. Empty one of them.")
+        if not stated and any("share" in other for other in rows):
+            raise record.error(
+                "it has no share, while others have. Give it one, or empty them all so that the "
+                "UAVs finish together."
+            )
+        if any(in_per_cent) and not per_cent and "share" in row and row["share"] <= 1:
+            raise record.error(
+                f"share is {row['share']:g}, while others are in per cent. Write all in one way."
+            )

@@ -1,0 +1,1 @@
+"""Planned paths and recorded tracks, as sorties and missions."""

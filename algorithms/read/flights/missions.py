@@ -1,0 +1,70 @@
+"""Missions from the layers of a run."""
+
+from collections.abc import Iterator
+
+import shapely
+
+from ....core import (
+    InputError,
+    Limits,
+    Mission,
+    MissionOptions,
+    Progress,
+    Sortie,
+    build_missions,
+    dissolved,
+    make_valid,
+)
+from ...parameters.mission_settings import MISSION_SETTINGS
+from ...parameters.run import Run
+from ...parameters.setting import read_settings
+from ..layer.frame import Frame
+from ..layer.source import open_source, require_source
+from ..site.area import choose_frame
+from ..site.no_fly import no_fly_sources, read_no_fly
+from .carried import warn_of_missing_layers
+from .paths import read_sorties
+
+
+def read_missions(
+    run: Run, progress: Progress, number: int | None = None
+) -> tuple[Frame, list[Mission]]:
+    """Of every sortie in PATHS, or of each UAV's sortie of that number."""
+    options = read_settings(run, MissionOptions, MISSION_SETTINGS)
+    frame = choose_frame(run, "PATHS")
+    paths = require_source(run, "PATHS")
+    sorties = every = read_sorties(paths, frame)
+    if number is not None:
+        sorties = [sortie for sortie in every if sortie.number == number]
+        if not sorties:
+            numbers = ", ".join(map(str, sorted({sortie.number for sortie in every})))
+            raise InputError(f"No UAV has a sortie {number}. Set SORTIE to one of {numbers}.")
+        for name in sorted({s.uav.name for s in every} - {s.uav.name for s in sorties}):
+            progress.warn(f"{name} has no sortie {number}, and keeps the mission that it has.")
+    airspace = None
+    if source := open_source(run, "AIRSPACE"):
+        airspace = dissolved(make_valid(source.read().into(frame).shapes, generous=False))
+    routes = shapely.MultiLineString([sortie.points for sortie in sorties])
+    limits = Limits(airspace, *read_no_fly(run, frame, routes))
+    for text in _unchecked(sorties, limits, bool(no_fly_sources(run))):
+        progress.warn(text)
+    warn_of_missing_layers(run, paths, ["no_fly_layers"])
+    return frame, build_missions(sorties, limits, options, frame.to_degrees, progress)
+
+
+def _unchecked(sorties: list[Sortie], limits: Limits, has_no_fly: bool) -> Iterator[str]:
+    if limits.airspace is None and not has_no_fly:
+        yield (
+            "Without AIRSPACE and NO_FLY, no leg is checked against land, no-fly zones or the edge "
+            "of the area, and no zone is fenced. Give both, above all after editing."
+        )
+    elif limits.airspace is None:
+        yield (
+            "Without AIRSPACE, no leg is checked against land or the edge of the area. Give the "
+            "plan's airspace, above all after editing."
+        )
+    if any(sortie.uav.endurance_min and not sortie.options for sortie in sorties):
+        yield (
+            "These paths do not carry their plan's wind and reserve, so a sortie is refused only "
+            "if it outlasts its whole battery. Plan again to have those checked."
+        )

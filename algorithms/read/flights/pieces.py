@@ -1,0 +1,207 @@
+"""The lines of a recording, and its points in groups, with their heights and times."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import shapely
+from qgis.core import Qgis, QgsVectorLayer
+
+from ....core import (
+    LINES,
+    POINTS,
+    SURVEY,
+    TRANSIT,
+    Floats,
+    Indexes,
+    InputError,
+    Mask,
+    Points,
+    owned_singles,
+    sizes,
+)
+from ..layer.features import Features
+from ..layer.frame import Frame, OffTheMap
+from ..layer.source import Source, source_of
+from ..table.points import FIXES, read_located
+from ..table.record import key
+from .clock import is_time, times_s
+from .heights import HeightColumn, is_height
+
+GPX_FIELDS = ("track_fid", "track_seg_id", "route_fid")
+OTHER_FIELDS = (
+    "uav",
+    "name",
+    "kind",
+    "type",
+    "swath",
+    "sample",
+    "trackfid",
+    "tracksegid",
+    "routefid",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """One line of the layer, or the points of one track."""
+
+    title: str  # that may name its UAV
+    label: str
+    values: dict[str, Any]  # of its first feature, under names in lower case
+    points: Points
+    heights_m: Floats
+    above_start: bool  # else above the sea
+    surveying: Mask
+    times_s: Floats | None
+    is_line: bool
+
+
+def read_pieces(source: Source, frame: Frame, is_uav: Callable[[Any], bool]) -> list[Piece]:
+    """`is_uav` tells a UAV's name from that of a single point."""
+    source, gpx_names = _gpx_points(source)
+    sizes.require_few_fixes(source.title, source.source.featureCount())
+    timed = {field.name() for field in source.source.fields() if field.isDateOrTime()}
+
+    def wanted(heading: str) -> bool:
+        usual = key(heading).startswith(OTHER_FIELDS)
+        return usual or heading in timed or is_time(heading) or is_height(heading)
+
+    features = read_located(source, FIXES, wanted, z=True)
+    layer = _Layer.of(source, features, frame)
+    tracks: dict[tuple[Any, ...], list[int]] = defaultdict(list)
+    pieces = []
+    for part, is_line in enumerate((layer.dimensions == LINES).tolist()):
+        values = layer.rows[layer.owners[part]]
+        title = values.get("uav") or gpx_names.get(values.get("track_fid", values.get("route_fid")))
+        if is_line:
+            pieces.append(layer.line(part, title or values.get("name")))
+        elif layer.dimensions[part] == POINTS:
+            title = title or (values["name"] if is_uav(values.get("name")) else None)
+            tracks[(title, *map(values.get, GPX_FIELDS))].append(part)
+    pieces += [layer.track(np.array(own), title) for (title, *_), own in tracks.items() if own[1:]]
+    return pieces
+
+
+def _gpx_points(source: Source) -> tuple[Source, dict[Any, Any]]:
+    """Only the points of a GPX file have times. Also gives the names of their tracks."""
+    file = source.whole_file
+    if file is None or file.suffix.lower() != ".gpx":
+        return source, {}
+    routes_chosen = source.source.wkbType() == Qgis.WkbType.LineString
+    for kind in ("route",) if routes_chosen else ("track", "route"):
+        points, lines = (
+            QgsVectorLayer(f"{file}|layername={kind}{ending}", file.stem, "ogr")
+            for ending in ("_points", "s")
+        )
+        if next(points.getFeatures(), None):
+            source.run.context.temporaryLayerStore().addMapLayer(points)  # outlives this call
+            names = {line.id(): line["name"] or None for line in lines.getFeatures()}
+            return replace(source_of(source.run, "", points), title=source.title), names
+    return source, {}
+
+
+@dataclass(frozen=True, eq=False)
+class _Layer:
+    """Arrays over the single parts of a layer's features, and over their points."""
+
+    features: Features
+    rows: list[dict[str, Any]]
+    owners: Indexes  # each part's feature
+    dimensions: Indexes
+    firsts: Indexes  # each part's first point, and the count of all at the end
+    points: Points
+    heights_m: Floats
+    above_start: bool
+
+    @classmethod
+    def of(cls, source: Source, features: Features, frame: Frame) -> "_Layer":
+        parts, owners = owned_singles(features.shapes)
+        spatial, part = shapely.get_coordinates(parts, include_z=True, return_index=True)
+        sizes.require_few_fixes(source.title, len(spatial))
+        try:
+            points = frame.move(spatial[:, :2], features.crs, frame.crs)
+        except OffTheMap:
+            raise features.off_the_map() from None
+        rows = [{name.lower(): value for name, value in row.items()} for row in features.attributes]
+        heights_m, column = spatial[:, 2], None
+        # A layer that is zero throughout was merely saved with Z.
+        if not np.nan_to_num(heights_m).any():
+            heights_m = np.full(len(spatial), np.nan)
+            if column := HeightColumn.among(features.attributes):
+                heights_m = column.heights_m(features.attributes, features.label)[owners[part]]
+        for text in _assumptions(source, column, heights_m):
+            source.run.progress.warn(text)
+        firsts = np.searchsorted(part, np.arange(len(parts) + 1))
+        dimensions, above_start = (
+            shapely.get_dimensions(parts),
+            bool(column and column.is_above_start),
+        )
+        return cls(features, rows, owners, dimensions, firsts, points, heights_m, above_start)
+
+    def line(self, part: int, title: Any) -> Piece:
+        own = np.arange(self.firsts[part], self.firsts[part + 1])
+        surveying = np.full(len(own), _surveys(self.rows[self.owners[part]]))
+        return self._piece(title, part, own, surveying, None, is_line=True)
+
+    def track(self, parts: Indexes, title: Any) -> Piece:
+        owners = self.owners[parts].tolist()
+        rows = [self.rows[owner] for owner in owners]
+        known_s = times_s(
+            rows, self.points[self.firsts[parts]], lambda index: self.features.label(owners[index])
+        )
+        order, clock_s = np.arange(len(parts)), None
+        if np.isfinite(known_s).sum() > 1:
+            order = np.argsort(known_s, kind="stable")[: np.isfinite(known_s).sum()]
+            clock_s = known_s[order]
+        elif rows[0].keys().isdisjoint(GPX_FIELDS):
+            raise InputError(
+                f"{self.features.title}: its points have no times. Add a field named time, or "
+                "join them with Points to Path."
+            )
+        surveying = np.array([_surveys(row) for row in rows])[order]
+        return self._piece(title, parts[0], self.firsts[parts[order]], surveying, clock_s, False)
+
+    def _piece(
+        self,
+        title: Any,
+        part: int,
+        own: Indexes,
+        surveying: Mask,
+        clock_s: Floats | None,
+        is_line: bool,
+    ) -> Piece:
+        owner = self.owners[part]
+        return Piece(
+            str(title or "").strip(),
+            self.features.label(owner),
+            self.rows[owner],
+            self.points[own],
+            self.heights_m[own],
+            self.above_start,
+            surveying,
+            clock_s,
+            is_line,
+        )
+
+
+def _surveys(values: dict[str, Any]) -> bool:
+    """A layer that tells the kinds apart must say survey. A GPX file says it in `type`."""
+    if "kind" in values:
+        return str(values["kind"]).strip().lower() == SURVEY
+    return values.get("type") != TRANSIT
+
+
+def _assumptions(source: Source, column: HeightColumn | None, heights_m: Floats) -> Iterator[str]:
+    if column and column.unit_m is None:
+        yield (
+            f"{source.title}: “{column.heading}” is taken for the height in metres. If it is in "
+            f"feet, rename it to “{column.heading} (ft)”."
+        )
+    if np.isnan(heights_m).all():
+        yield (
+            f"{source.title} has no heights, so each UAV is taken to fly at its planned one. A "
+            "lower flight saw less: add a field altitude_m."
+        )

@@ -1,0 +1,1 @@
+"""The survey area, the land and the no-fly zones."""

@@ -1,0 +1,121 @@
+"""AREA, LAND and NO_FLY as the engine's Site, and the frame that AREA sets."""
+
+import re
+
+import numpy as np
+import shapely
+
+from ....core import (
+    LINES,
+    Fleet,
+    InputError,
+    Options,
+    Shapes,
+    Site,
+    canonical,
+    dissolved,
+    enclosed,
+    make_valid,
+    owned_singles,
+    parts,
+    sizes,
+    surroundings,
+)
+from ...parameters.run import Run
+from ..fleet.uavs import read_fleet
+from ..layer.edges import readings
+from ..layer.features import Features
+from ..layer.frame import Frame
+from ..layer.source import open_source, require_source
+from ..layer.window import Window
+from .land import read_land
+from .no_fly import read_no_fly
+
+LEAST_AREA_M2 = 1.0
+
+
+def read_job(run: Run, options: Options) -> tuple[Frame, Site, Fleet]:
+    """Everything that a plan starts from, within the limits on size."""
+    frame = choose_frame(run)
+    area, obstacles = _read_area(run, frame)
+    fleet = read_fleet(run, frame, area)
+    site = _site(run, frame, options, fleet, area, obstacles)
+    if sizes.estimate_cells(area.area, fleet, options.overlap_pct) > sizes.MAX_CELLS:
+        sizes.require_few_cells((area - site.land - site.no_fly).area, fleet, options.overlap_pct)
+    return frame, site, fleet
+
+
+def read_site(run: Run, frame: Frame, options: Options, fleet: Fleet = ()) -> Site:
+    """The site, with the land that matters to the area and to the fleet's starts."""
+    return _site(run, frame, options, fleet, *_read_area(run, frame))
+
+
+def choose_frame(run: Run, name: str = "AREA") -> Frame:
+    """The frame amid the features of a parameter."""
+    source = require_source(run, name)
+    if not source.has_geometry:
+        raise InputError(
+            f"{source.title} is a table without shapes. Choose a layer that shows on the map."
+        )
+    return source.read(attributes=False).frame(run.context.transformContext())
+
+
+def _read_area(run: Run, frame: Frame) -> tuple[shapely.MultiPolygon, Shapes]:
+    """The area, and the obstacles that its polygons have as holes."""
+    reach_m = sizes.MAX_AREA_RADIUS_M
+    window = Window(frame, shapely.box(-reach_m, -reach_m, reach_m, reach_m))
+    features = window.unwrapped(require_source(run, "AREA").read(attributes=False))
+    features = _outlines(run, features, frame)
+    polygons = parts(make_valid(window.near_parts(features, generous=False), generous=False))
+    whole = dissolved(polygons)
+    area = shapely.intersection_all([dissolved(r) for r in readings(whole, features.crs, frame)])
+    area = canonical(area, generous=False)
+    if area.area < LEAST_AREA_M2:
+        raise InputError(
+            f"{features.title} covers {area.area:.2g} m². It needs polygons or closed lines round "
+            "the water to survey. If it has them, check its CRS, "
+            f"{features.crs.userFriendlyIdentifier()}."
+        )
+    holes = dissolved(shapely.polygons(shapely.get_exterior_ring(polygons))) - whole
+    return area, np.concatenate(readings(holes, features.crs, frame))
+
+
+def _outlines(run: Run, features: Features, frame: Frame) -> Features:
+    """The polygons and closed lines. Says what else there is, and what is drawn amiss."""
+    found, owners = owned_singles(features.shapes)
+    for index in np.flatnonzero(shapely.get_dimensions(found) == LINES):
+        if len(inside := enclosed(found[index])):
+            found[index] = inside[0]
+        else:
+            run.progress.warn(
+                f"{features.label(owners[index])} is a line that is not closed, so nothing is "
+                "surveyed for it. To survey what it goes round, end it where it begins."
+            )
+    for index in np.flatnonzero(~shapely.is_valid(found)):
+        crossing = re.search(
+            r"Self-intersection\[(\S+) (\S+)\]", shapely.is_valid_reason(found[index])
+        )
+        if crossing and not shapely.is_simple(shapely.get_exterior_ring(found[index])):
+            point = frame.move(np.array([crossing.groups()], float), features.crs, frame.crs)
+            run.progress.warn(
+                f"{features.label(owners[index])} crosses itself at {frame.place(point)}, so only "
+                "what QGIS fills is surveyed, in separate parts. If that is not meant, put its "
+                "corners in order with the vertex tool."
+            )
+    return features.with_shapes(parts(found))
+
+
+def _site(
+    run: Run,
+    frame: Frame,
+    options: Options,
+    fleet: Fleet,
+    area: shapely.MultiPolygon,
+    obstacles: Shapes,
+) -> Site:
+    flown, needed, box = surroundings(area, fleet, options)
+    window = Window(frame, box)
+    source = open_source(run, "LAND")
+    land = read_land(source, window, flown, needed) if source else obstacles[:0]
+    land = canonical(np.append(land, obstacles), generous=True)
+    return Site(area, land, *read_no_fly(run, frame, box))

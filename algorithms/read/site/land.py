@@ -1,0 +1,69 @@
+"""LAND, as polygons or as a coastline."""
+
+import numpy as np
+import shapely
+
+from ....core import (
+    LINES,
+    POLYGONS,
+    InputError,
+    Shapes,
+    dissolved,
+    land_from_coastline,
+    parts,
+    singles,
+    sizes,
+)
+from ...parameters.inputs import LAND_SIDES
+from ..layer.edges import readings
+from ..layer.features import Features
+from ..layer.source import Source
+from ..layer.window import Window
+
+RING_REACH_M = 20_000  # the pieces of an island's ring may lie well beyond the water it borders
+SPACING_SAMPLE = 10_000  # vertices
+
+
+def read_land(
+    source: Source, window: Window, flown: shapely.Geometry, needed: shapely.Geometry
+) -> Shapes:
+    """The land in the window. A coastline need be whole only where UAVs may fly."""
+    if not source.has_geometry:
+        raise InputError(f"{source.title} is a table without shapes. Choose polygons or lines.")
+    searched = window.grown(RING_REACH_M) if source.holds_lines or source.folders else window
+    features = searched.unwrapped(searched.read(source))
+    _require_few_vertices(features, window)
+    shapes = window.near_parts(features.with_shapes(parts(features.shapes)))
+    # Tiles are joined in their own CRS, where their shared edges are still one line.
+    tiles = shapely.is_valid(shapes) & (shapely.get_dimensions(shapes) == POLYGONS)
+    land = readings(np.append(shapes[~tiles], dissolved(shapes[tiles])), features.crs, window.frame)
+    lines = searched.meeting(singles(features.shapes, LINES), features.crs)
+    if len(lines := lines[shapely.length(lines) > 0]):
+        run = source.run
+        side = run.algorithm.parameterAsEnumString(run.parameters, "LAND_SIDE", run.context)
+        try:
+            land += [
+                land_from_coastline(shore, flown, needed, side != LAND_SIDES[1], window.frame.place)
+                for shore in readings(lines, features.crs, window.frame)
+            ]
+        except InputError as error:
+            raise InputError(f"{source.title}: {error}") from None
+    found = window.cut(np.concatenate(land))
+    if not len(found):
+        window.refuse_misplaced(source)
+        source.run.progress.warn(
+            f"{source.title} has no land near the survey area, so all of the area is taken for "
+            "water."
+        )
+    return found
+
+
+def _require_few_vertices(features: Features, window: Window) -> None:
+    points = shapely.get_coordinates(features.shapes)
+    if len(points) > sizes.MAX_SHORE_VERTICES:
+        points = shapely.get_coordinates(window.meeting(features.shapes, features.crs))
+        points = points[shapely.intersects_xy(window.bounds(features.crs), *points.T)]
+    if len(points) > sizes.MAX_SHORE_VERTICES:
+        sample = window.frame.move(points[:SPACING_SAMPLE], features.crs, window.frame.crs)
+        spacing_m = float(np.median(np.hypot(*np.diff(sample, axis=0).T)))
+        sizes.require_few_vertices(features.title, len(points), spacing_m * len(points))

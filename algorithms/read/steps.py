@@ -1,0 +1,151 @@
+"""The layers that chain the single steps. Unedited, each is exactly what was written."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from ...core import (
+    SEAM_M,
+    SPARE_M,
+    Access,
+    Fleet,
+    InputError,
+    Mesh,
+    Options,
+    Points,
+    Region,
+    find_access,
+    merged,
+    offset,
+    sizes,
+    snap,
+    snap_points,
+    welded,
+)
+from ..parameters.fleet_fields import SHAPEFILE_NAME_LENGTH
+from ..parameters.plan_outputs import REGION_PARTS
+from ..parameters.run import Run
+from .fleet.uavs import read_fleet
+from .flights.carried import numbers_in
+from .layer.features import Features
+from .layer.frame import Frame
+from .layer.source import require_source
+
+KNOWN_LAND_M = 2 * SPARE_M  # beyond the airspace, with its clearance
+MISFIT = 0.01  # a mesh that misses more than this part of the water was made for other inputs
+OVERLAP = 0.001  # zones that share more than this part of their water get a warning
+
+
+def read_access(run: Run, options: Options) -> tuple[Frame, Access]:
+    """REGION and FLEET, in the frame that the region was made in."""
+    features = require_source(run, "REGION").read()
+    remedy = "Choose the output of the region step."
+    part = np.array(_column(features, "part", remedy), dtype=object)
+    clearance_m, longitude, latitude = (
+        _number(features, name, remedy) for name in ("clearance_m", "origin_lon", "origin_lat")
+    )
+    for index, name in enumerate(part):
+        if name not in REGION_PARTS:
+            raise InputError(
+                f"{features.label(index)}: part is “{name or ''}”. "
+                f"Use one of {', '.join(REGION_PARTS)}."
+            )
+    frame = Frame(longitude, latitude, run.context.transformContext())
+    shapes = _as_written(features, frame).shapes
+    water, airspace, no_fly, land = (
+        merged(shapes[part == name], generous=name == "no_fly") for name in REGION_PARTS
+    )
+    if water.is_empty or airspace.is_empty:
+        raise InputError(f"{features.title} lacks its water or its airspace. Use all its features.")
+    # A no-fly zone that was drawn into the layer afterwards binds too.
+    if offset(no_fly, -SEAM_M).intersects(airspace):
+        airspace = snap(airspace - no_fly)
+    fleet = read_fleet(run, frame, water)
+    sizes.require_few_cells(water.area, fleet, options.overlap_pct)
+    region = Region(water, airspace, no_fly, land, clearance_m)
+    for uav in fleet:
+        if airspace.envelope.distance(shapely.Point(uav.start)) > KNOWN_LAND_M:
+            run.progress.warn(
+                f"{uav.label} starts outside the region, which holds only the land near its water. "
+                "Its way there may pass over land that is not checked: plan in one run instead."
+            )
+    return frame, find_access(region, fleet, options, run.progress)
+
+
+def region_settings(run: Run, options: Options) -> Options:
+    """With the clearance, the margin and the leave to overfly land that REGION was made with."""
+    source = require_source(run, "REGION")
+    stated: dict[str, Any] = {
+        f: values[0] for f in ("clearance_m", "margin_m") if (values := numbers_in(source, f))
+    }
+    return replace(options, overfly_land=any(numbers_in(source, "overfly_land")), **stated)
+
+
+def read_mesh(run: Run, frame: Frame, access: Access) -> Mesh:
+    features = _as_written(require_source(run, "MESH").read(attributes=False), frame)
+    others = np.flatnonzero(shapely.get_num_coordinates(features.shapes) != 4)
+    if len(others):
+        raise InputError(
+            f"{features.label(others[0])} is not a triangle. Choose the output of the "
+            "triangulate step."
+        )
+    mesh = Mesh.from_polygons(features.shapes)
+    water = access.zonable
+    shapely.prepare(water)
+    astray_m2 = mesh.areas_m2[~shapely.intersects_xy(water, *mesh.centroids.T)].sum()
+    if astray_m2 + abs(mesh.areas_m2.sum() - water.area) > MISFIT * water.area:
+        raise InputError(
+            f"{features.title} does not fill the water that this fleet can reach. Triangulate "
+            "again, with the same region and fleet."
+        )
+    return mesh
+
+
+def read_zones(run: Run, frame: Frame, fleet: Fleet) -> tuple[Geometry, ...]:
+    """Each UAV's polygons as one zone. Polygons with no UAV are left unflown."""
+    features = _as_written(require_source(run, "ZONES").read(), frame)
+    stated = _column(features, "uav", "Add it, and fill in each polygon's UAV.")
+    names = [uav.name for uav in fleet]
+    owners = np.array(["" if owner is None else str(owner).strip() for owner in stated])
+    for index in np.flatnonzero(~np.isin(owners, [*names, ""]))[:1]:
+        raise InputError(
+            f"{features.label(index)}: the fleet has no UAV named “{owners[index]}”. Use one of "
+            f"{', '.join(names)}."
+        )
+    zones = tuple(welded(features.shapes[owners == name]) for name in names)
+    if all(zone.is_empty for zone in zones):
+        raise InputError(f"{features.title}: no polygon has a UAV. Fill in the field uav.")
+    total_m2 = shapely.area(zones).sum()
+    if (twice_m2 := total_m2 - shapely.union_all(zones).area) > OVERLAP * total_m2:
+        run.progress.warn(f"{features.title}: {twice_m2:,.0f} m² lie in more than one zone.")
+    return zones
+
+
+def _as_written(features: Features, frame: Frame) -> Features:
+    """Into the frame and onto its grid. A datum shift drifts by millimetres, there and back."""
+
+    def without_drift(points: Points) -> Points:
+        again = frame.move(frame.move(points, frame.crs, features.crs), features.crs, frame.crs)
+        return snap_points(points - (again - points))
+
+    moved = features.into(frame)
+    return replace(moved, shapes=shapely.transform(moved.shapes, without_drift))
+
+
+def _column(features: Features, name: str, remedy: str) -> list[Any]:
+    if not len(features):
+        raise InputError(f"{features.title} has no features.")
+    for heading in features.attributes[0]:
+        if heading.lower() in (name, name[:SHAPEFILE_NAME_LENGTH]):
+            return [row[heading] for row in features.attributes]
+    raise InputError(f"{features.title} has no field {name}. {remedy}")
+
+
+def _number(features: Features, name: str, remedy: str) -> float:
+    found = {value for value in _column(features, name, remedy) if isinstance(value, int | float)}
+    if len(found) != 1:
+        raise InputError(f"{features.title} needs one value of {name} throughout. {remedy}")
+    return float(found.pop())

@@ -1,0 +1,1 @@
+"""Rows, numbers and coordinates as people type them."""

@@ -1,0 +1,86 @@
+"""Output layers arrive in the project grouped, stacked and styled."""
+
+from collections.abc import Callable
+from typing import ClassVar
+
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsVectorLayer,
+)
+
+from ..parameters.fleet_outputs import FLEET, FOOTPRINTS
+from ..parameters.output import Output
+from ..parameters.paths_output import PATHS, TRACKS
+from ..parameters.plan_outputs import (
+    AIRSPACE,
+    BREACHES,
+    CELLS,
+    CONFLICTS,
+    GAPS,
+    MESH,
+    REGION,
+    SEEN,
+    WAYPOINTS,
+    ZONES,
+)
+from . import styles
+from .fleet_form import fleet_form
+
+# From the bottom of the map to its top. Any other layer goes above these.
+STACK = ("REGION", "AIRSPACE", "SEEN", "MESH", "ZONES", "CELLS", "PATHS", "WAYPOINTS", "GAPS")
+STYLES: dict[Output, Callable[[QgsVectorLayer], None]] = {
+    FLEET: fleet_form,
+    FOOTPRINTS: styles.zones,
+    REGION: styles.region,
+    AIRSPACE: styles.airspace,
+    SEEN: styles.seen,
+    MESH: styles.mesh,
+    ZONES: styles.zones,
+    CELLS: styles.cells,
+    PATHS: styles.paths,
+    TRACKS: styles.paths,
+    WAYPOINTS: styles.waypoints,
+    GAPS: styles.gaps,
+    CONFLICTS: styles.alerts,
+    BREACHES: styles.alerts,
+}
+
+
+def height_in_stack(output: Output) -> int:
+    return STACK.index(output.name) if output.name in STACK else len(STACK)
+
+
+class Styler(QgsProcessingLayerPostProcessorInterface):
+    """Styles a layer on the main thread, once its algorithm has ended."""
+
+    # QGIS holds only the C++ half of each, and Python would collect the other.
+    waiting: ClassVar[set["Styler"]] = set()
+
+    def __init__(self, style: Callable[[QgsVectorLayer], None]) -> None:
+        super().__init__()
+        self.style = style
+        self.waiting.add(self)
+
+    def postProcessLayer(
+        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        self.waiting.discard(self)
+        if isinstance(layer, QgsVectorLayer):
+            self.style(layer)
+            layer.triggerRepaint()
+
+
+def load_styled(
+    context: QgsProcessingContext, destination: str, output: Output, group: str
+) -> None:
+    """If the layer is to be loaded, say where it goes and how it looks."""
+    if not context.willLoadLayerOnCompletion(destination):
+        return
+    details = context.layerToLoadOnCompletionDetails(destination)
+    details.groupName = group
+    details.layerSortKey = height_in_stack(output)
+    if output in STYLES:
+        details.setPostProcessor(Styler(STYLES[output]))

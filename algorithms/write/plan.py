@@ -1,0 +1,178 @@
+"""A plan as layers, a report and numbers. What nobody asked for is not worked out."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+from qgis.PyQt.QtCore import QDateTime
+from shapely import Geometry
+
+from ...core import (
+    Access,
+    Conflict,
+    Division,
+    Flights,
+    Gap,
+    Options,
+    Plan,
+    Region,
+    Sortie,
+    ZoneCells,
+    mesh_zones,
+    percent_seen,
+)
+from ..parameters.paths_output import PATHS
+from ..parameters.plan_outputs import (
+    AIRSPACE,
+    CELLS,
+    CONFLICTS,
+    DEFAULT_START,
+    GAPS,
+    REGION,
+    REGION_PARTS,
+    WAYPOINTS,
+    ZONES,
+)
+from ..parameters.run import Run
+from ..read.flights.carried import layer_names
+from .paths import moment, paths_rows
+from .sinks import Row, Sinks
+
+WRITING = 0.85  # where on the progress bar the planning ends
+
+
+def write_plan(sinks: Sinks, plan: Plan) -> dict[str, Any]:
+    figures = write_division(sinks, plan.division, plan.options)
+    return figures | write_flights(
+        sinks, plan.access, plan.division.zones, plan.flights, plan.options
+    )
+
+
+def write_division(sinks: Sinks, division: Division, options: Options) -> dict[str, Any]:
+    progress = sinks.run.progress
+    if sinks.wants(CELLS):
+        meshing = progress.step("Meshing the zones", WRITING, 0.9)
+        cells = mesh_zones(division.access, division, options, meshing)
+        shapes = np.concatenate([zone.mesh.polygons for zone in cells])
+        progress.step("Writing the cells", 0.9)
+        sinks.write(CELLS, shapes, chain.from_iterable(map(_cell_rows, cells)))
+    whole_m2 = division.mesh.areas_m2.sum()
+    rows = (
+        {
+            "uav": uav.name,
+            "area_m2": area_m2,
+            "share_pct": 100 * area_m2 / whole_m2,
+            "target_pct": 100 * target_m2 / whole_m2,
+        }
+        for uav, area_m2, target_m2 in zip(
+            division.access.fleet, division.areas_m2, division.targets_m2, strict=True
+        )
+    )
+    sinks.write(ZONES, list(division.zones), rows)
+    figures = {"SHARE_ERROR_PCT": division.share_error_pct, "F": division.f_m, "G": division.g_m2}
+    return sinks.results | figures
+
+
+def write_flights(
+    sinks: Sinks, access: Access, zones: Sequence[Geometry], flights: Flights, options: Options
+) -> dict[str, Any]:
+    run, beginning = sinks.run, _beginning(sinks.run)
+    run.progress.step("Writing the layers", 0.95)
+    sinks.write(PATHS, *paths_rows(flights.sorties, beginning, layer_names(run), sinks.frame))
+    sinks.write(AIRSPACE, [access.airspace], [{"area_m2": access.airspace.area}])
+    if sinks.wants(WAYPOINTS):
+        points = np.vstack([np.empty((0, 2)), *(sortie.points for sortie in flights.sorties)])
+        rows = (row for sortie in flights.sorties for row in _waypoint_rows(sortie, beginning))
+        sinks.write(WAYPOINTS, shapely.points(points), rows)
+    if sinks.wants(GAPS):
+        run.progress.check()
+        write_gaps(sinks, flights.gaps)
+    write_conflicts(sinks, flights.conflicts, beginning)
+    if run.parameters.get("REPORT"):
+        from .report import write_report
+
+        write_report(sinks, access, zones, flights, options)
+    run.progress.report(1)
+    run.feedback.pushInfo(
+        f"Sorties: {len(flights.sorties)}. Flown: {flights.length_m / 1000:,.1f} km. Seen: "
+        f"{percent_seen(flights.coverage_pct)} of the water. "
+        f"Last landing: {flights.finish_s / 60:,.0f} min."
+    )
+    return sinks.results | {
+        "COVERAGE_PCT": float(flights.coverage_pct),
+        "REACHABLE_PCT": float(flights.coverage.reachable_pct),
+        "LENGTH_M": float(flights.length_m),
+        "FINISH_MIN": float(flights.finish_s / 60),
+        "SORTIE_COUNT": len(flights.sorties),
+        "CONFLICT_COUNT": len(flights.conflicts),
+    }
+
+
+def write_gaps(sinks: Sinks, gaps: Sequence[Gap]) -> None:
+    rows = ({"area_m2": gap.shape.area, "reason": gap.reason} for gap in gaps)
+    sinks.write(GAPS, [gap.shape for gap in gaps], rows)
+
+
+def write_conflicts(sinks: Sinks, conflicts: Sequence[Conflict], beginning: QDateTime) -> None:
+    rows = (
+        {
+            "uav": conflict.uavs[0],
+            "other_uav": conflict.uavs[1],
+            "time": moment(beginning, conflict.time_s),
+            "time_s": conflict.time_s,
+            "distance_m": conflict.distance_m,
+        }
+        for conflict in conflicts
+    )
+    sinks.write(CONFLICTS, [shapely.Point(c.position) for c in conflicts], rows)
+
+
+def _beginning(run: Run) -> QDateTime:
+    given = run.algorithm.parameterAsDateTime(run.parameters, "START_TIME", run.context)
+    return given if given.isValid() else DEFAULT_START
+
+
+def _cell_rows(zone: ZoneCells) -> Iterator[Row]:
+    name = zone.uav.name if zone.uav else None
+    steps, borders = (
+        [None] * len(zone.mesh) if costs is None else costs.tolist()
+        for costs in (zone.step_cost, zone.border_cost)
+    )
+    for area_m2, step, border in zip(zone.mesh.areas_m2.tolist(), steps, borders, strict=True):
+        yield {"uav": name, "area_m2": area_m2, "step_cost": step, "border_cost": border}
+
+
+def _waypoint_rows(sortie: Sortie, beginning: QDateTime) -> Iterator[Row]:
+    """A row for each of the sortie's points, with the leg that leaves it or else the landing."""
+    last = sortie.lines[-1]
+    legs = [(line, *times_s) for line in sortie.lines for times_s in pairwise(line.times_s)]
+    for seq, (line, from_s, to_s) in enumerate(
+        [*legs, (last, last.times_s[-1], sortie.landing_s)], 1
+    ):
+        yield {
+            "uav": sortie.uav.name,
+            "sortie": sortie.number,
+            "seq": seq,
+            "kind": line.kind,
+            "altitude_m": line.altitude_m,
+            "start_time": moment(beginning, from_s),
+            "end_time": moment(beginning, to_s),
+        }
+
+
+def write_region(sinks: Sinks, region: Region, options: Options) -> None:
+    shapes = {
+        part: getattr(region, part) for part in REGION_PARTS if not getattr(region, part).is_empty
+    }
+    shared = {
+        "clearance_m": region.clearance_m,
+        "origin_lon": sinks.frame.longitude,
+        "origin_lat": sinks.frame.latitude,
+        "margin_m": options.margin_m,
+        "overfly_land": options.overfly_land,
+        **{field: names or None for field, names in layer_names(sinks.run).items()},
+    }
+    rows = ({"part": part, "area_m2": shape.area, **shared} for part, shape in shapes.items())
+    sinks.write(REGION, list(shapes.values()), rows)

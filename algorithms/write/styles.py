@@ -1,0 +1,181 @@
+"""How each output layer looks."""
+
+from collections.abc import Callable
+
+from qgis.core import (
+    Qgis,
+    QgsCategorizedSymbolRenderer,
+    QgsClassificationEqualInterval,
+    QgsFillSymbol,
+    QgsGeometryGeneratorSymbolLayer,
+    QgsGradientColorRamp,
+    QgsGraduatedSymbolRenderer,
+    QgsLineSymbol,
+    QgsMarkerLineSymbolLayer,
+    QgsMarkerSymbol,
+    QgsProperty,
+    QgsRendererCategory,
+    QgsSingleSymbolRenderer,
+    QgsSymbol,
+    QgsSymbolLayer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ...core import GAP_RED
+from .colours import uav_colours
+
+NOBODY = QColor("#555555")
+COST_CLASSES = 8
+COST_RAMPS = {"step_cost": ("#f7fbff", "#08306b"), "border_cost": ("#fff5eb", "#7f2704")}
+START, END = "start_time", "end_time"
+
+# The dashes are so short that the ways out and home, on one line, do not look solid.
+DASHED_TRANSITS = {
+    QgsSymbolLayer.Property.CustomDash: "'0.7;1.7'",
+    QgsSymbolLayer.Property.StrokeStyle: "if(\"kind\" = 'transit', NULL, 'solid')",
+}
+
+# Where the UAV is on its line at the temporal controller's time; nothing while that is off.
+PRESENT_POSITION = f"""
+with_variable('done',
+  (epoch(@map_start_time) - epoch("{START}")) / max(1, epoch("{END}") - epoch("{START}")),
+  if(@done >= 0 and @done < 1, line_interpolate_point(@geometry, @done * length(@geometry)), NULL))
+"""
+
+
+def paths(layer: QgsVectorLayer) -> None:
+    """Each UAV's colour, arrows along the way and dashed transits. Also fits flown tracks."""
+    has_kind = layer.fields().lookupField("kind") >= 0
+    timed = _play_in_time(layer)
+
+    def symbol(colour: QColor) -> QgsSymbol:
+        line = QgsLineSymbol.createSimple(
+            {"width": "0.3", "color": colour.name(), "capstyle": "flat"}
+        )
+        if has_kind:
+            for name, expression in DASHED_TRANSITS.items():
+                line.symbolLayer(0).setDataDefinedProperty(
+                    name, QgsProperty.fromExpression(expression)
+                )
+        arrows = QgsMarkerLineSymbolLayer(True, 30)
+        arrows.setOffsetAlongLine(6)
+        arrows.setSubSymbol(_marker("filled_arrowhead", 2, colour, outline_style="no"))
+        line.appendSymbolLayer(arrows)
+        if timed:
+            dot = _marker("circle", 0, colour)  # no size in the legend, which evaluates nothing
+            dot.setDataDefinedSize(QgsProperty.fromExpression("if(@map_start_time is null, 0, 4)"))
+            line.appendSymbolLayer(_drawn_at(PRESENT_POSITION, dot))
+        return line
+
+    _by_uav(layer, symbol)
+
+
+def waypoints(layer: QgsVectorLayer) -> None:
+    _play_in_time(layer)
+    _by_uav(layer, lambda colour: _marker("circle", 1.3, colour))
+
+
+def zones(layer: QgsVectorLayer) -> None:
+    """Also fits any other polygons with a `uav` field."""
+    _by_uav(layer, lambda colour: _fill(colour, 0.16, 0.25), others="unallocated")
+
+
+def cells(layer: QgsVectorLayer) -> None:
+    """By UAV, with one more named style for each cost that the cells carry."""
+    styles = layer.styleManager()
+    first = styles.currentStyle()
+    for cost, (low, high) in COST_RAMPS.items():
+        if layer.fields().lookupField(cost) >= 0:
+            renderer = QgsGraduatedSymbolRenderer(cost)
+            renderer.setSourceSymbol(QgsFillSymbol.createSimple({"outline_style": "no"}))
+            renderer.setSourceColorRamp(QgsGradientColorRamp(QColor(low), QColor(high)))
+            renderer.setClassificationMethod(QgsClassificationEqualInterval())
+            renderer.updateClasses(layer, COST_CLASSES)
+            layer.setRenderer(renderer)
+            styles.addStyleFromLayer(cost)
+    _by_uav(layer, lambda colour: _fill(colour, 0.16, 0.05), others="unallocated")
+    styles.renameStyle(first, "uav")
+
+
+def mesh(layer: QgsVectorLayer) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(_fill(QColor("#283170"), 0.05, 0.05)))
+
+
+def airspace(layer: QgsVectorLayer) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(_fill(QColor("#6fb1d6"), 0.12, 0.15)))
+
+
+def region(layer: QgsVectorLayer) -> None:
+    parts = {"water": "#6fb1d6", "airspace": "#283170", "no_fly": GAP_RED, "land": "#a89c78"}
+    categories = [
+        QgsRendererCategory(part, _fill(QColor(colour), 0.0 if part == "airspace" else 0.3), part)
+        for part, colour in parts.items()
+    ]
+    layer.setRenderer(QgsCategorizedSymbolRenderer("part", categories))
+
+
+def seen(layer: QgsVectorLayer) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(_fill(QColor("#1b8a3f"), 0.25, 0.05)))
+
+
+def gaps(layer: QgsVectorLayer) -> None:
+    """True to size: an outline would draw a crack of a centimetre as wide as a path."""
+    red = QgsFillSymbol.createSimple({"color": GAP_RED, "outline_style": "no"})
+    layer.setRenderer(QgsSingleSymbolRenderer(red))
+
+
+def alerts(layer: QgsVectorLayer) -> None:
+    """Conflicts and breaches: marked so that the smallest shows at any scale."""
+    mark = _marker("diamond", 4, QColor(GAP_RED))
+    symbol: QgsSymbol = mark
+    if layer.geometryType() == Qgis.GeometryType.Line:
+        symbol = QgsLineSymbol.createSimple({"width": "1", "color": GAP_RED})
+        symbol.appendSymbolLayer(_drawn_at("point_on_surface(@geometry)", mark))
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+
+
+def _by_uav(
+    layer: QgsVectorLayer, symbol: Callable[[QColor], QgsSymbol], others: str = "other"
+) -> None:
+    categories = [
+        QgsRendererCategory(name, symbol(colour), name)
+        for name, colour in uav_colours(layer).items()
+    ]
+    # Whatever has no UAV, or is given a new one later, must not vanish from the map.
+    categories.append(QgsRendererCategory(None, symbol(NOBODY), others))
+    layer.setRenderer(QgsCategorizedSymbolRenderer("uav", categories))
+
+
+def _play_in_time(layer: QgsVectorLayer) -> bool:
+    """Hand the layer to the temporal controller, if it has times."""
+    if min(layer.fields().lookupField(name) for name in (START, END)) < 0:
+        return False
+    temporal = layer.temporalProperties()
+    temporal.setMode(Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromFields)
+    temporal.setStartField(START)
+    temporal.setEndField(END)
+    temporal.setIsActive(True)
+    return True
+
+
+def _fill(colour: QColor, opacity: float, outline_mm: float = 0.2) -> QgsFillSymbol:
+    symbol = QgsFillSymbol.createSimple(
+        {"outline_color": colour.name(), "outline_width": str(outline_mm)}
+    )
+    inside = QColor(colour)
+    inside.setAlphaF(opacity)
+    symbol.symbolLayer(0).setFillColor(inside)
+    return symbol
+
+
+def _marker(shape: str, size_mm: float, colour: QColor, **more: str) -> QgsMarkerSymbol:
+    look = {"name": shape, "size": str(size_mm), "color": colour.name(), "outline_color": "white"}
+    return QgsMarkerSymbol.createSimple(look | more)
+
+
+def _drawn_at(expression: str, marker: QgsMarkerSymbol) -> QgsSymbolLayer:
+    generator = QgsGeometryGeneratorSymbolLayer.create({"geometryModifier": expression})
+    generator.setSymbolType(Qgis.SymbolType.Marker)
+    generator.setSubSymbol(marker)
+    return generator

@@ -1,0 +1,129 @@
+"""The engine as Python users get it: from a wheel, without QGIS."""
+
+import doctest
+import os
+import subprocess
+import sys
+import zipfile
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+import pytest
+from shapely import LineString, Point, Polygon, box
+
+from coastcover.core import (
+    Aircraft,
+    Camera,
+    InputError,
+    LaunchState,
+    Options,
+    Sensor,
+    Site,
+    Uav,
+    plan,
+)
+
+ROOT = Path(__file__).resolve().parents[1]
+SEA = box(0, 0, 900, 600)
+TERN = Uav("Tern", (50, 50), 100)
+# The page's examples, where nothing but the wheel and its own requirements can be imported.
+RUN_THE_PAGE = """
+import doctest, sys
+sys.modules.update(dict.fromkeys(["qgis", "osgeo", "triangle", "pymavlink"]))
+import coastcover
+assert coastcover.__file__.startswith(sys.argv[2])
+failed, tried = doctest.testfile(sys.argv[1], False, encoding="utf-8")
+sys.exit(failed or tried < 10)
+"""
+
+
+def test_the_examples_of_the_manual_run_on_the_wheel_alone(tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],
+        cwd=ROOT,
+        check=True,
+    )
+    (wheel,) = tmp_path.glob("*.whl")
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(tmp_path / "site")
+    done = subprocess.run(
+        [sys.executable, "-c", RUN_THE_PAGE, ROOT / "docs/library.md", tmp_path],
+        env=os.environ | {"PYTHONPATH": str(tmp_path / "site")},
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("name", ["planner", "verification", "fleet.uav", "fleet.fields"])
+def test_the_examples_in_docstrings_run(name):
+    module = import_module(f"coastcover.core.{name}")
+    failed, tried = doctest.testmod(module, extraglobs={"plan": plan, "Uav": Uav, "box": box})
+    assert tried and not failed
+
+
+def test_a_uav_is_its_three_parts():
+    parts = Aircraft("vtol", 20, 70, 45), Sensor(80, 110, sample_hz=2), LaunchState((1, 2), 3)
+    uav = Uav.of("Tern", *parts)
+    assert (uav.aircraft, uav.sensor, uav.launch) == parts
+    assert uav == Uav(
+        "Tern",
+        (1, 2),
+        80,
+        110,
+        20,
+        sample_hz=2,
+        elevation_m=3,
+        endurance_min=45,
+        vehicle="vtol",
+        turn_radius_m=70,
+    )
+
+
+def test_a_plane_without_a_radius_does_not_turn_on_the_spot():
+    plane = Uav("a", (450, 300), 150, speed_ms=18, vehicle="plane")
+    (sortie,) = plan(Site(SEA), [plane], Options(margin_m=300)).flights.sorties
+    assert sortie.uav.turn_radius_m == pytest.approx(18**2 / (9.81 * np.tan(np.pi / 6)), abs=0.1)
+
+
+def test_a_camera_that_sees_less_than_the_stated_swath_sets_it():
+    planned = plan(Site(SEA), [Uav("a", (50, 50), 500, camera=Camera(90, 90))])
+    assert planned.flights.sorties[0].uav.swath_m == pytest.approx(200)
+    assert "sees only 200.0 m" in planned.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "zone",
+    [
+        Point(450, 300),
+        LineString([(300, 200), (600, 400)]),
+        Polygon([(300, 200), (500, 400), (500, 200), (300, 400)]),
+    ],
+    ids=["point", "line", "bow tie"],
+)
+def test_a_no_fly_zone_that_is_no_sound_polygon_is_kept_clear_of(zone):
+    (sortie,) = plan(Site(SEA, no_fly=zone), [TERN]).flights.sorties
+    assert LineString(sortie.points).distance(zone) >= 20
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: plan(Site(box(25.4, 36.8, 25.5, 36.9)), [TERN]), "Give it in metres"),
+        (lambda: Site(SEA, no_fly=[box(0, 0, 9, 9)]), "no_fly is no shapely geometry"),
+        (lambda: plan(Site(SEA), []), "fleet is empty"),
+        (lambda: plan(Site(SEA), [TERN, TERN]), '2 UAVs are named "Tern"'),
+        (lambda: plan(Site(SEA), [Uav("a", (50, 50), 0)]), "a: swath_m is 0"),
+        (lambda: plan(Site(SEA), [Uav("a", (50, np.nan), 60)]), "a: start is"),
+        (lambda: plan(Site(SEA), [Uav("a", (50, 50), 60, vehicle="Plane")]), "Use copter, plane"),
+        (lambda: plan(Site(SEA), [Uav("a", (50, 50), 0.01)]), "the limit is 4,000,000"),
+        (lambda: plan(Site(SEA), [TERN], Options(pattern="zigzag")), "Use one of spiral"),
+        (lambda: Options(clearance_m=-5), "clearance_m is -5"),
+        (lambda: Options(overlap_pct=100), "overlap_pct is 100"),
+    ],
+)
+def test_bad_input_from_python_is_named(call, words):
+    with pytest.raises(InputError, match=words):
+        call()
