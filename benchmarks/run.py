@@ -7,6 +7,7 @@ import traceback
 from functools import partial
 from pathlib import Path
 
+import backends
 import campaign
 import comparison
 import paper
@@ -20,6 +21,7 @@ from pages import machine, publish
 SECTIONS = {
     "speed": speed.tables,
     "targets": targets.tables,
+    "backends": backends.tables,
     "replan": replan.tables,
     "campaign": campaign.tables,
     "peers": comparison.tables,

@@ -79,7 +79,7 @@ def _field_rows() -> list[dict[str, object]]:
     for name, limit in FINISH_RATIOS.items():
         scenario = example(name).with_fields(lambda _: {"share": None})
         flights = _flights(scenario)
-        times_s = [sum(f.cruise_s for f in flights if f.uav is uav) for uav in scenario.fleet]
+        times_s = [sum(f.copter_s for f in flights if f.uav is uav) for uav in scenario.fleet]
         ratio = Target(high=limit).beside(max(times_s) / np.mean(times_s), 3)
-        rows.append((f"{name}, no shares", "longest flying time over the mean", ratio))
+        rows.append((f"{name}, no shares", "longest flying time, with turns, over the mean", ratio))
     return [dict(zip(("coast", "figure", "value"), row, strict=True)) for row in rows]

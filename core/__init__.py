@@ -60,7 +60,7 @@ if TYPE_CHECKING:
     from .recordings.recording import Recording
     from .recordings.tracks import flown_sorties
     from .report.briefing import Briefing
-    from .report.page import render_briefing
+    from .report.page import render
 
     # isort: split
     # For programs that read and write layers, as the plugin does.

@@ -7,13 +7,13 @@ import numpy as np
 from .errors import InputError
 from .fleet import Fleet
 
-MAX_CELLS = 4_000_000
-MAX_SHORE_VERTICES = 1_000_000
-MAX_UAVS = 250
+MAX_CELLS = 4_000_000  # about 6 GB, which a laptop can still spare
+MAX_SHORE_VERTICES = 1_000_000  # as many as a thousand kilometres drawn to the metre
+MAX_UAVS = 250  # MAVLink has hardly more addresses
 MAX_FIXES = 1_000_000  # a day and a night at 10 Hz
 MAX_AREA_RADIUS_M = 500_000  # out to here the frame's metres are true to 0.2%
 MAX_START_DISTANCE_M = 50_000  # from the survey area
-WAY_ROUND_M = 20_000
+WAY_ROUND_M = 20_000  # beyond the widest fence of a wing
 
 CELLS_OVER_IDEAL = 1.5  # a real mesh, over one of equilateral cells at the side limit
 

@@ -190,8 +190,9 @@ def qgis_process(tmp_path):
             "QT_QPA_PLATFORM": "offscreen",
             "PYTHONPATH": os.pathsep.join(p for p in paths if not Path(p, "coastcover").exists()),
         }
+        algorithm = name if isinstance(name, Path) or ":" in name else f"coastcover:{name}"
         return subprocess.run(
-            ["qgis_process", "--json", "run", name if ":" in name else f"coastcover:{name}", "-"],
+            ["qgis_process", "--json", "run", algorithm, "-"],
             input=json.dumps({"inputs": inputs}, default=str),
             env=environment,
             cwd=tmp_path,

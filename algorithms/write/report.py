@@ -5,7 +5,7 @@ from pathlib import Path
 
 from shapely import Geometry
 
-from ...core import Access, Briefing, Flights, InputError, Options, colour, render_briefing
+from ...core import Access, Briefing, Flights, InputError, Options, colour, render
 from ..parameters.plan_settings import offered_settings
 from ..parameters.run import Run
 from .colours import palette_places
@@ -31,7 +31,7 @@ def write_report(
         settings,
         sinks.frame.place,
     )
-    page = render_briefing(briefing).encode("utf-8", "replace")
+    page = render(briefing).encode("utf-8", "replace")
     path = run.algorithm.parameterAsFileOutput(run.parameters, "REPORT", run.context)
     try:
         run.staging.path_for(Path(path).resolve()).write_bytes(page)

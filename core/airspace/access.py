@@ -118,14 +118,14 @@ def find_access(
     bodies, waters, tolerance_m = _bodies(region, min(uav.swath_m for uav in fleet))
     wet_body = shapely.STRtree(bodies).nearest(shapely.point_on_surface(waters))
     water_m2 = np.bincount(wet_body, shapely.area(waters), len(bodies))
-    crews = np.zeros(len(bodies), int)
+    uavs_in = np.zeros(len(bodies), int)
     routers: dict[int, Router] = {}
     approaches = Approaches(region)
     launches = []
     for uav in fleet:
         progress.check()
-        body = _body_of(uav, bodies, water_m2, crews, approaches)
-        crews[body] += 1
+        body = _body_of(uav, bodies, water_m2, uavs_in, approaches)
+        uavs_in[body] += 1
         if body not in routers:
             routers[body] = Router(bodies[body])
         launches.append(_launch(uav, routers[body], approaches))
@@ -158,7 +158,7 @@ def _bodies(region: Region, swath_m: float) -> tuple[Shapes, Shapes, float]:
 
 
 def _body_of(
-    uav: Uav, bodies: Shapes, water_m2: Floats, crews: np.ndarray, approaches: Approaches
+    uav: Uav, bodies: Shapes, water_m2: Floats, uavs_in: np.ndarray, approaches: Approaches
 ) -> int:
     """The body of airspace at the UAV's start or, of those near it, the one with most to do."""
     region = approaches.region
@@ -181,7 +181,7 @@ def _body_of(
         elif region.airspace.intersects(start):
             usable = joined
     usable &= distance_m <= AS_NEAR * distance_m[usable].min() + uav.swath_m
-    return int(np.argmax(np.where(usable, water_m2 / (crews + 1), -1)))
+    return int(np.argmax(np.where(usable, water_m2 / (uavs_in + 1), -1)))
 
 
 def _sea_at(uav: Uav, approaches: Approaches) -> Geometry:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from shapely import Geometry
 
-MOST_NAMED = 3
+MOST_NAMED = 3  # more would bury the remedy in a message
 
 
 @dataclass(frozen=True)

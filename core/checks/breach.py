@@ -12,7 +12,7 @@ from ..trajectory.trajectory import Trajectory
 
 TOLERANCE_M = 0.05  # paths and limits may each have been rounded to 1 cm in a file
 TURN_TOLERANCE_M = 1.0  # by which two turns may overlap: a corner's angle magnifies that rounding
-TOLERANCE_S = 1.0
+TOLERANCE_S = 1.0  # a sortie's time from rounded points is true to this
 
 
 @dataclass(frozen=True)

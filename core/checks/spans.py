@@ -9,7 +9,7 @@ from ..geometry.lines import points_at, segments, stations
 from ..geometry.polygons import enumerate_runs
 
 PIECE_M = 2.0  # two spans that lie closer together than this may be found as one
-MOST_PIECES = 100_000
+MOST_PIECES = 100_000  # bounds the work on a flight that offends all along
 END_PIECES = 50  # an end is found to this part of a piece
 
 

@@ -9,7 +9,7 @@ from .polygons import collect, parts
 
 FEW_VERTICES = 20_000  # GEOS buffers this many in under a second, however ragged they lie
 FINEST_SIDE_M = 4.0  # a ring whose mean side is shorter has detail that no autopilot follows
-TOLERANCES_M = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
+TOLERANCES_M = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0)  # tried in turn, up to the finest side
 BUFFER_SLACK = 1.025  # a buffer's chords cut inside its arcs, and GEOS smooths its input
 
 

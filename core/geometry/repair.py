@@ -9,7 +9,7 @@ from .arrays import Shapes
 from .polygons import LINES, collect, parts, singles
 
 CLOSED_OF_LENGTH = 0.02  # Google Earth snaps no path to its beginning
-QUARTER_SEGMENTS = 16
+QUARTER_SEGMENTS = 16  # so a circle grows by under 0.3%
 CHORD_FACTOR = 1 / np.cos(np.pi / 4 / QUARTER_SEGMENTS * 1.5)  # GEOS's chords span up to 1.5 steps
 
 

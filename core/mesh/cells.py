@@ -63,7 +63,7 @@ def _refine(
     """A back end bounds angles, not sides, so long sides are halved until none is left."""
     for _ in range(MAX_REFINEMENTS):
         progress.check()
-        mesh, outline = delaunay(outline, options.min_angle_deg)
+        mesh, outline = delaunay(outline, options.min_angle_deg, progress)
         if not len(mesh):
             return mesh, outline
         longest = mesh.side_lengths_m.argmax(axis=1)

@@ -9,13 +9,14 @@ from shapely import Polygon
 
 from ..geometry.arrays import Points
 from ..options import Choices
+from ..progress import Progress
 from .mesh import Mesh, unique_points
 from .outline import Outline
 
 MAX_ANGLE_DEG = 33.0  # above this, refinement may never finish
 
 # Triangulates, adding vertices only for the angle. Also gives the outline with them.
-Backend: TypeAlias = Callable[[Outline, float], tuple[Mesh, Outline]]
+Backend: TypeAlias = Callable[[Outline, float, Progress], tuple[Mesh, Outline]]
 
 BACKENDS: Choices[Backend] = Choices(
     __package__, triangle="backends.triangle:triangulate", qhull="backends.qhull:triangulate"
@@ -31,11 +32,13 @@ def backend() -> Backend:
         return BACKENDS["qhull"]
 
 
-def delaunay(outline: Outline, min_angle_deg: float = 0.0) -> tuple[Mesh, Outline]:
+def delaunay(
+    outline: Outline, min_angle_deg: float = 0.0, progress: Progress | None = None
+) -> tuple[Mesh, Outline]:
     """The constrained triangulation of a polygon, and its outline with the added vertices."""
     if len(outline.segments) < 3:
         return Mesh(outline.vertices, np.empty((0, 3), int)), outline
-    return backend()(outline, min(min_angle_deg, MAX_ANGLE_DEG))
+    return backend()(outline, min(min_angle_deg, MAX_ANGLE_DEG), progress or Progress())
 
 
 def delaunay_of_points(points: Points) -> Mesh:
@@ -45,5 +48,6 @@ def delaunay_of_points(points: Points) -> Mesh:
     one_of_each[index] = np.arange(len(points))
     triangles = np.empty((0, 3), int)
     if len(distinct) >= 3 and np.isfinite(distinct).all():
-        triangles = backend()(Outline(Polygon(), distinct, np.empty((0, 2), int)), 0)[0].triangles
+        scattered = Outline(Polygon(), distinct, np.empty((0, 2), int))
+        triangles = backend()(scattered, 0, Progress())[0].triangles
     return Mesh(points, one_of_each[triangles])

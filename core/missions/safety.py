@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..checks.spans import spans_where
 from ..errors import UnsafePathError
 from ..geometry.grid import as_polygons
 from ..geometry.lines import stretch
+from ..geometry.polygons import offset
 from ..options import Options
 from ..progress import Progress
 from ..trajectory.landing import find_circuit, poor_glide
@@ -39,6 +41,15 @@ class Limits:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "no_fly", as_polygons("no_fly", self.no_fly, generous=True))
+
+    @cached_property
+    def lenient_airspace(self) -> Geometry | None:
+        """With room for the rounding of a file."""
+        return None if self.airspace is None else offset(self.airspace, TOLERANCE_M)
+
+    def allow(self, shape: Geometry, clearance_m: float) -> bool:
+        """Whether a shape lies in the airspace, and this far from every no-fly zone."""
+        return not AirspaceCheck(self.bounds(clearance_m)).offends(np.array([shape]))[0]
 
     def bounds(self, clearance_m: float) -> Bounds:
         return Bounds(

@@ -21,7 +21,7 @@ LISTED_GAPS = 10
 LISTED_CONFLICTS = 50
 
 
-def render_briefing(briefing: Briefing) -> str:
+def render(briefing: Briefing) -> str:
     """The page. It has no script and loads nothing."""
     head = tag(
         "head",

@@ -20,10 +20,10 @@ STRAIGHT_M = 0.05  # a vertex this close to the final glide is no turn
 LOWEST_TURN_M = 15.0  # above the start: a banked wing needs this much below it
 EXITS_M = (25.0, LOWEST_TURN_M)  # heights at which a final glide may begin, the best first
 ORBIT_OF_TURN = 1.2  # an orbit is wider than the tightest turn, to leave room for corrections
-SMALLEST_ORBIT_M = 50.0
+SMALLEST_ORBIT_M = 50.0  # autopilots hold a tighter circle poorly
 COURSES = 36  # tried for the final glide
 SINK_MS = 2.0  # in an orbit: PX4's default, and less than ArduPlane's
-LAP_POINTS = 72
+LAP_POINTS = 72  # chords of 5° lie within a thousandth of the radius
 
 
 @dataclass(frozen=True, eq=False)

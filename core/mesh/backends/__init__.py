@@ -1,1 +1,1 @@
-"""The makers of triangles. Each is `triangulate(outline, min_angle_deg)`."""
+"""The makers of triangles. Each is `triangulate(outline, min_angle_deg, progress)`."""

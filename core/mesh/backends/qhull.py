@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.spatial import Delaunay
 
+from ...progress import Progress
 from ..mesh import Mesh
 from ..outline import Outline
 from .flips import with_segments
@@ -12,9 +13,9 @@ ROUNDS = 16  # of refinement, each a whole triangulation. Only the tips of sharp
 FRAME = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
 
 
-def triangulate(outline: Outline, min_angle_deg: float) -> tuple[Mesh, Outline]:
+def triangulate(outline: Outline, min_angle_deg: float, progress: Progress) -> tuple[Mesh, Outline]:
     mesh, most = _constrained(outline), len(outline.vertices) + outline.most_added
-    for _ in range(ROUNDS if min_angle_deg > 0 and len(mesh) else 0):
+    for _ in progress.each(range(ROUNDS if min_angle_deg > 0 and len(mesh) else 0)):
         finer = refined(mesh, outline, min_angle_deg)
         if not len(outline.vertices) < len(finer.vertices) <= most:
             break

@@ -6,13 +6,14 @@ import numpy as np
 import triangle
 
 from ...geometry.arrays import Indexes
+from ...progress import Progress
 from ..mesh import Mesh
 from ..outline import Outline
 
 _lock = Lock()  # Triangle keeps global state
 
 
-def triangulate(outline: Outline, min_angle_deg: float) -> tuple[Mesh, Outline]:
+def triangulate(outline: Outline, min_angle_deg: float, progress: Progress) -> tuple[Mesh, Outline]:
     if not len(outline.segments):
         return _call(outline, "")
     # Triangle's search for a point that marks a hole can crash, so holes are cut out here.
@@ -20,6 +21,7 @@ def triangulate(outline: Outline, min_angle_deg: float) -> tuple[Mesh, Outline]:
     mesh = outline.inner(mesh)
     if min_angle_deg <= 0 or not len(mesh):
         return mesh, outline
+    progress.check()
     switches = f"rpq{min_angle_deg:.3f}S{outline.most_added}"
     return _call(outline, switches, segments=outline.segments, triangles=mesh.triangles)
 
