@@ -81,7 +81,7 @@ def _far_first(flight: Path, vehicle: Vehicle) -> Path:
 
 @dataclass(frozen=True, eq=False)
 class _Departure:
-    """A route to begin a flight: on a full battery from home, or from the air."""
+    """A way to begin a flight: on a full battery from home, or from the air."""
 
     routes: Routes
     battery_s: float

@@ -47,9 +47,9 @@ class Limits:
         """With room for the rounding of a file."""
         return None if self.airspace is None else offset(self.airspace, TOLERANCE_M)
 
-    def allow(self, shape: Geometry, clearance_m: float) -> bool:
+    def allow(self, shape: Geometry, margin_m: float) -> bool:
         """Whether a shape lies in the airspace, and this far from every no-fly zone."""
-        return not AirspaceCheck(self.bounds(clearance_m)).offends(np.array([shape]))[0]
+        return not AirspaceCheck(self.bounds(margin_m)).offends(np.array([shape]))[0]
 
     def bounds(self, clearance_m: float) -> Bounds:
         return Bounds(

@@ -53,9 +53,8 @@ def add_passes(
 ) -> Path:
     least_worth = LEAST_WORTH * water.spare_pct
     least_m2 = least_worth * vehicle.swath_m * _cost_m([np.zeros((2, 2))], vehicle)
-    best_passes = cache(
-        partial(_best_passes, vehicle=vehicle, progress=progress)
-    )  # what is left often stays as it was
+    # What is left often stays as it was.
+    best_passes = cache(partial(_best_passes, vehicle=vehicle, progress=progress))
     passes, view = in_pieces(passes, vehicle), remembering_views(vehicle)
     path = link_up(passes, entry, exit, vehicle, progress)
     for round_, rim in enumerate(RIMS_OF_SWATH):
