@@ -26,7 +26,7 @@ from qgis.PyQt.QtGui import QColor, QImage, QPainter
 
 from coastcover.algorithms.parameters import plan_outputs
 from coastcover.algorithms.parameters.paths_output import PATHS
-from coastcover.algorithms.write.loading import height_in_stack
+from coastcover.algorithms.write.loading import STYLES, height_in_stack
 
 EXAMPLES = Path(__file__).parent
 INPUTS = {"AREA": "area", "LAND": "land", "NO_FLY": "nofly", "FLEET": "fleet"}
@@ -88,7 +88,7 @@ def build_project(folder: Path) -> QgsProject:
     for output in sorted(SHOWN + HIDDEN, key=height_in_stack, reverse=True):
         layer = QgsVectorLayer(str(folder / f"{output.name.lower()}.gpkg"), output.title)
         group.addLayer(project.addMapLayer(layer, False)).setItemVisibilityChecked(output in SHOWN)
-        output.style(layer)
+        STYLES[output](layer)
     for layer in site:
         tree.addLayer(project.addMapLayer(layer, False))
     return project
