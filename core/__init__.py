@@ -6,6 +6,7 @@ vehicle needs pymavlink.
 
 import ast
 import inspect
+import re
 import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from .checks.breach import Breach
     from .checks.coverage import water_seen
     from .checks.gaps import Gap
+    from .checks.returns import UnsafeReturn
     from .checks.separation import Conflict
     from .division import triangulate
     from .errors import Cancelled, CoastCoverError, InputError, UnsafePathError
@@ -85,7 +87,7 @@ if TYPE_CHECKING:
     from .missions.staging import Staging
     from .recordings.last_position import LANDED_M
     from .recordings.recording import GROUND_M
-    from .report.palette import GAP_RED, colour, in_natural_order
+    from .report.palette import GAP_RED, RETURN_AMBER, colour, in_natural_order
     from .report.units import percent_seen
     from .trajectory.sortie import DRAWN, PLANNED, RECORDED, Circuit
     from .trajectory.timing import in_sequence, timed, with_settings
@@ -98,7 +100,8 @@ else:
         if isinstance(node, ast.ImportFrom) and node.level and node.col_offset
         for alias in node.names
     }
-    __all__ = list(_HOMES)
+    # Without the names that need pymavlink, so that `import *` and `help` work on any install.
+    __all__ = [n for n, home in _HOMES.items() if not re.search("link|recorder|tracks", home or "")]
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:

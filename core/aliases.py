@@ -13,20 +13,29 @@ MOVED = {
     "audit.recording": "recordings.recording",
     "audit.sighting": "checks.coverage",
     "audit.verify": "verification",
+    "audit.whereabouts": "recordings.last_position",
     "camera": "fleet.camera",
     "flight.pace": "fleet.performance",
     "gaps": "checks.gaps flight.flights",
     "inputs": "",
     "inputs.coastline": "geometry.coastline",
     "inputs.outfit": "fleet.fields",
+    "inputs.repair": "geometry.polygons geometry.repair geometry.grid",
     "limits": "sizes",
     "missions.link.recorder": "recordings.recorder",
+    "missions.link.tlog": "recordings.tlog",
     "missions.tracks": "recordings.tracks",
     "region": "airspace.region",
     "router": "airspace.router",
     "sortie": "trajectory.sortie",
 }
-RENAMED = {"outfit": "uav_from_fields", "Pace": "Performance"}
+RENAMED = {
+    "outfit": "uav_from_fields",
+    "Pace": "Performance",
+    "where_it_ends": "last_position",
+    "mended": "make_valid",
+    "tidied": "canonical",
+}
 
 
 class Aliases:

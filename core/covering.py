@@ -24,7 +24,7 @@ class Covering:
 
     waters: list[Geometry]  # that each UAV was to see
     flights: list[list[Path]]
-    effort: int  # the waypoints that were routed with passes, which is the slow way
+    effort: int  # the waypoints of wings and tilted cameras, which are slow to plan
 
 
 def cover_zones(
@@ -54,7 +54,8 @@ def _flights(water: Water, deployment: Deployment, progress: Progress) -> tuple[
     vehicle, paths = deployment.vehicle, [Path.join([])]
     if not water.shape.is_empty:
         pattern = PATTERNS[water.options.pattern]
-        paths = pattern(water, deployment.entry, deployment.home, vehicle, progress)
+        entry, _, home = deployment.terminals
+        paths = pattern(water, entry, home, vehicle, progress)
     offers = (cut_into_flights(path, deployment, progress) for path in paths)
     best = min(offers, key=lambda flights: working_s(flights, vehicle.performance))
     return best, 0 if vehicle.is_nimble else sum(map(len, paths))

@@ -1,9 +1,10 @@
 """Every setting of a plan, with its default."""
 
-import sys
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from importlib import import_module
+from numbers import Real
 from typing import Generic, TypeVar, cast
 
 from .errors import InputError
@@ -11,6 +12,12 @@ from .errors import InputError
 Method = TypeVar("Method")
 
 GLIDE_SLOPE_DEG = 5.0  # the steepest that PX4 accepts as it comes
+# Where a setting is not simply 0 or more.
+ALLOWED = {
+    "overlap_pct": (-1000, 99),
+    "reserve_pct": (0, 99),
+    **dict.fromkeys(("margin_m", "wind_from_deg", "sweep_angle_deg"), (-1e6, 1e6)),
+}
 
 
 @dataclass(frozen=True)
@@ -46,11 +53,9 @@ class Options:
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if isinstance(value, int | float) and not name.endswith("_deg"):
-                most = 99 if name in ("overlap_pct", "reserve_pct") else sys.float_info.max
-                if not 0 <= value <= most:
-                    below = ", and below 100" * (most < 100)
-                    raise InputError(f"{name} is {value}. Give a number of 0 or more{below}.")
+            low, high = ALLOWED.get(name, (0, math.inf))
+            if isinstance(value, Real) and not low <= float(value) <= high:
+                raise InputError(f"{name} is {value}. Give a number from {low:g} to {high:g}.")
 
 
 DEFAULTS = Options()

@@ -11,7 +11,7 @@ from .checks.check import Findings, check
 from .checks.gaps import BETWEEN_PICTURES, OUT_OF_RANGE, TOO_NARROW, UNALLOCATED, Causes
 from .covering import Covering, cover_zones
 from .division import divide_water, triangulate
-from .errors import UnsafePathError
+from .errors import InputError, UnsafePathError
 from .fleet import Uav
 from .fleet.errors import UavError
 from .flight.deployment import Deployment, deploy
@@ -123,6 +123,8 @@ def fly(
 ) -> Flights:
     """Cover one zone with each UAV, time the sorties, check them, and measure what they see."""
     progress = progress or Progress()
+    if len(zones) != len(access.fleet):
+        raise InputError(f"{len(access.fleet)} UAVs have {len(zones)} zones. Give each UAV one.")
     deployments, routing = deploy(access, options, progress), progress.step("", 0, 0.8)
     covering = cover_zones(access, deployments, tuple(map(snap, zones)), options, routing)
     return _flights(access, deployments, covering, options, progress.step("", 0.8, 1))

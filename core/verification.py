@@ -16,6 +16,7 @@ from .checks.check import check
 from .checks.gaps import NOT_FLOWN, Gap, explained
 from .checks.separation import Conflict
 from .fleet import Fleet, Uav
+from .fleet.fields import within_view
 from .geometry.arrays import Indexes, Shapes
 from .geometry.polygons import collect, parts
 from .options import DEFAULTS, Options
@@ -68,7 +69,7 @@ class Verdict:
 
 def verify(
     site: Site,
-    sorties: Sequence[Sortie],
+    sorties: Iterable[Sortie],
     fleet: Iterable[Uav] = (),
     options: Options = DEFAULTS,
     progress: Progress | None = None,
@@ -81,6 +82,7 @@ def verify(
     'over a no-fly zone'
     """
     progress = progress or Progress()
+    sorties = [replace(sortie, uav=within_view(sortie.uav, progress)) for sortie in sorties]
     region, homes = build_region(site, options), homes_of(sorties, tuple(fleet), site.area)
     findings = check(sorties, region.bounds, homes, options, progress.step("Checking", 0.1, 1))
     reasons = Counter(breach.reason for breach in findings.breaches)

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import zipfile
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -23,6 +24,8 @@ from coastcover.core import (
     Uav,
     plan,
 )
+from coastcover.core.airspace.no_fly import NoFlyZone
+from coastcover.core.verification import verify
 
 ROOT = Path(__file__).resolve().parents[1]
 SEA = box(0, 0, 900, 600)
@@ -33,6 +36,7 @@ import doctest, sys
 sys.modules.update(dict.fromkeys(["qgis", "osgeo", "triangle", "pymavlink"]))
 import coastcover
 assert coastcover.__file__.startswith(sys.argv[2])
+from coastcover.core import *
 failed, tried = doctest.testfile(sys.argv[1], False, encoding="utf-8")
 sys.exit(failed or tried < 10)
 """
@@ -88,6 +92,19 @@ def test_a_plane_without_a_radius_does_not_turn_on_the_spot():
     assert sortie.uav.turn_radius_m == pytest.approx(18**2 / (9.81 * np.tan(np.pi / 6)), abs=0.1)
 
 
+def test_a_zone_that_is_given_only_as_a_record_is_kept_clear_of():
+    zone = box(300, 200, 500, 400)
+    site = Site(SEA, no_fly_zones=(NoFlyZone("Mast", zone),))
+    assert LineString(plan(site, [TERN]).flights.sorties[0].points).distance(zone) >= 20
+
+
+def test_sorties_from_a_generator_are_checked_and_seen_through_their_camera():
+    (sortie,) = plan(Site(SEA), [TERN]).flights.sorties
+    assert verify(Site(SEA, no_fly=box(300, 200, 500, 400)), iter([sortie])).breaches
+    narrow = replace(sortie, uav=replace(sortie.uav, camera=Camera(20, 20)))
+    assert verify(Site(SEA), [narrow]).coverage_pct < 50
+
+
 def test_a_camera_that_sees_less_than_the_stated_swath_sets_it():
     planned = plan(Site(SEA), [Uav("a", (50, 50), 500, camera=Camera(90, 90))])
     assert planned.flights.sorties[0].uav.swath_m == pytest.approx(200)
@@ -121,6 +138,8 @@ def test_a_no_fly_zone_that_is_no_sound_polygon_is_kept_clear_of(zone):
         (lambda: plan(Site(SEA), [Uav("a", (50, 50), 0.01)]), "the limit is 4,000,000"),
         (lambda: plan(Site(SEA), [TERN], Options(pattern="zigzag")), "Use one of spiral"),
         (lambda: Options(clearance_m=-5), "clearance_m is -5"),
+        (lambda: Options(wind_from_deg=np.float32("nan")), "wind_from_deg is nan"),
+        (lambda: plan(Site(box(24, 36, 26, 37)), [TERN]), "Give it in metres"),
         (lambda: Options(overlap_pct=100), "overlap_pct is 100"),
     ],
 )

@@ -18,6 +18,7 @@ class Field:
     choices: tuple[str, ...] = ()
     whole: bool = False
     lookalikes: tuple[str, ...] = ()  # other words under which people keep the same value
+    may_be_missed: bool = False  # whether its default is safe, even if a column was meant for it
 
     @property
     def heading(self) -> str:
@@ -70,11 +71,19 @@ SECTIONS = {
         Field(
             "speed_ms",
             "Speed",
-            "The airspeed.",
+            "A wing's airspeed, or a copter's speed over the ground.",
             "m/s",
             (0.5, 150),
             12.0,
             lookalikes=("airspeed", "velocity", "cruise"),
+        ),
+        Field(
+            "max_airspeed_ms",
+            "Top airspeed",
+            "What a copter can do upwind, to hold its speed over the ground. Without it, speed_ms.",
+            "m/s",
+            (0.5, 150),
+            may_be_missed=True,
         ),
         Field(
             "endurance_min",

@@ -9,6 +9,7 @@ UAV_FIELDS = {
     "vehicle": TEXT,
     "elevation_m": REAL,
     "speed_ms": REAL,
+    "max_airspeed_ms": REAL,
     "turn_radius_m": REAL,
     "swath_m": REAL,
     "sample_hz": REAL,

@@ -88,6 +88,14 @@ CONFLICTS = Output(
     Qgis.WkbType.Point,
     {"uav": TEXT, "other_uav": TEXT, "time": TIME, "time_s": REAL, "distance_m": REAL},
 )
+RETURNS = Output(
+    "RETURNS",
+    "Unsafe returns",
+    "The stretches from which a failsafe's straight flight home would cross a no-fly zone or land.",
+    Qgis.WkbType.LineString,
+    {"uav": TEXT, "sortie": WHOLE, "reason": TEXT, "zones": TEXT, "length_m": REAL}
+    | {"start_s": REAL, "end_s": REAL, "start_time": TIME, "end_time": TIME},
+)
 BREACHES = Output(
     "BREACHES",
     "Breaches",
@@ -142,7 +150,7 @@ def add_flight_outputs(algorithm: QgsProcessingAlgorithm, *more: Output) -> None
         advanced=True,
     )
     algorithm.addParameter(PATHS.parameter(optional=False))
-    add_layers(algorithm, (*more, GAPS, AIRSPACE, CONFLICTS, WAYPOINTS))
+    add_layers(algorithm, (*more, GAPS, AIRSPACE, CONFLICTS, WAYPOINTS, RETURNS))
     add_parameter(
         algorithm,
         QgsProcessingParameterFileDestination(

@@ -22,6 +22,7 @@ from ..parameters.plan_outputs import (
     GAPS,
     MESH,
     REGION,
+    RETURNS,
     SEEN,
     WAYPOINTS,
     ZONES,
@@ -30,7 +31,18 @@ from . import styles
 from .fleet_form import fleet_form
 
 # From the bottom of the map to its top. Any other layer goes above these.
-STACK = ("REGION", "AIRSPACE", "SEEN", "MESH", "ZONES", "CELLS", "PATHS", "WAYPOINTS", "GAPS")
+STACK = (
+    "REGION",
+    "AIRSPACE",
+    "SEEN",
+    "MESH",
+    "ZONES",
+    "CELLS",
+    "RETURNS",
+    "PATHS",
+    "WAYPOINTS",
+    "GAPS",
+)
 STYLES: dict[Output, Callable[[QgsVectorLayer], None]] = {
     FLEET: fleet_form,
     FOOTPRINTS: styles.zones,
@@ -43,6 +55,7 @@ STYLES: dict[Output, Callable[[QgsVectorLayer], None]] = {
     PATHS: styles.paths,
     TRACKS: styles.paths,
     WAYPOINTS: styles.waypoints,
+    RETURNS: styles.returns,
     GAPS: styles.gaps,
     CONFLICTS: styles.alerts,
     BREACHES: styles.alerts,

@@ -19,6 +19,7 @@ from ...core import (
     Plan,
     Region,
     Sortie,
+    UnsafeReturn,
     ZoneCells,
     mesh_zones,
     percent_seen,
@@ -32,6 +33,7 @@ from ..parameters.plan_outputs import (
     GAPS,
     REGION,
     REGION_PARTS,
+    RETURNS,
     WAYPOINTS,
     ZONES,
 )
@@ -90,6 +92,8 @@ def write_flights(
         run.progress.check()
         write_gaps(sinks, flights.gaps)
     write_conflicts(sinks, flights.conflicts, beginning)
+    if sinks.wants(RETURNS):
+        _write_returns(sinks, flights.returns, beginning)
     if run.parameters.get("REPORT"):
         from .report import write_report
 
@@ -127,6 +131,24 @@ def write_conflicts(sinks: Sinks, conflicts: Sequence[Conflict], beginning: QDat
         for conflict in conflicts
     )
     sinks.write(CONFLICTS, [shapely.Point(c.position) for c in conflicts], rows)
+
+
+def _write_returns(sinks: Sinks, returns: Sequence[UnsafeReturn], beginning: QDateTime) -> None:
+    rows = (
+        {
+            "uav": each.sortie.uav.name,
+            "sortie": each.sortie.number,
+            "reason": each.reason,
+            "zones": each.zones or None,
+            "length_m": each.shape.length,
+            "start_s": each.from_s,
+            "end_s": each.to_s,
+            "start_time": moment(beginning, each.from_s),
+            "end_time": moment(beginning, each.to_s),
+        }
+        for each in returns
+    )
+    sinks.write(RETURNS, [each.shape for each in returns], rows)
 
 
 def _beginning(run: Run) -> QDateTime:

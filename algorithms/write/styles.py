@@ -22,7 +22,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...core import GAP_RED
+from ...core import GAP_RED, RETURN_AMBER
 from .colours import uav_colours
 
 NOBODY = QColor("#555555")
@@ -123,6 +123,17 @@ def gaps(layer: QgsVectorLayer) -> None:
     """True to size: an outline would draw a crack of a centimetre as wide as a path."""
     red = QgsFillSymbol.createSimple({"color": GAP_RED, "outline_style": "no"})
     layer.setRenderer(QgsSingleSymbolRenderer(red))
+
+
+def returns(layer: QgsVectorLayer) -> None:
+    """A pale band under the paths: amber where the way home crosses a no-fly zone, else grey."""
+    band = QgsLineSymbol.createSimple({"width": "1.6", "color": RETURN_AMBER, "capstyle": "flat"})
+    colour = f"if(\"reason\" like '%no-fly%', '{RETURN_AMBER}', '#c4c4c4')"
+    band.symbolLayer(0).setDataDefinedProperty(
+        QgsSymbolLayer.Property.StrokeColor, QgsProperty.fromExpression(colour)
+    )
+    band.setOpacity(0.6)
+    layer.setRenderer(QgsSingleSymbolRenderer(band))
 
 
 def alerts(layer: QgsVectorLayer) -> None:

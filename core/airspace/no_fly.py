@@ -3,7 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+import shapely
 from shapely import Geometry
+
+from ..geometry.grid import as_polygons, canonical
+from ..geometry.polygons import parts, singles
+from ..geometry.repair import make_valid
 
 MOST_NAMED = 3  # more would bury the remedy in a message
 
@@ -12,6 +18,17 @@ MOST_NAMED = 3  # more would bury the remedy in a message
 class NoFlyZone:
     name: str  # where the user finds it: 'No-fly zones "TMA", feature 3 (Petrel)'
     shape: Geometry
+
+
+def forbidden(no_fly: Geometry, zones: Sequence[NoFlyZone]) -> Geometry:
+    """All of both as valid polygons, for a caller who gives a zone only as a record."""
+    no_fly = as_polygons("no_fly", no_fly, generous=True)
+    shapes = singles(np.array([zone.shape for zone in zones], dtype=object))
+    # A point of each tells whether the union holds it, without making that again.
+    held = shapely.STRtree(parts(no_fly)).query(shapely.point_on_surface(shapes), "dwithin", 1)[0]
+    if len(np.unique(held)) == len(shapes):
+        return no_fly
+    return canonical(make_valid(np.append(shapes, no_fly), generous=True), generous=True)
 
 
 def named(zones: Sequence[NoFlyZone], shape: Geometry, within_m: float = 0.0) -> str:

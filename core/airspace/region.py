@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import shapely
-from shapely import Geometry, MultiPolygon
+from shapely import Geometry, MultiPolygon, Point
 
 from ..errors import InputError
 from ..geometry.detail import grown
@@ -12,9 +12,10 @@ from ..geometry.grid import GRID_M, as_polygons, snap
 from ..geometry.polygons import collect
 from ..options import DEFAULTS, Options
 from .bounds import Bounds
-from .no_fly import NoFlyZone, named
+from .no_fly import NoFlyZone, forbidden, named
 
-LEAST_WATER_M2 = 0.5  # any area that was given in degrees has less
+LEAST_WATER_M2 = 0.5  # less is a speck, or a site that was given in degrees
+DEGREES_ROUND = 40.0  # the outline of the widest survey
 MARGIN_SLACK = 1.001  # puts the chords of a margin's arcs outside the true ones
 
 
@@ -28,7 +29,8 @@ class Site:
     no_fly_zones: tuple[NoFlyZone, ...] = ()  # the parts of `no_fly`, for their names
 
     def __post_init__(self) -> None:
-        for name in ("area", "land", "no_fly"):
+        object.__setattr__(self, "no_fly", forbidden(self.no_fly, self.no_fly_zones))
+        for name in ("area", "land"):
             shape = as_polygons(f"The site's {name}", getattr(self, name), generous=name != "area")
             object.__setattr__(self, name, shape)
 
@@ -65,7 +67,7 @@ def build_region(site: Site, options: Options = DEFAULTS) -> Region:
     """The water to see, and the airspace to fly in."""
     bounds = site.bounds(options)
     water: Geometry = bounds.water
-    if water.area < LEAST_WATER_M2:
+    if water.area < LEAST_WATER_M2 or _is_in_degrees(site.area):
         raise _no_water(site)
     no_fly = snap(with_clearance(site.no_fly, options.clearance_m))
     airspace = shapely.buffer(site.area, options.margin_m) - no_fly
@@ -78,8 +80,13 @@ def with_clearance(obstacles: Geometry, clearance_m: float) -> Geometry:
     return grown(obstacles, clearance_m + 2 * GRID_M)
 
 
+def _is_in_degrees(area: Geometry) -> bool:
+    """Such a site is a few metres across, and lies off the frame's origin."""
+    return bool(area.length < DEGREES_ROUND and area.distance(Point(0, 0)) > 1)
+
+
 def _no_water(site: Site) -> InputError:
-    if site.area.area < LEAST_WATER_M2:
+    if site.area.area < LEAST_WATER_M2 or _is_in_degrees(site.area):
         return InputError(f"The survey area covers {site.area.area:.2g} m². Give it in metres.")
     wet = site.area - site.land
     if wet.area < LEAST_WATER_M2:

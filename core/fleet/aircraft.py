@@ -21,6 +21,7 @@ class Aircraft:
     range_m: float | None = None
     connection: str | None = None
     system_id: int | None = None
+    max_airspeed_ms: float | None = None
 
     @property
     def has_wings(self) -> bool:
@@ -36,6 +37,11 @@ class Aircraft:
     def transitions(self) -> bool:
         """Whether it changes from hovering to its wings and back."""
         return self.has_wings and self.hovers
+
+    @property
+    def airspeed_ms(self) -> float:
+        """Upwind. A copter may hurry to hold its speed over the ground; a wing does not."""
+        return self.speed_ms if self.has_wings else self.max_airspeed_ms or self.speed_ms
 
     @property
     def usual_turn_radius_m(self) -> float:

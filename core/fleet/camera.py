@@ -80,6 +80,8 @@ class Camera:
 
     def footprint(self, altitude_m: float) -> Footprint:
         """Where the rays through the picture's corners meet the sea."""
+        if not (0 < self.hfov_deg < 180 and 0 < self.vfov_deg < 180):
+            raise InputError("hfov_deg and vfov_deg must lie between 0 and 180.")
         right, down = np.tan(np.radians([self.hfov_deg, self.vfov_deg]) / 2)
         rays = np.array([(1, -1, -1), (1, 1, -1), (1, 1, 1), (1, -1, 1)]) * (1, right, down)
         angles_deg = self.yaw_deg, self.pitch_deg, self.roll_deg

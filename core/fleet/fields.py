@@ -17,7 +17,15 @@ from .uav import Fleet, Uav
 LEAST_HEIGHT_M = 5.0  # of the survey above the start, which autopilots take heights from
 SLACK = 1.01  # figures that users copy from the footprint's table are rounded
 POSITIVE = ("swath_m", "altitude_m", "speed_ms")
-OPTIONAL = ("share", "area_m2", "sample_hz", "endurance_min", "range_m", "turn_radius_m")
+OPTIONAL = (
+    "share",
+    "area_m2",
+    "sample_hz",
+    "endurance_min",
+    "range_m",
+    "turn_radius_m",
+    "max_airspeed_ms",
+)
 
 
 def uav_from_fields(
@@ -56,8 +64,7 @@ def complete_fleet(fleet: Iterable[Uav], progress: Progress) -> Fleet:
 
 
 def _completed(uav: Uav, progress: Progress) -> Uav:
-    if uav.camera:
-        uav = _with_view(uav, uav.camera, progress)
+    uav = within_view(uav, progress)
     _require_possible(uav)
     x, y = map(float, uav.start)
     radius_m = uav.turn_radius_m or uav.aircraft.usual_turn_radius_m
@@ -68,6 +75,9 @@ def _completed(uav: Uav, progress: Progress) -> Uav:
             f"unseen water between pictures. Fly at {top_ms:.3g} m/s or less, fly higher, or "
             f"raise sample_hz to {uav.sample_hz * uav.speed_ms / top_ms:.3g}."
         )
+    if airborne := uav.airborne:
+        east, north = map(float, airborne.position)
+        uav = replace(uav, airborne=replace(airborne, position=(east, north)))
     return replace(uav, start=(x, y), turn_radius_m=radius_m)
 
 
@@ -79,18 +89,25 @@ def _require_possible(uav: Uav) -> None:
     for name in (*POSITIVE, *(name for name in OPTIONAL if getattr(uav, name))):
         if not 0 < getattr(uav, name) < math.inf:
             raise InputError(f"{uav.label}: {name} is {getattr(uav, name)}. Give a number above 0.")
+    if uav.altitude_m <= uav.elevation_m:
+        raise InputError(
+            f"{uav.label}: altitude_m is not above elevation_m. Both are above the sea."
+        )
 
 
-def _with_view(uav: Uav, camera: Camera, progress: Progress) -> Uav:
-    """The camera sets the swath. One that is stated too may only be narrower."""
+def within_view(uav: Uav, progress: Progress) -> Uav:
+    """A camera sets the swath. One that is stated too may only be narrower."""
+    if not (camera := uav.camera):
+        return uav
     try:
         footprint = camera.footprint(uav.altitude_m)
     except InputError as error:
         raise InputError(f"{uav.label}: {error}") from None
     widest_m = round(footprint.swath_m, 3)
-    if widest_m * SLACK < uav.swath_m < math.inf:
+    stated_m = uav.swath_m or math.inf
+    if widest_m * SLACK < stated_m < math.inf:
         progress.warn(
             f"{uav.label}: swath_m is {uav.swath_m:g}, but its camera sees only {widest_m:.1f} m "
-            f"from {uav.altitude_m:g} m. The plan uses that."
+            f"from {uav.altitude_m:g} m. That is what counts."
         )
-    return replace(uav, swath_m=min(uav.swath_m, widest_m), look_m=footprint.look_m)
+    return replace(uav, swath_m=min(stated_m, widest_m), look_m=footprint.look_m)

@@ -1,26 +1,32 @@
 """How long flying takes: legs in the wind, turns, climbs, and what a battery allows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Any
 
 import numpy as np
 
 from ..geometry.arrays import Floats, Points
-from ..geometry.lines import cross, norms, turns, unit
+from ..geometry.lines import cross, leg_lengths, norms, turns, unit
 from ..options import GLIDE_SLOPE_DEG, Options
 from .errors import UavError
 from .uav import Uav
 
-Turns = TypeVar("Turns", float, Floats)
-
-# ArduCopter's defaults.
-ACCELERATION_MS2 = 2.5
+# ArduPilot's defaults, and what its simulator does with them.
 CLIMB_MS = 2.5
 DESCENT_MS = 1.5
+# Beyond the climb: arming and spinning up. Beyond the descent: its slow end, and disarming.
+COPTER_ENDS_S, VTOL_ENDS_S = (8.0, 21.0), (2.0, 12.0)
+SHORT_LEG = 0.59  # a copter flies a leg of L metres at no more than this times L^⅔
+# A copter's turn by φ at the speed u loses the first times u, the second times ln sin(φ/2), and
+# the third.
+TURN_LOSS = (0.41, 2.04, -0.67)
+SWING_S = 1.0  # a wing strays from its arcs by what it flies in this time, while it rolls
+# A QuadPlane slows down at this rate, and does not arm with a last leg too short for that. It
+# judges by its own cruising speed, which may be above ours.
+BRAKING_MS2, USUAL_CRUISE_MS = 2.0, 25.0
 
-WAYPOINT_S = 1.0  # a copter slows at every waypoint, however slight the turn
-
+CALM_MS = 1.0  # a tailwind this light does not trouble a plane's take-off or landing
 HEADWAY_MS = 1.0  # with less speed than this into the wind, a UAV does not come home
 WORKING_RANGE = 0.9  # of the farthest return trip; beyond it a sortie has no time left to survey
 
@@ -33,12 +39,13 @@ class Performance:
     options: Options
 
     def __post_init__(self) -> None:
-        wind_ms, speed_ms = self.options.wind_speed_ms, self.uav.speed_ms
+        wind_ms, speed_ms = self.options.wind_speed_ms, self.uav.aircraft.airspeed_ms
+        field = "speed_ms" if self.uav.aircraft.has_wings else "max_airspeed_ms or speed_ms"
         if wind_ms and speed_ms - wind_ms < HEADWAY_MS:
             raise UavError(
                 self.uav,
                 f"at {speed_ms:g} m/s it cannot fly against a wind of "
-                f"{wind_ms:g} m/s. Raise speed_ms to at least {wind_ms + HEADWAY_MS:g}, "
+                f"{wind_ms:g} m/s. Raise {field} to at least {wind_ms + HEADWAY_MS:g}, "
                 "or leave this UAV out.",
             )
         if self.battery_s <= self.vertical_s:
@@ -48,6 +55,10 @@ class Performance:
                 f"and climbing and landing take {self.vertical_s:.0f} s. "
                 "Check that endurance_min is in minutes, or lower the reserve.",
             )
+
+    @cached_property
+    def still_air(self) -> "Performance":
+        return Performance(self.uav, replace(self.options, wind_speed_ms=0.0))
 
     @cached_property
     def wind_ms(self) -> Points:
@@ -64,23 +75,6 @@ class Performance:
         """Over the ground, where it is widest: downwind, at the same angle of bank."""
         return self.uav.turn_radius_m * (self.downwind_ms / self.uav.speed_ms) ** 2
 
-    @cached_property
-    def reversal_s(self) -> float:
-        """What a copter loses by stopping and going back. A fixed wing turns at full speed."""
-        return 0.0 if self.uav.turn_radius_m else self.uav.speed_ms / ACCELERATION_MS2
-
-    @property
-    def waypoint_s(self) -> float:
-        return 0.0 if self.uav.turn_radius_m else WAYPOINT_S
-
-    @property
-    def reversal_m(self) -> float:
-        return self.turn_m(-1.0)
-
-    @property
-    def waypoint_m(self) -> float:
-        return self.waypoint_s * self.uav.speed_ms
-
     @property
     def slope_m(self) -> float:
         """The distance that a plane needs to climb to its height, or to glide down from it."""
@@ -89,13 +83,48 @@ class Performance:
         return rise_m * max(glide, (self.uav.speed_ms + self.options.wind_speed_ms) / CLIMB_MS)
 
     @property
+    def minds_the_wind(self) -> bool:
+        """Whether it should take off and land into it."""
+        return not self.uav.aircraft.hovers and self.options.wind_speed_ms > CALM_MS
+
+    @property
+    def swing_m(self) -> float:
+        """How far a wing may stray from its planned line in a turn."""
+        return SWING_S * self.downwind_ms * self.uav.aircraft.has_wings
+
+    @property
+    def final_leg_m(self) -> float:
+        """The straight that a wing wants before it lands: to glide on, or to slow down."""
+        if not self.uav.aircraft.transitions:
+            return self.slope_m
+        return max(self.downwind_ms, USUAL_CRUISE_MS) ** 2 / (2 * BRAKING_MS2)
+
+    @cached_property
+    def reversal_m(self) -> float:
+        """What stopping and going back loses."""
+        return float(self.turn_m(-1.0))
+
+    @property
+    def items_per_waypoint(self) -> int:
+        """A copter that the wind slows is told its speed for each leg."""
+        aircraft, wind_ms = self.uav.aircraft, self.options.wind_speed_ms
+        return 1 + (not aircraft.has_wings and aircraft.airspeed_ms - wind_ms < aircraft.speed_ms)
+
+    def takeoff_s(self, height_m: float) -> float:
+        """From arming, to a height above the sea."""
+        return self.height_change_s(self.uav.elevation_m, height_m) + self._ends_s[0]
+
+    def landing_s(self, height_m: float) -> float:
+        return self.height_change_s(height_m, self.uav.elevation_m) + self._ends_s[1]
+
+    @property
     def climb_s(self) -> float:
-        return self.height_change_s(self.uav.elevation_m, self.uav.altitude_m)
+        return self.takeoff_s(self.uav.altitude_m)
 
     @property
     def vertical_s(self) -> float:
         """Take-off and landing together."""
-        return self.climb_s + self.height_change_s(self.uav.altitude_m, self.uav.elevation_m)
+        return self.climb_s + self.landing_s(self.uav.altitude_m)
 
     @property
     def battery_s(self) -> float:
@@ -114,34 +143,51 @@ class Performance:
     @property
     def return_trip_s_per_m(self) -> float:
         """To go a metre farther and come back, along the wind, which is the slowest way."""
-        return 1 / self.downwind_ms + 1 / (self.uav.speed_ms - self.options.wind_speed_ms)
+        upwind_ms = self.uav.aircraft.airspeed_ms - self.options.wind_speed_ms
+        return 1 / self.downwind_ms + 1 / min(upwind_ms, self.downwind_ms)
 
     @property
     def reach_m(self) -> float:
         """How far from its start it can work on one battery."""
         return WORKING_RANGE * (self.battery_s - self.vertical_s) / self.return_trip_s_per_m
 
-    def leg_times_s(self, legs: Points) -> Floats:
-        """For legs given as vectors, by the wind triangle."""
-        length_m = norms(legs)
-        course = legs / np.maximum(length_m, 1e-12)[..., None]
+    def ground_speeds_ms(self, legs: Points) -> Floats:
+        """What the wind allows on legs that are given as vectors, by the wind triangle."""
+        course = legs / np.maximum(norms(legs), 1e-12)[..., None]
         along_ms, across_ms = course @ self.wind_ms, cross(course, self.wind_ms)
-        ground_ms = along_ms + np.sqrt(self.uav.speed_ms**2 - across_ms**2)
-        return np.asarray(length_m / np.minimum(ground_ms, self.downwind_ms))
+        ground_ms = along_ms + np.sqrt(self.uav.aircraft.airspeed_ms**2 - across_ms**2)
+        return np.asarray(np.minimum(ground_ms, self.downwind_ms))
 
-    def turn_s(self, cosine: Turns) -> Turns:
-        """What turns with these cosines lose: sin²(φ/2) of a reversal. A waypoint's is extra."""
-        return self.reversal_s * (1 - cosine) / 2
+    def leg_times_s(self, legs: Points) -> Floats:
+        """At those speeds, which no flight can beat."""
+        return np.asarray(norms(legs) / self.ground_speeds_ms(legs))
 
-    def turn_m(self, cosine: Turns) -> Turns:
+    def top_speeds_ms(self, lengths_m: Floats) -> Floats:
+        """What legs of these lengths allow. A copter is slow on short ones, even in line."""
+        if self.uav.aircraft.has_wings:
+            return np.full_like(lengths_m, self.downwind_ms)
+        return np.asarray(np.clip(SHORT_LEG * np.cbrt(lengths_m) ** 2, 1e-9, self.uav.speed_ms))
+
+    def turn_s(self, cosine: Any, speed_ms: Any = None) -> Any:
+        """What turns with these cosines lose, at full speed unless another is given."""
+        if self.uav.aircraft.has_wings:
+            return 0 * cosine
+        per_speed, per_angle, constant = TURN_LOSS
+        sharpness = np.log(np.maximum(1 - cosine, 1e-18) / 2) / 2
+        speed_ms = self.uav.speed_ms if speed_ms is None else speed_ms
+        return np.maximum(per_speed * speed_ms + per_angle * sharpness + constant, 0)
+
+    def turn_m(self, cosine: Any, speed_ms: Any = None) -> Any:
         """The same as metres of straight flight, in which paths are compared."""
-        return self.uav.speed_ms * self.turn_s(cosine)
+        return self.uav.speed_ms * self.turn_s(cosine, speed_ms)
 
     def times_s(self, line: Points) -> Floats:
         """When each point is passed."""
+        legs, lengths_m = np.diff(line, axis=0), leg_lengths(line)
+        speeds_ms = np.minimum(self.ground_speeds_ms(legs), self.top_speeds_ms(lengths_m))
         lost_s = np.zeros(len(line))
-        lost_s[1:-1] = self.waypoint_s + self.turn_s(np.cos(turns(line)))
-        taken_s = self.leg_times_s(np.diff(line, axis=0)) + (lost_s[:-1] + lost_s[1:]) / 2
+        lost_s[1:-1] = self.turn_s(np.cos(turns(line)), (speeds_ms[:-1] + speeds_ms[1:]) / 2)
+        taken_s = lengths_m / speeds_ms + (lost_s[:-1] + lost_s[1:]) / 2
         return np.concatenate([[0.0], np.cumsum(taken_s)])
 
     def duration_s(self, line: Points) -> float:
@@ -152,3 +198,8 @@ class Performance:
         if not self.uav.aircraft.hovers:
             return 0.0
         return (to_m - from_m) / CLIMB_MS if to_m >= from_m else (from_m - to_m) / DESCENT_MS
+
+    @property
+    def _ends_s(self) -> tuple[float, float]:
+        aircraft = self.uav.aircraft
+        return VTOL_ENDS_S if aircraft.transitions else COPTER_ENDS_S if aircraft.hovers else (0, 0)

@@ -39,6 +39,7 @@ class Uav:
     system_id: int | None = None
     airborne: Airborne | None = None
     source: str = ""  # where the user finds it: "Fleet, feature 3"
+    max_airspeed_ms: float | None = None
 
     @classmethod
     def of(cls, name: str, aircraft: Aircraft, sensor: Sensor, launch: LaunchState) -> "Uav":

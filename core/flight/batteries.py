@@ -14,7 +14,7 @@ from ..paths.turns.basins import no_room
 from ..paths.turns.vehicle import Vehicle
 from ..progress import Progress
 from ..trajectory.sortie import ITEMS_PER_SORTIE, ITEMS_PER_SURVEY_RUN
-from .clock import flying_s, landing_s
+from .clock import circling_s, flying_s
 from .cuts import Cuts, Routes
 from .deployment import Deployment
 
@@ -32,7 +32,7 @@ def cut_into_flights(path: Path, deployment: Deployment, progress: Progress) -> 
     if uav.airborne and not found:
         found = [_recall(deployment)]
     found = [_landed(flight.tidy(), vehicle) for flight in found]
-    if uav.endurance_min and not vehicle.sensor.is_tilted:
+    if uav.endurance_min and vehicle.is_reversible:
         return [_far_first(flight, vehicle) for flight in found]
     return found
 
@@ -44,12 +44,12 @@ def _landed(flight: Path, vehicle: Vehicle) -> Path:
 
 def _recall(deployment: Deployment) -> Path:
     """From where it is straight home."""
-    vehicle, portals = deployment.vehicle, deployment.entry.portals
+    vehicle, portals = deployment.vehicle, deployment.terminals.entry.portals
     performance, airborne = vehicle.performance, vehicle.performance.uav.airborne
     routes = [
         np.vstack([portal.line[:-1], onward])
         for portal in portals[:: len(portals) // RECALLS_TRIED + 1]
-        if (onward := vehicle.route_to(portal.pose, deployment.home)) is not None
+        if (onward := vehicle.route_to(portal.pose, deployment.terminals.home)) is not None
     ]
     if not routes:
         raise no_room(performance, "on the way home")
@@ -106,11 +106,12 @@ class _Cutter:
             )
         self._path, self._deployment, self._progress = path, deployment, progress
         self._performance, self._cuts = performance, (cuts := Cuts.of(path, vehicle))
+        terminals = deployment.terminals
         out, on = (
             Routes(cuts, cuts.points - place, partial(vehicle.route_from, terminal), performance)
-            for place, terminal in ((uav.start, deployment.home), (uav.position, deployment.entry))
+            for place, terminal in ((uav.start, terminals.out), (uav.position, terminals.entry))
         )
-        home = partial(vehicle.route_to, exit=deployment.home)
+        home = partial(vehicle.route_to, exit=terminals.home)
         self._home = Routes(cuts, uav.start - cuts.points, home, performance, self._landing_s)
         self._from_home = _Departure(out, performance.battery_s, performance.vertical_s)
         descent_s = performance.vertical_s - performance.climb_s
@@ -134,7 +135,7 @@ class _Cutter:
         return found
 
     def _landing_s(self, way_home: Points) -> float:
-        return landing_s(self._deployment.vehicle.circuit(way_home), way_home, self._performance)
+        return circling_s(self._deployment.vehicle.circuit(way_home), way_home, self._performance)
 
     def _cheapest(self) -> list[_Flight]:
         """The flights that land soonest: Beasley's split, by dynamic programming over the cuts."""

@@ -19,12 +19,12 @@ def working_s(flights: list[Path], performance: Performance) -> float:
 
 def flying_s(flight: Path, performance: Performance) -> float:
     """Along its line and its circuit."""
-    return performance.duration_s(flight.points) + landing_s(
+    return performance.duration_s(flight.points) + circling_s(
         flight.circuit, flight.points, performance
     )
 
 
-def landing_s(circuit: Circuit | None, way_home: Points, performance: Performance) -> float:
+def circling_s(circuit: Circuit | None, way_home: Points, performance: Performance) -> float:
     if not circuit:
         return 0.0
     uav, height_m = performance.uav, performance.uav.altitude_m - performance.uav.elevation_m

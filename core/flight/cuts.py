@@ -14,6 +14,8 @@ from ..paths.turns.vehicle import Vehicle
 from ..trajectory.sortie import ITEMS_PER_SURVEY_RUN
 
 CUTS_PER_FLIGHT = 40  # so a flight wastes at most a fortieth of its battery
+# A cut adds a turn, and shortens a leg, which a copter then flies more slowly.
+SPLICE_REVERSALS = 2.0
 SHORTEST_BATTERY_S = 60.0  # an emptier one does not call for closer cuts
 
 
@@ -34,7 +36,9 @@ class Cuts:
         corners_m, times_s = stations(path.points), performance.times_s(path.points)
         switches = np.array([first for first, _ in runs(path.survey)] + [len(path)])
         corners = np.arange(len(corners_m))
-        items = corners + ITEMS_PER_SURVEY_RUN * (np.searchsorted(switches, corners, "right") // 2)
+        items = performance.items_per_waypoint * corners + ITEMS_PER_SURVEY_RUN * (
+            np.searchsorted(switches, corners, "right") // 2
+        )
         battery_s = min(performance.battery_s, max(performance.first_battery_s, SHORTEST_BATTERY_S))
         flights = max(
             times_s[-1] / battery_s, items[-1] / (performance.options.max_items or np.inf)
@@ -83,8 +87,10 @@ class Routes:
         if line is None:
             self.seconds[cut] = np.inf
         else:
-            # The turn onto the path, or off it, is allowed for generously.
-            turn_s = 1.5 * self._performance.reversal_s + 2 * self._performance.waypoint_s
+            turn_s = SPLICE_REVERSALS * self._performance.turn_s(-1.0)
             self.seconds[cut] = self._performance.duration_s(line) + turn_s + self._landing_s(line)
-            self.items[cut], self.lines[cut] = len(line), line
+            self.items[cut], self.lines[cut] = (
+                len(line) * self._performance.items_per_waypoint,
+                line,
+            )
         return True

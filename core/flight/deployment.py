@@ -15,7 +15,7 @@ from ..geometry.polygons import collect
 from ..options import Options
 from ..paths.turns.basins import enter_basin
 from ..paths.turns.copter import Copter
-from ..paths.turns.terminal import Terminal
+from ..paths.turns.terminal import Terminal, Terminals
 from ..paths.turns.vehicle import Vehicle
 from ..progress import Progress
 
@@ -23,8 +23,7 @@ from ..progress import Progress
 @dataclass(frozen=True, eq=False)
 class Deployment:
     vehicle: Vehicle
-    entry: Terminal  # from where it is
-    home: Terminal  # from its start
+    terminals: Terminals
     # Each is None where it is no limit:
     in_range: Geometry | None  # what it can see within its radio range and battery
     in_sight: Geometry | None  # the part of that which it can see with room to turn
@@ -37,7 +36,7 @@ def deploy(access: Access, options: Options, progress: Progress) -> list[Deploym
     for index, (launch, performance) in enumerate(zip(access.launches, performances, strict=True)):
         progress.check()
         others = np.delete(entries, index, axis=0)
-        vehicle, entry, home = _placed(launch, performance, access.region, others, progress)
+        vehicle, terminals = _placed(launch, performance, access.region, others, progress)
         space = within_battery(launch, performance, progress)
         is_all = np.isclose(space.area, access.flyable.area)
         in_range = None if is_all else _view(space, vehicle.swath_m)
@@ -45,19 +44,19 @@ def deploy(access: Access, options: Options, progress: Progress) -> list[Deploym
         if (room := vehicle.roaming_space) is not None:
             view = _view(room, vehicle.swath_m)
             in_sight = view if in_range is None else collect(in_range & view)
-        deployments.append(Deployment(vehicle, entry, home, in_range, in_sight))
+        deployments.append(Deployment(vehicle, terminals, in_range, in_sight))
     return deployments
 
 
 def _placed(
     launch: Launch, performance: Performance, region: Region, others: Points, progress: Progress
-) -> tuple[Vehicle, Terminal, Terminal]:
+) -> tuple[Vehicle, Terminals]:
     if performance.turn_radius_m:
         return enter_basin(
             launch, performance, region, others[launch.router.holds(others)], progress
         )
     entry, home = map(Terminal.along, (launch.way_out, launch.way_home))
-    return Copter(performance, launch.router), entry, home
+    return Copter(performance, launch.router), Terminals(entry, home, home)
 
 
 def _view(space: Geometry, swath_m: float) -> Geometry:

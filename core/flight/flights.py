@@ -10,10 +10,13 @@ from shapely import Geometry
 from ..airspace.access import Access
 from ..checks.breach import Breach
 from ..checks.gaps import BETWEEN_PASSES, Causes, Gap, explained
+from ..checks.returns import UnsafeReturn, unsafe_returns
 from ..checks.separation import Conflict
-from ..fleet.performance import Performance
+from ..fleet.performance import CALM_MS, Performance
+from ..geometry.arrays import Points
 from ..options import Options
-from ..trajectory.landing import poor_glide
+from ..progress import Progress
+from ..trajectory.landing import poor_glide, runway_winds_ms
 from ..trajectory.sortie import Sortie
 
 COVERAGE_WARNING_PCT = 99.0  # less is more than the strips by the shores explain
@@ -54,6 +57,11 @@ class Flights:
     def gaps(self) -> tuple[Gap, ...]:
         return self.coverage.gaps
 
+    @cached_property
+    def returns(self) -> list[UnsafeReturn]:
+        """The stretches from which a straight flight home is unsafe."""
+        return unsafe_returns(self.sorties, self.coverage.access.region.bounds, Progress())
+
     @property
     def coverage_pct(self) -> float:
         return self.coverage.pct
@@ -88,13 +96,26 @@ def warnings_of(flights: Flights, options: Options) -> list[str]:
                 f"{' and '.join(poor_glide(cramped[0]))}. Move the start to open water, or land "
                 "it by hand."
             )
+        performance = Performance(uav, options)
+        texts += _tailwinds(own, performance.wind_ms)[:1]
         top_ms = uav.sensor.top_speed_ms or np.inf
-        if uav.speed_ms <= top_ms < Performance(uav, options).downwind_ms:
+        if uav.speed_ms <= top_ms < performance.downwind_ms:
             texts.append(
                 f"{uav.label}: downwind it is too fast for its sensor, which leaves holes above "
                 f"{top_ms:.1f} m/s over the ground. Fly slower or higher, or sample more often."
             )
     return texts
+
+
+def _tailwinds(sorties: list[Sortie], wind_ms: Points) -> list[str]:
+    return [
+        f"{sortie.title}: the airspace has no room into the wind, so the plane {act} with "
+        f"{tail_ms:.1f} m/s of tailwind and {cross_ms:.1f} of crosswind. Move the start to open "
+        "water, or fly that part by hand."
+        for sortie in sorties
+        for act, (tail_ms, cross_ms) in runway_winds_ms(sortie, wind_ms).items()
+        if tail_ms > CALM_MS
+    ]
 
 
 def _unseen_warning(coverage: Coverage) -> str:

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from .arrays import Floats, Points
+from .arrays import Floats, Indexes, Points
 from .lines import headings, left_of, leg_lengths, turns, unit
 from .polygons import enumerate_runs
 
+GENTLE = np.pi / 4  # autopilots swing twice as wide of a sharper corner
 ARC_STEP = 0.08  # radians; the chords then lie within a thousandth of the radius
 
 
@@ -18,6 +19,22 @@ def overlaps_m(line: Points, radius_m: float) -> Floats:
     """For each leg, how much more than its length the turns at its two ends need."""
     setback_m = setbacks_m(line, radius_m)
     return setback_m[:-1] + setback_m[1:] - leg_lengths(line)
+
+
+def split_corners(line: Points, radius_m: float, counts: Indexes) -> tuple[Points, Indexes]:
+    """Each corner as so many equal ones round the same arc. Also gives the old corner of each."""
+    corner, rank = enumerate_runs(counts)
+    angle, before = turns(line)[corner], headings(line)[:-1][corner]
+    step, side_m = angle / counts[corner], (np.sign(angle) * radius_m)[:, None]
+    entries = line[1:-1][corner] - setbacks_m(line, radius_m)[1:-1][corner, None] * unit(before)
+    outwards = -left_of(unit(before + (rank + 0.5) * step)) / np.cos(step / 2)[:, None]
+    points = entries + side_m * (left_of(unit(before)) + outwards)
+    points = np.where((counts[corner] > 1)[:, None], points, line[1:-1][corner])
+    return np.vstack([line[:1], points, line[-1:]]), corner
+
+
+def gentle_counts(line: Points, sharpest: float = GENTLE) -> Indexes:
+    return np.ceil(np.abs(turns(line)) / sharpest - 0.01).clip(1).astype(int)
 
 
 def rounded(line: Points, radius_m: float) -> tuple[Points, Floats]:

@@ -1,17 +1,21 @@
-"""A plane's way down as items."""
+"""A wing's way down as items."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 import shapely
 
 from ..geometry.lines import points_at, stations
+from ..options import Options
 from ..progress import Progress
 from ..trajectory.landing import STRAIGHT_M, Orbit, glide_m, poor_glide
 from ..trajectory.sortie import Sortie
+from ..trajectory.timing import performance_of
 from .mission import Item, Step
 
 SETTLED = 0.9  # the part of the final straight that is left once the last turn is over
+ARMS_OF_BRAKING = 0.75  # of the distance that it needs to stop, a QuadPlane asks for this part
 OVERFLY_M = 1.0  # as a waypoint's radius: the turn begins only over it
 
 
@@ -30,6 +34,20 @@ def plane_landing(path: list[Item], sortie: Sortie, progress: Progress) -> list[
         )
     slope = 1 / glide_m(1, sortie.glide_slope_deg)
     return _glide(_with_one_final_leg(path), path[-1].height_m / slope, slope)
+
+
+def vtol_landing(path: list[Item], sortie: Sortie, progress: Progress) -> list[Item]:
+    """The path without its last waypoint, which would be passed over home at cruising speed."""
+    path = _with_one_final_leg(path)
+    final_m = math.dist(path[-2].point, path[-1].point)
+    wanted_m = ARMS_OF_BRAKING * performance_of(sortie, Options()).final_leg_m
+    if final_m < wanted_m:
+        progress.warn(
+            f"{sortie.title}: its last leg is {final_m:.0f} m, and a QuadPlane may not arm with "
+            f"less than {wanted_m:.0f} m to slow down in. Move the start to open water, or "
+            "lengthen that leg."
+        )
+    return path[:-1]
 
 
 def _with_one_final_leg(path: list[Item]) -> list[Item]:

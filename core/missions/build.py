@@ -1,21 +1,25 @@
 """Turning sorties into missions."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
+from ..checks.airspace import AirspaceCheck
+from ..checks.returns import unsafe_returns
 from ..errors import InputError
 from ..geometry.lines import points_at
 from ..progress import Progress
 from ..trajectory.landing import leading_transit_m
 from ..trajectory.sortie import AT_HOME_M, SURVEY, Sortie
-from .approach import plane_landing
+from ..trajectory.timing import performance_of
+from .approach import plane_landing, vtol_landing
+from .copter import with_bends, with_speeds
 from .fence import build_fence
 from .mission import Item, Mission, Step, ToDegrees, Trigger
 from .options import MissionOptions
-from .safety import Limits, landed, require_safe
+from .safety import UNKNOWN, Limits, landed, require_safe
 from .turns import with_leads
 
 SAME_POINT_M = 0.01  # the protocol's resolution
@@ -27,16 +31,18 @@ CLIMB_OUT_M = 500.0  # along the first leg: within PX4's oldest limit on the fir
 
 
 def build_missions(
-    sorties: Sequence[Sortie],
+    sorties: Iterable[Sortie],
     limits: Limits,
     options: MissionOptions,
     to_degrees: ToDegrees,
     progress: Progress | None = None,
 ) -> list[Mission]:
     """One mission per sortie. Refuses them all if any is unsafe or cannot be flown."""
-    progress = progress or Progress()
+    progress, sorties = progress or Progress(), list(sorties)
     for sortie in sorties:
         _require_flyable(sortie)
+    if sorties and not (np.abs(to_degrees(sorties[0].points)) <= (360, 90)).all():
+        raise InputError("to_degrees gives no longitudes and latitudes. Check it, and their order.")
     sorties = [landed(sortie, limits, options) for sortie in sorties]
     require_safe(sorties, limits, options, progress.step("", 0, 0.3))
     missions = []
@@ -44,11 +50,20 @@ def build_missions(
         progress.report(0.3 + 0.7 * index / len(sorties))
         trigger = _trigger(sortie, options, progress)
         path = _waypoints(sortie, trigger is not None)
+        settings = sortie.options or UNKNOWN
+        bounds = limits.bounds(settings.clearance_m)
+        if not sortie.uav.aircraft.has_wings:
+            path = with_bends(
+                with_speeds(path, performance_of(sortie, settings)), AirspaceCheck(bounds)
+            )
+        returns = tuple(
+            sorted({each.reason for each in unsafe_returns([sortie], bounds, progress)})
+        )
         items = _landed(_launched(path, sortie, progress), sortie, progress)
         fence = build_fence(sortie, limits, options, progress) if options.fence else ()
         _warn_of_lateness(sortie, progress)
         missions.append(
-            Mission(sortie, tuple(items), trigger, fence, options.max_items, to_degrees)
+            Mission(sortie, tuple(items), trigger, fence, options.max_items, to_degrees, returns)
         )
     return missions
 
@@ -73,7 +88,7 @@ def _require_flyable(sortie: Sortie) -> None:
 
 
 def _warn_of_lateness(sortie: Sortie, progress: Progress) -> None:
-    """No mission lets a copter run before the wind, and speed_ms may have been edited."""
+    """Paths that do not carry their wind may have been timed with a copter running before it."""
     uav = sortie.uav
     late_s = sum(max(line.length_m / uav.speed_ms - line.duration_s, 0) for line in sortie.lines)
     if not uav.aircraft.has_wings and late_s > LATE_SHARE * sortie.duration_s:
@@ -114,7 +129,7 @@ def _waypoints(sortie: Sortie, has_camera: bool) -> list[Item]:
             path.append(Item(Step.WAYPOINT, point, height_m, camera))
     path[-1] = replace(path[-1], camera=False)
     if uav.aircraft.has_wings and len(path) > 2:
-        return with_leads(path, uav.turn_radius_m)
+        return with_leads(path, uav.aircraft)
     return path
 
 
@@ -141,9 +156,9 @@ def _launched(path: list[Item], sortie: Sortie, progress: Progress) -> list[Item
 
 
 def _landed(path: list[Item], sortie: Sortie, progress: Progress) -> list[Item]:
-    landing = Item(Step.LAND, path[-1].point, 0.0)
+    landing = Item(Step.LAND, path[-1].point, 0.0, speed_ms=path[-1].speed_ms)
     if not sortie.uav.aircraft.hovers:
         return [*plane_landing(path, sortie, progress), landing]
     if sortie.uav.aircraft.transitions and len(path) > 2 and not path[-2].camera:
-        return [*path[:-1], landing]  # a waypoint over home would be passed at cruising speed
+        return [*vtol_landing(path, sortie, progress), landing]
     return [*path, landing]

@@ -1,12 +1,20 @@
 """A mission as MAVLink commands, in the way that each autopilot wants them."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, replace
 from enum import IntEnum
+from itertools import pairwise
+
+import numpy as np
 
 from ..fleet import Aircraft
+from ..fleet.performance import CLIMB_MS
+from ..geometry.lines import stations
+from ..trajectory.timing import performance_of
 from .mission import LONGEST_LEAD_M, Item, Mission, Step, Trigger
 from .options import ARDUPILOT, AUTOPILOTS, PX4
+from .safety import UNKNOWN
 
 MAX_COMMANDS = 65_535  # the protocol counts in 16 bits
 TYPICAL_CAPACITY = {ARDUPILOT: 650, PX4: 500}
@@ -14,6 +22,8 @@ ABOVE_SEA, NO_POSITION, ABOVE_HOME = 0, 2, 3  # MAV_FRAME
 AIRSPEED, GROUND_SPEED, UNCHANGED = 0, 1, -1
 MAVLINK_TARGETING = 2  # MAV_MOUNT_MODE
 CLIMB_PITCH_DEG = 15
+LANE_M = 250.0  # a longer leg is a lane; on a shorter one a wrong setting lasts under half a minute
+REPEATED = 3  # speed, gimbal and camera
 
 
 class Code(IntEnum):
@@ -29,6 +39,7 @@ class Code(IntEnum):
     LAND_START = 189
     MOUNT_CONTROL = 205
     TRIGGER_DISTANCE = 206
+    PITCH_YAW = 1000
     START_CAPTURE = 2000
     STOP_CAPTURE = 2001
     FENCE_INCLUSION = 5001
@@ -55,29 +66,56 @@ def home(mission: Mission) -> Command:
 
 def flight_commands(mission: Mission, autopilot: str) -> list[Command]:
     """All but the home item. Refuses a mission that is too long."""
-    uav = mission.sortie.uav
+    commands = _commands(mission, autopilot, ())
+    count = len(commands) + (autopilot == ARDUPILOT)
+    mission.require_room(count, MAX_COMMANDS, "a MAVLink mission")
+    if autopilot != ARDUPILOT:  # PX4 repeats its settings by itself after a pause
+        return commands
+    typical = TYPICAL_CAPACITY[autopilot]
+    room = (mission.max_items or (typical if count <= typical else MAX_COMMANDS)) - count
+    wanted = _resume_points(mission)
+    kept = np.linspace(0, len(wanted), min(len(wanted), room // REPEATED), endpoint=False)
+    return _commands(mission, autopilot, {wanted[int(index)] for index in kept})
+
+
+def _resume_points(mission: Mission) -> list[Item]:
+    """Where the settings are repeated, since ArduPilot forgets them at any change of mode.
+
+    That is at each long leg, and now and then among short ones, but never on the way down.
+    """
+    points, since_m = [], 0.0
+    for item, ahead in pairwise(mission.items[1:-1]):
+        leg_m = math.dist(item.point, ahead.point)
+        if leg_m > LANE_M or since_m + leg_m > 2 * LANE_M:
+            points.append(item)
+            since_m = 0.0
+        since_m += leg_m * (leg_m <= LANE_M)
+    return points
+
+
+def _commands(mission: Mission, autopilot: str, resume_points: Container[Item]) -> list[Command]:
+    aircraft, items = mission.sortie.uav.aircraft, mission.items
+    if autopilot == PX4 and not aircraft.hovers and items[0].step is Step.TAKEOFF:
+        items = _climbing(mission)
+    measure = AIRSPEED if aircraft.has_wings else GROUND_SPEED
     commands: list[Command] = []
     # A UAV in the air may still be taking pictures for its last mission.
-    camera = False if mission.items[0].step is Step.TAKEOFF else None
-    for item, (longitude, latitude) in zip(
-        mission.items, mission.degrees(mission.items), strict=True
-    ):
+    camera, speed_ms = False if items[0].step is Step.TAKEOFF else None, 0.0
+    for item, (longitude, latitude) in zip(items, mission.degrees(items), strict=True):
         # ArduPlane refuses to arm with this marker unless RTL_AUTOLAND is set.
         if autopilot == PX4 and item.step in (Step.APPROACH, Step.ORBIT):
             commands.append(Command(Code.LAND_START))
-        code, params = _movement(item, uav.aircraft, autopilot)
+        code, params = _movement(item, aircraft, autopilot)
         commands.append(Command(code, params, ABOVE_HOME, latitude, longitude, item.height_m))
-        if item is mission.items[0]:
-            measure = AIRSPEED if uav.aircraft.has_wings else GROUND_SPEED
-            commands.append(Command(Code.CHANGE_SPEED, (measure, uav.speed_ms, UNCHANGED, 0)))
-            commands.append(
-                Command(Code.MOUNT_CONTROL, (*mission.gimbal_deg, 0), z=MAVLINK_TARGETING)
-            )
-        if mission.trigger and item.camera != camera:
+        resumes = item in resume_points
+        if resumes or mission.speed_ms(item) != speed_ms:
+            speed_ms = mission.speed_ms(item)
+            commands.append(Command(Code.CHANGE_SPEED, (measure, speed_ms, UNCHANGED, 0)))
+        if resumes or item is items[0]:
+            commands.append(_gimbal(*mission.gimbal_deg, resumes))
+        if mission.trigger and (item.camera != camera or (resumes and camera)):
             camera = item.camera
             commands.append(_camera(mission.trigger, camera))
-    count = len(commands) + (autopilot == ARDUPILOT)
-    mission.require_room(count, MAX_COMMANDS, "a MAVLink mission")
     return commands
 
 
@@ -95,14 +133,36 @@ def fence_commands(mission: Mission) -> list[Command]:
     ]
 
 
-def capacity_warning(mission: Mission, commands: list[Command], autopilot: str) -> str | None:
-    """For a file, which cannot ask the vehicle. A user who sets a limit knows the board."""
+def file_warnings(mission: Mission, commands: list[Command], autopilot: str) -> Iterator[str]:
+    """A file cannot ask the vehicle. A user who sets a limit knows the board."""
+    yield from command_warnings(mission, commands, autopilot)
     typical = TYPICAL_CAPACITY[autopilot]
-    if mission.max_items or len(commands) < typical:
-        return None
-    return (
-        f"{mission.title} has {len(commands)} items, and many {AUTOPILOTS[autopilot]} boards hold "
-        f"about {typical}. If yours does, plan again with MAX_ITEMS at {typical}."
+    if not mission.max_items and len(commands) >= typical:
+        yield (
+            f"{mission.title} has {len(commands)} items, and many {AUTOPILOTS[autopilot]} boards "
+            f"hold about {typical}. If yours does, plan again with MAX_ITEMS at {typical}."
+        )
+
+
+def command_warnings(mission: Mission, commands: list[Command], autopilot: str) -> Iterator[str]:
+    if autopilot == PX4 and mission.trigger and mission.trigger.by_time:
+        yield "PX4 fires only a MAVLink camera by time. For a wired one, set TRIGGER to distance."
+    gimbals = sum(command.code in (Code.MOUNT_CONTROL, Code.PITCH_YAW) for command in commands)
+    if autopilot == ARDUPILOT and gimbals <= len(_resume_points(mission)):
+        yield (
+            f"{mission.title} has no room to repeat speed, gimbal and camera on every lane. After "
+            "a pause, set them by hand. If the board holds more, export with a higher MAX_ITEMS."
+        )
+
+
+def _climbing(mission: Mission) -> tuple[Item, ...]:
+    """No higher than a plane can be by then: PX4 circles any waypoint that it reaches too low."""
+    sortie, (takeoff, *rest) = mission.sortie, mission.items
+    slope = CLIMB_MS / performance_of(sortie, sortie.options or UNKNOWN).downwind_ms
+    along_m = stations(np.array([sortie.points[0], *(item.point for item in rest)]))[1:]
+    tops_m = np.maximum(takeoff.height_m, slope * along_m).round(2).tolist()
+    return takeoff, *(
+        replace(i, height_m=min(i.height_m, top_m)) for i, top_m in zip(rest, tops_m, strict=True)
     )
 
 
@@ -126,3 +186,10 @@ def _camera(trigger: Trigger, on: bool) -> Command:
     if on:
         return Command(Code.START_CAPTURE, (0, trigger.interval_s, 0, 0))
     return Command(Code.STOP_CAPTURE)
+
+
+def _gimbal(pitch_deg: float, roll_deg: float, yaw_deg: float, resumes: bool) -> Command:
+    # With a gimbal that cannot pan, MOUNT_CONTROL freezes ArduCopter's heading for the whole leg.
+    if resumes and not roll_deg and abs(pitch_deg) <= 90:
+        return Command(Code.PITCH_YAW, (pitch_deg, yaw_deg, 0, 0))
+    return Command(Code.MOUNT_CONTROL, (pitch_deg, roll_deg, yaw_deg, 0), z=MAVLINK_TARGETING)

@@ -23,13 +23,14 @@ SUPERSEDED = "superseded"
 
 
 def export(
-    missions: Sequence[Mission],
-    folder: Path,
+    missions: Iterable[Mission],
+    folder: Path | str,
     options: ExportOptions,
     progress: Progress | None = None,
 ) -> list[Path]:
     """Write every file or none, and move earlier files of the same sorties out of the way."""
-    progress, code = progress or Progress(), _code(missions)
+    missions, folder, progress = list(missions), Path(folder), progress or Progress()
+    code = _code(missions)
     stems = safe_names(mission.sortie.uav.name for mission in missions)
     contents: dict[str, bytes] = {}
     for index, mission in enumerate(missions):

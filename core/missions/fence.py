@@ -15,13 +15,15 @@ from ..geometry.polygons import collect, offset, parts
 from ..progress import Progress
 from ..trajectory.landing import Orbit
 from ..trajectory.sortie import Sortie
+from ..trajectory.timing import performance_of
 from .mission import Polygon
 from .options import MissionOptions
-from .safety import FENCE_GROWTH_M, Limits
+from .safety import FENCE_GROWTH_M, UNKNOWN, Limits
 
 ROOM_M = 100.0  # outside the outermost leg, for the pilot and for a failsafe's turn
-AMPLE_M = 25.0  # a fence leaves a path half of its clearance, but more than this is never needed
-DRIFT_M, DRIFT_OF_TURN = 5.0, 0.1  # a guess at a bad day's tracking error, for a warning only
+AMPLE_M = 25.0  # a fence leaves a path its swing and half of the rest, but at most this
+DRIFT_M = 5.0  # a poor fix, beyond a wing's swing. For a warning only
+MOST_IN_A_POLYGON = 255  # ArduPilot counts its vertices in a byte
 OUTLINE_VERTICES = 8
 FEW_VERTICES = 1000  # to be taken away one at a time, which costs the square of their number
 SMOOTHING_M = FENCE_GROWTH_M / 5  # also keeps a zone inside a fence that is rounded to 1 cm
@@ -36,16 +38,26 @@ def build_fence(
     route = shapely.multilinestrings([*map(shapely.linestrings, lines), *circuit])
     shapely.prepare(route)
     outline = _outline(route, ROOM_M + options.fence_margin_m + 2 * sortie.uav.turn_radius_m)
+    performance = performance_of(sortie, sortie.options or UNKNOWN)
     rings = _exclusions(limits.no_fly & shapely.Polygon(outline), route)
     closest_m = min([shapely.Polygon(ring).distance(route) for ring in rings], default=0.0)
-    margin_m = max(options.fence_margin_m, min(closest_m / 2, AMPLE_M))
-    if rings and closest_m < DRIFT_M + DRIFT_OF_TURN * sortie.uav.turn_radius_m:
+    swing_m = min(performance.swing_m, max(closest_m - 1, 0))
+    margin_m = max(options.fence_margin_m, swing_m + min((closest_m - swing_m) / 2, AMPLE_M))
+    if rings and closest_m < DRIFT_M + performance.swing_m:
         progress.warn(
             f"{sortie.title} passes {closest_m:.1f} m from its fence, and wind or a poor fix "
             "can carry it that far. Plan with more CLEARANCE."
         )
     simplifiers = [_simplifications(ring, route, margin_m) for ring in rings]
     offers = [next(simplifier, None) for simplifier in simplifiers]
+    for index in range(len(rings)):
+        while len(rings[index]) > MOST_IN_A_POLYGON:
+            if not (offer := offers[index]):
+                raise InputError(
+                    f"{sortie.title}: a no-fly zone needs a fence of over {MOST_IN_A_POLYGON} "
+                    "vertices. Plan with more CLEARANCE, or turn FENCE off."
+                )
+            rings[index], offers[index] = offer[1], next(simplifiers[index], None)
     while (count := len(outline) + sum(map(len, rings))) > options.fence_vertices:
         progress.check()
         costs = [offer[0] if offer else np.inf for offer in offers]

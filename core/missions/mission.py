@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..geometry.arrays import Points
 from ..trajectory.sortie import ITEMS_PER_SORTIE, ITEMS_PER_SURVEY_RUN, SURVEY, Sortie
+from ..trajectory.timing import performance_of
 
 ToDegrees = Callable[[Points], Points]
 
@@ -32,6 +33,8 @@ class Item:
     camera: bool = False  # whether it takes pictures from here to the next item
     # Of an orbit, clockwise if positive. Of a waypoint: how far before it a wing begins its turn.
     radius_m: float = 0.0
+    speed_ms: float | None = None  # from here to the next item, if not the UAV's own
+    bend_m: float = 0.0  # how far before it a copter may begin a curve, and stay in the airspace
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,7 @@ class Mission:
     fence: tuple[Polygon, ...]
     max_items: int
     to_degrees: ToDegrees
+    unsafe_returns: tuple[str, ...] = ()  # why a straight flight home is not safe throughout
 
     @property
     def title(self) -> str:
@@ -71,6 +75,9 @@ class Mission:
         """Pitch, roll and yaw. A UAV with only a swath looks straight down."""
         camera = self.sortie.uav.camera
         return (camera.pitch_deg, camera.roll_deg, camera.yaw_deg) if camera else (-90.0, 0.0, 0.0)
+
+    def speed_ms(self, item: Item) -> float:
+        return item.speed_ms or self.sortie.uav.speed_ms
 
     def degrees(self, items: Sequence[Item]) -> list[list[float]]:
         """Each item's longitude and latitude."""
@@ -92,4 +99,5 @@ class Mission:
 
 def _items_allowed_for(sortie: Sortie) -> int:
     kinds = [kind for kind, _ in groupby(line.kind for line in sortie.lines)]
-    return len(sortie.points) + ITEMS_PER_SORTIE + ITEMS_PER_SURVEY_RUN * kinds.count(SURVEY)
+    each = performance_of(sortie, sortie.options).items_per_waypoint if sortie.options else 1
+    return each * len(sortie.points) + ITEMS_PER_SORTIE + ITEMS_PER_SURVEY_RUN * kinds.count(SURVEY)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ..errors import InputError
 from ..options import GLIDE_SLOPE_DEG
 
 ARDUPILOT, PX4 = "ardupilot", "px4"
@@ -10,22 +11,22 @@ DETECT = "detect"
 TRIGGERS = ("distance", "time", "none")
 
 DJI_FLY = "dji-fly"
-# WPML's codes for the aircraft, its variant and its payload.
-DJI_MODELS: dict[str, tuple[int, int, int | None]] = {
-    "m3e": (77, 0, 66),
-    "m3t": (77, 1, 67),
-    "m3m": (77, 2, 68),
-    "m3d": (91, 0, 80),
-    "m3td": (91, 1, 81),
-    "m30": (67, 0, 52),
-    "m30t": (67, 1, 53),
-    "m300-h20": (60, 0, 42),
-    "m300-h20t": (60, 0, 43),
-    "m350-h20": (89, 0, 42),
-    "m350-h20t": (89, 0, 43),
-    "m350-h30": (89, 0, 82),
-    "m350-h30t": (89, 0, 83),
-    DJI_FLY: (68, 0, None),  # not in DJI's documents: the code that its consumer app saves
+# WPML's codes for the aircraft, its variant and its payload, and the lenses that take pictures.
+DJI_MODELS: dict[str, tuple[int, int, int | None, str]] = {
+    "m3e": (77, 0, 66, "wide"),
+    "m3t": (77, 1, 67, "wide,ir"),
+    "m3m": (77, 2, 68, "visable,narrow_band"),  # as DJI spells it
+    "m3d": (91, 0, 80, "wide"),
+    "m3td": (91, 1, 81, "wide,ir"),
+    "m30": (67, 0, 52, "wide"),
+    "m30t": (67, 1, 53, "wide,ir"),
+    "m300-h20": (60, 0, 42, "wide"),
+    "m300-h20t": (60, 0, 43, "wide,ir"),
+    "m350-h20": (89, 0, 42, "wide"),
+    "m350-h20t": (89, 0, 43, "wide,ir"),
+    "m350-h30": (89, 0, 82, "wide"),
+    "m350-h30t": (89, 0, 83, "wide,ir"),
+    DJI_FLY: (68, 0, None, "wide"),  # not in DJI's documents: the code that its consumer app saves
 }
 
 
@@ -38,6 +39,10 @@ class MissionOptions:
     fence_margin_m: float = 2.5  # ArduCopter brakes 2 m before a fence
     fence_vertices: int = 64  # the least that a common board holds
     max_items: int = 0  # 0 is no limit
+
+    def __post_init__(self) -> None:
+        if self.trigger not in TRIGGERS:
+            raise InputError(f"trigger is “{self.trigger}”. Use one of {', '.join(TRIGGERS)}.")
 
 
 @dataclass(frozen=True)

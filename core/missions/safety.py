@@ -10,20 +10,19 @@ import shapely
 from shapely import Geometry
 
 from ..airspace.bounds import Bounds
-from ..airspace.no_fly import NoFlyZone
+from ..airspace.no_fly import NoFlyZone, forbidden
 from ..checks.airspace import AirspaceCheck
 from ..checks.breach import TOLERANCE_M, Breach
 from ..checks.check import check
 from ..checks.spans import spans_where
 from ..errors import UnsafePathError
-from ..geometry.grid import as_polygons
 from ..geometry.lines import stretch
 from ..geometry.polygons import offset
 from ..options import Options
 from ..progress import Progress
 from ..trajectory.landing import find_circuit, poor_glide
 from ..trajectory.sortie import Sortie
-from ..trajectory.timing import circuit_s
+from ..trajectory.timing import circuit_s, performance_of
 from ..trajectory.trajectory import Trajectory
 from .options import MissionOptions
 
@@ -40,7 +39,7 @@ class Limits:
     no_fly_zones: tuple[NoFlyZone, ...] = ()  # the parts of `no_fly`, for their names
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "no_fly", as_polygons("no_fly", self.no_fly, generous=True))
+        object.__setattr__(self, "no_fly", forbidden(self.no_fly, self.no_fly_zones))
 
     @cached_property
     def lenient_airspace(self) -> Geometry | None:
@@ -75,6 +74,7 @@ def landed(sortie: Sortie, limits: Limits, options: MissionOptions) -> Sortie:
             sortie.lines[-1].altitude_m - uav.elevation_m,
             options.glide_slope_deg,
             lambda area: not offends(np.array([area]))[0],
+            performance_of(sortie, sortie.options or UNKNOWN).wind_ms,
         )
         sortie = replace(sortie, circuit=circuit)
     added_s = circuit_s(sortie, sortie.options or UNKNOWN) - before_s

@@ -6,27 +6,26 @@ from dataclasses import replace
 import numpy as np
 
 from ..checks.aircraft import tight_legs
-from ..geometry.corners import setbacks_m
-from ..geometry.lines import headings, turns, unit
+from ..fleet import Aircraft
+from ..geometry.corners import GENTLE, gentle_counts, setbacks_m, split_corners
 from .mission import LONGEST_LEAD_M, Item
 
+# ArduPlane's guidance looks about four seconds ahead. A turn begun later than this swings wide.
+LEAST_LEAD_S = 2.75
 
-def with_leads(path: list[Item], radius_m: float) -> list[Item]:
-    """A corner whose lead is too long for an autopilot becomes several, on the same arc."""
-    points = np.array([item.point for item in path])
-    leads_m, angles, courses = setbacks_m(points, radius_m), turns(points), headings(points)
-    tight = set(tight_legs(points, radius_m))
+
+def with_leads(path: list[Item], aircraft: Aircraft) -> list[Item]:
+    """A sharp corner becomes several on the same arc, since PX4 takes no lead from a mission."""
+    points, radius_m = np.array([item.point for item in path]), aircraft.turn_radius_m
+    counts = gentle_counts(points, min(GENTLE, 2 * math.atan2(LONGEST_LEAD_M, radius_m)))
+    tight = np.array(tight_legs(points, radius_m), int)
+    counts[np.isin(np.arange(len(counts)), [tight - 1, tight]) | (not radius_m)] = 1
+    points, corners = split_corners(points, radius_m, counts)
+    leads_m = np.maximum(setbacks_m(points, radius_m), LEAST_LEAD_S * aircraft.speed_ms).tolist()
     led = path[:1]
-    for index, corner in enumerate(path[1:-1], 1):
-        if leads_m[index] <= LONGEST_LEAD_M or tight & {index - 1, index}:
-            led.append(replace(corner, radius_m=float(leads_m[index])))
-            continue
-        angle, course = angles[index - 1], courses[index - 1]
-        count = math.ceil(abs(angle) / 2 / math.atan(LONGEST_LEAD_M / radius_m))
-        lead_m = radius_m * math.tan(abs(angle) / 2 / count)
-        steps = 2 * lead_m * unit(course + angle * np.arange(count) / count)
-        first = corner.point - (leads_m[index] + lead_m) * unit(course)
-        cameras = [path[index - 1].camera or corner.camera] * (count - 1) + [corner.camera]
-        for point, camera in zip(first + steps.cumsum(axis=0), cameras, strict=True):
-            led.append(replace(corner, point=point, camera=camera, radius_m=lead_m))
+    for index, corner in enumerate(corners.tolist(), 1):
+        before, item = path[corner : corner + 2]
+        goes_on = index < len(corners) and corners[index] == corner
+        camera = item.camera or (goes_on and before.camera)
+        led.append(replace(item, point=points[index], camera=bool(camera), radius_m=leads_m[index]))
     return [*led, path[-1]]

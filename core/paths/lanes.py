@@ -77,8 +77,7 @@ def lanes(sides: Floats, heading: float, vehicle: Vehicle, shift: float = 0.5) -
 
 def _turn_m(vehicle: Vehicle) -> float:
     """What turning from one lane into another costs, beyond the distance between their ends."""
-    right_angle_m = vehicle.performance.turn_m(0.0) + vehicle.performance.waypoint_m
-    return 2 * right_angle_m + (np.pi - 2) * vehicle.turn_radius_m
+    return 2 * float(vehicle.performance.turn_m(0.0)) + (np.pi - 2) * vehicle.turn_radius_m
 
 
 def _merged(spans: Floats, gap_m: float) -> Floats:

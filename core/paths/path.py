@@ -1,4 +1,4 @@
-"""A UAV's whole route over its water, before it is cut into sorties."""
+"""A UAV's whole line over its water, before it is cut into sorties."""
 
 from dataclasses import dataclass
 

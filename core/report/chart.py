@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from ..checks.returns import THROUGH_NO_FLY
 from ..geometry.arrays import Points
 from ..geometry.lines import simplify
 from ..geometry.polygons import rings
@@ -14,7 +15,7 @@ from ..trajectory.landing import Orbit
 from ..trajectory.sortie import SURVEY
 from .briefing import Briefing
 from .markup import Element, tag
-from .palette import GAP_RED
+from .palette import GAP_RED, RETURN_AMBER
 from .units import distance
 
 SIZE = 1000  # of the map's longer side, in the drawing's units
@@ -68,6 +69,10 @@ def draw_map(briefing: Briefing, numbered: Sequence[Points]) -> Element:
     ]
     for uav, zone in zip(fleet, briefing.zones, strict=True):
         drawing.append(view.polygons(zone, colours[uav.name], fill_opacity=0.1))
+    barred = [each.shape for each in flights.returns if each.reason == THROUGH_NO_FLY]
+    drawing.append(
+        view.lines(map(shapely.get_coordinates, barred), stroke=RETURN_AMBER, stroke_width=5)
+    )
     for uav in fleet:
         own = [sortie for sortie in flights.sorties if sortie.uav.name == uav.name]
         lines = [line for sortie in own for line in sortie.lines]
@@ -103,6 +108,7 @@ def legend() -> Element:
         "start": "background:#111;border-radius:50%;width:.8em",
         "unseen water": f"background:{GAP_RED}",
         "no-fly zone with its clearance": f"background:{NO_FLY}40;outline:1px solid {NO_FLY}",
+        "no straight way home: a no-fly zone": f"background:{RETURN_AMBER}",
         "land": f"background:{LAND}",
     }
     keys = (tag("span", tag("i", style=look), name) for name, look in swatches.items())

@@ -13,6 +13,7 @@ from ..geometry.arrays import Points
 from ..trajectory.sortie import SURVEY, Sortie
 from .briefing import Briefing
 from .chart import draw_map, legend
+from .hazards import failsafes, runway_winds
 from .markup import Element, table, tag
 from .timeline import draw_timeline
 from .units import area, distance, elapsed, percent_seen
@@ -47,6 +48,8 @@ def render(briefing: Briefing) -> str:
         tag("h2", "Sorties"),
         _sorties(briefing),
         _note("Heights are above the sea. Battery is the part of the endurance that is used."),
+        *runway_winds(briefing),
+        *failsafes(briefing),
         *_conflicts(briefing),
         *_gaps(briefing, largest),
         tag("h2", "Settings"),

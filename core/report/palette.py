@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 
 GAP_RED = "#e3001b"
+RETURN_AMBER = "#ffd34d"
 
 # Strong on pale water, and none of them red, which is kept for gaps and breaches.
 COLOURS = (

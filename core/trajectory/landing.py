@@ -22,6 +22,7 @@ EXITS_M = (25.0, LOWEST_TURN_M)  # heights at which a final glide may begin, the
 ORBIT_OF_TURN = 1.2  # an orbit is wider than the tightest turn, to leave room for corrections
 SMALLEST_ORBIT_M = 50.0  # autopilots hold a tighter circle poorly
 COURSES = 36  # tried for the final glide
+WIND_STEP_MS = 2.0  # final glides whose headwinds differ by less are as good as each other
 SINK_MS = 2.0  # in an orbit: PX4's default, and less than ArduPlane's
 LAP_POINTS = 72  # chords of 5° lie within a thousandth of the radius
 
@@ -95,6 +96,25 @@ def glide_m(height_m: float, slope_deg: float) -> float:
     return height_m / math.tan(math.radians(slope_deg))
 
 
+def wind_components_ms(leg: Points, wind_ms: Points) -> tuple[float, float]:
+    """The tailwind and the crosswind on a leg."""
+    course = unit(headings(leg)[0])
+    return float(course @ wind_ms), float(abs(cross(course, wind_ms)))
+
+
+def runway_winds_ms(sortie: Sortie, wind_ms: Points) -> dict[str, tuple[float, float]]:
+    """Those of a plane's take-off and of its landing."""
+    orbit, points = Orbit.of(sortie), sortie.points
+    legs = {"takes off": points[:2], "lands": (orbit.path if orbit else points)[-2:]}
+    if sortie.begins_in_the_air:
+        del legs["takes off"]
+    return (
+        {}
+        if sortie.uav.aircraft.hovers
+        else {n: wind_components_ms(leg, wind_ms) for n, leg in legs.items()}
+    )
+
+
 def leading_transit_m(lines: Sequence[Line]) -> float:
     """The metres before the first survey line."""
     length_m = 0.0
@@ -134,16 +154,29 @@ def poor_glide(sortie: Sortie) -> list[str]:
 
 
 def find_circuit(
-    last_leg: Points, uav: Uav, height_m: float, slope_deg: float, fits: Callable[[Geometry], bool]
+    last_leg: Points,
+    uav: Uav,
+    height_m: float,
+    slope_deg: float,
+    fits: Callable[[Geometry], bool],
+    wind_ms: Points,
 ) -> Circuit:
-    """The one with the highest exit, and then the least turn, whose area fits."""
+    """Of those whose area fits: the most into the wind, the highest exit, and the least turn."""
     radius_m = math.ceil(max(SMALLEST_ORBIT_M, ORBIT_OF_TURN * uav.turn_radius_m))
-    turns_deg = sorted(np.linspace(-180, 180, COURSES, endpoint=False).tolist(), key=abs)
-    for exit_m in np.minimum(EXITS_M, height_m).tolist():
-        for turn_deg in turns_deg:
-            for clockwise in (-1, 1):
-                circuit = Circuit(turn_deg, clockwise * radius_m, exit_m)
-                orbit = Orbit(circuit, last_leg, height_m, uav.speed_ms, slope_deg)
-                if fits(shapely.Point(orbit.centre).buffer(radius_m)) and fits(orbit.area):
-                    return circuit
+    course = headings(last_leg)[0]
+
+    def demerit(circuit: Circuit) -> tuple[float, float, float]:
+        tailwind_ms = -unit(course + math.radians(circuit.turn_deg)) @ wind_ms
+        return math.ceil(tailwind_ms / WIND_STEP_MS), -circuit.exit_m, abs(circuit.turn_deg)
+
+    circuits = [
+        Circuit(turn_deg, clockwise * radius_m, exit_m)
+        for exit_m in np.minimum(EXITS_M, height_m).tolist()
+        for turn_deg in np.linspace(-180, 180, COURSES, endpoint=False).tolist()
+        for clockwise in (-1, 1)
+    ]
+    for circuit in sorted(circuits, key=demerit):
+        orbit = Orbit(circuit, last_leg, height_m, uav.speed_ms, slope_deg)
+        if fits(shapely.Point(orbit.centre).buffer(radius_m)) and fits(orbit.area):
+            return circuit
     return NO_ROOM

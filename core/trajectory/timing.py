@@ -16,17 +16,17 @@ def timed(sortie: Sortie, options: Options) -> Sortie:
     """The sortie from its take-off on. `uav.turn_radius_m` already allows for the wind."""
     uav, performance = sortie.uav, performance_of(sortie, options)
     times_s = sortie.takeoff_s + performance.times_s(sortie.points)
-    height_m = uav.altitude_m if sortie.begins_in_the_air else uav.elevation_m
-    paused_s, first, lines = 0.0, 0, []
+    paused_s, height_m, first, lines = 0.0, uav.altitude_m, 0, []
+    if not sortie.begins_in_the_air:
+        height_m = sortie.lines[0].altitude_m
+        paused_s = performance.takeoff_s(height_m)
     for line in sortie.lines:
         paused_s += performance.height_change_s(height_m, line.altitude_m)
         lines.append(replace(line, times_s=times_s[first : first + len(line.points)] + paused_s))
         first, height_m = first + len(line.points) - 1, line.altitude_m
     landing_s = float(lines[-1].times_s[-1])
     if sortie.comes_home:
-        landing_s += performance.height_change_s(height_m, uav.elevation_m) + circuit_s(
-            sortie, options
-        )
+        landing_s += performance.landing_s(height_m) + circuit_s(sortie, options)
     return replace(sortie, lines=tuple(lines), landing_s=landing_s, options=options)
 
 

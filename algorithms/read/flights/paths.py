@@ -63,7 +63,16 @@ BETWEEN |= {
 }
 BETWEEN |= {"home_lon": (-180, 180), "home_lat": (-90, 90)}
 REQUIRED = ("uav", "sortie", "seq", "kind", "altitude_m", "speed_ms", "swath_m")
-POSITIVE = ("speed_ms", "swath_m", "sample_hz", "endurance_min", "range_m", "sortie", "system_id")
+POSITIVE = (
+    "speed_ms",
+    "max_airspeed_ms",
+    "swath_m",
+    "sample_hz",
+    "endurance_min",
+    "range_m",
+    "sortie",
+    "system_id",
+)
 
 
 @dataclass(frozen=True)

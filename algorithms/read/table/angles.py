@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,9 +11,12 @@ from qgis.core import QgsExpression
 from .numbers import parse_number
 from .record import is_blank, words
 
-# Degrees with minutes and perhaps seconds: 36° 51′ 28.8″, 36:51:28.8 or 36-51.48.
-SEXAGESIMAL = re.compile(r"[-\d.°ºDM:'′’´\"″” ]+")
-RUN_TOGETHER = re.compile(r"^(\d{2,3})(\d\d\.\d+)$")  # 3651.48, beside a hemisphere, as in NMEA
+NUMBER = r"(\d+(?:[.,]\d+)?)"
+# 36.858, or degrees with minutes and perhaps seconds: 36° 51′ 28.8″, 36:51:28.8 or 36-51.48.
+SEXAGESIMAL = re.compile(
+    rf"([-−+]?) *{NUMBER}(?:[-°ºD: ]+{NUMBER}(?:[-'′’´M: ]+{NUMBER})?)?[°ºM'′’´\"″” ]*"
+)
+RUN_TOGETHER = re.compile(r"^(\d{2,3})(\d\d[.,]\d+)$")  # 3651.48, beside a hemisphere, as in NMEA
 PARTS = {
     "minutes": {"min", "mins", "minute", "minutes", "m"},
     "seconds": {"sec", "secs", "second", "seconds", "s"},
@@ -71,15 +75,16 @@ class Axis:
         if is_blank(cells[0]):
             return None
         typed = " ".join(_plain(cell) for cell in cells if not is_blank(cell)).upper()
-        bare = typed.strip(self.hemispheres + " ").replace(",", ".").replace("−", "-")
-        if bare[:1].isdigit() and set(typed) & set(self.hemispheres):
-            bare = RUN_TOGETHER.sub(r"\1 \2", bare)
-        degrees = parse_number(bare.rstrip("º"), "°")
-        if degrees is None and SEXAGESIMAL.fullmatch(bare.lstrip("+")):
-            degrees = QgsExpression(f"to_decimal({QgsExpression.quotedString(bare)})").evaluate()
-        if not isinstance(degrees, float):
-            return math.nan
-        return -abs(degrees) if self.hemispheres[1] in set(typed) - set(bare) else degrees
+        with suppress(ValueError):
+            return float(typed)
+        bare = typed.strip(self.hemispheres + " ")
+        is_sided = bare != typed
+        bare = RUN_TOGETHER.sub(r"\1 \2", bare) if is_sided else bare
+        if match := SEXAGESIMAL.fullmatch(bare):
+            degrees = _from_sixtieths([parse_number(part) for part in match.groups()[1:] if part])
+            is_negative = match[1] in ("-", "−") or (is_sided and self.hemispheres[1] in typed)
+            return -degrees if is_negative else degrees
+        return math.nan
 
     def _part(self, heading: str, fillers: set[str]) -> str | None:
         found = [word for word in words(heading) if word not in fillers | UNITS]
@@ -94,6 +99,15 @@ class Axis:
 
 LONGITUDE = Axis("longitude", ("longitude", "lon", "long", "lng", "x"), "EW")
 LATITUDE = Axis("latitude", ("latitude", "lat", "y"), "NS")
+
+
+def _from_sixtieths(parts: list[float | None]) -> float:
+    """QGIS is given the bare numbers: it would take a dash after them for a sign."""
+    if len(parts) == 1:
+        return parts[0] or 0.0
+    spelt = " ".join(f"{part:.10f}".rstrip("0").rstrip(".") for part in parts)
+    degrees = QgsExpression(f"to_decimal('{spelt}')").evaluate()
+    return degrees if isinstance(degrees, float) else math.nan
 
 
 def _bare_part(heading: str) -> str | None:

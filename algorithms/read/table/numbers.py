@@ -7,7 +7,8 @@ from typing import Any
 
 from ....core import InputError
 
-UNIT_SPELLINGS = {
+UNIT_SPELLINGS: dict[str | None, tuple[str, ...]] = {
+    None: (),
     "": ("%",),
     "m": ("m", "metres", "meters"),
     "m²": ("m2",),
@@ -24,10 +25,12 @@ class AmbiguousNumber(InputError):
     """Its one mark may stand before the decimals, or between the thousands."""
 
 
-def parse_number(value: Any, unit: str = "", decimal_marks: str = ".,") -> float | None:
+def parse_number(value: Any, unit: str | None = None, decimal_marks: str = ".,") -> float | None:
     """None if it is no number. `decimal_marks` are those that are sure not to group digits."""
     if not isinstance(value, str):
-        return float(value) if isinstance(value, int | float) else None
+        return (
+            float(value) if isinstance(value, int | float) and not isinstance(value, bool) else None
+        )
     if "." in decimal_marks:
         with suppress(ValueError):  # the quick way, for the million cells of a log
             return float(value)
@@ -38,6 +41,8 @@ def parse_number(value: Any, unit: str = "", decimal_marks: str = ".,") -> float
     digits = match[1].strip()
     whole, mark, fraction = re.split(r"([.,])(?=[^.,]*$)|$", digits, maxsplit=1)
     if grouped := GROUPED.fullmatch(digits):
+        if len(decimal_marks) > 1 and (grouped[2] or not mark):
+            return None  # nothing is grouped where either mark may stand before the decimals
         if grouped[2] or not mark:
             return float(digits.replace(grouped[1], ""))
         if mark not in decimal_marks:

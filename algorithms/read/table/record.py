@@ -94,14 +94,14 @@ class Record:
             number = parse_number(value, field.unit, marks)
         except AmbiguousNumber as error:
             raise self.error(f"{field.name} is {error}") from None
-        if number is None or isinstance(value, bool):
+        if number is None:
             unit = f", in {field.unit}" if field.unit else ""
             raise self.error(f'{field.name} is "{value}". Type a plain number{unit}.')
         return checked(field, number, self.label)
 
     def refuse_lookalikes(self, field: Field, known: list[Field]) -> None:
         """Stop if the field is empty while a column that resembles it holds a likely value."""
-        if self.raw(field) is not None:
+        if field.may_be_missed or self.raw(field) is not None:
             return
         for heading, value in self.values.items():
             if is_blank(value) or any(names(heading, other) for other in known):

@@ -2,24 +2,20 @@
 
 import io
 import zipfile
-from collections import defaultdict
-from typing import Any
-
-import numpy as np
 
 from ...errors import InputError
-from ...geometry.lines import runs
 from ...progress import Progress
 from ..mission import Item, Mission
 from ..options import DJI_FLY, DJI_MODELS, ExportOptions
+from .dji_actions import STOP, action_groups, gimbal_action, turn, wpml
 from .markup import KML, Node, coordinates, document
 from .outline import copter_waypoints
 
 WPML = "http://www.dji.com/wpmz/1.0.2"
+FLY_WPML = "http://www.uav.com/wpmz/1.0.2"  # in the files that DJI Fly saves itself
 MAX_WAYPOINTS = 65_535
 MAX_SPEED_MS = 15.0
 FLY_WAYPOINTS = 200  # about where users report that DJI Fly stalls
-STRAIGHT = "toPointAndStopWithDiscontinuityCurvature"  # every other mode leaves the planned line
 
 
 def write(mission: Mission, options: ExportOptions, progress: Progress) -> dict[str, bytes]:
@@ -31,22 +27,35 @@ def write(mission: Mission, options: ExportOptions, progress: Progress) -> dict[
             f"{uav.name} flies at {uav.speed_ms:g} m/s, and a DJI mission allows "
             f"{MAX_SPEED_MS:g}. Lower speed_ms and plan again."
         )
+    if mission.gimbal_deg[2]:
+        raise InputError(
+            f"{uav.name}: a DJI mission turns the camera from north, not from the direction of "
+            "flight, so it would see other water than planned. Plan with yaw_deg at 0."
+        )
+    if not mission.trigger:
+        progress.warn("A DJI mission starts no video. Start the recording by hand before take-off.")
     if options.dji_model == DJI_FLY:
         _warn_of_dji_fly(mission, len(items), progress)
     if len(mission.fence) > 1:
         progress.warn("A DJI mission holds no fence. Enter the no-fly zones in the app.")
     config = _config(items, uav.speed_ms, options.dji_model)
+    lenses = DJI_MODELS[options.dji_model][-1]
+    namespace = FLY_WPML if options.dji_model == DJI_FLY else WPML
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as kmz:
         for name, folder in (("template.kml", _template), ("waylines.wpml", _waylines)):
-            content = [config, ("Folder", folder(mission, items))]
-            root = [("@xmlns", KML), ("@xmlns:wpml", WPML), ("Document", content)]
+            content = [config, ("Folder", folder(mission, items, lenses))]
+            root = [("@xmlns", KML), ("@xmlns:wpml", namespace), ("Document", content)]
             entry = zipfile.ZipInfo(f"wpmz/{name}")  # undated: the same paths give the same bytes
             kmz.writestr(entry, document(("kml", root)), zipfile.ZIP_DEFLATED)
     return {".kmz": archive.getvalue()}
 
 
 def _warn_of_dji_fly(mission: Mission, count: int, progress: Progress) -> None:
+    progress.warn(
+        "DJI Fly may return straight home on a lost link, whatever the file says. Set Signal Lost "
+        "to Continue in the app."
+    )
     if mission.trigger:
         progress.warn(
             f"{mission.sortie.uav.name}: DJI Fly ignores a mission's interval shooting. Start "
@@ -59,82 +68,85 @@ def _warn_of_dji_fly(mission: Mission, count: int, progress: Progress) -> None:
         )
 
 
-def _wpml(**children: Any) -> list[Node]:
-    return [(f"wpml:{name}", value) for name, value in children.items()]
-
-
 def _config(items: list[Item], speed_ms: float, model: str) -> Node:
-    aircraft, variant, payload = DJI_MODELS[model]
-    settings = _wpml(
+    aircraft, variant, payload, _ = DJI_MODELS[model]
+    settings = wpml(
         flyToWaylineMode="safely",
-        # Going home, at the end or on a lost link, would be a straight line through anything.
+        # Going home, at the end or on a lost link, would be a straight line through anything. With
+        # the link still dead at the end, over home, the lost-link action comes first.
         finishAction="autoLand",
         exitOnRCLost="goContinue",
-        executeRCLostAction="hover",
+        executeRCLostAction="landing",
         takeOffSecurityHeight=items[0].height_m,
         globalTransitionalSpeed=speed_ms,
         globalRTHHeight=max(item.height_m for item in items),
-        droneInfo=_wpml(droneEnumValue=aircraft, droneSubEnumValue=variant),
+        droneInfo=wpml(droneEnumValue=aircraft, droneSubEnumValue=variant),
     )
     if payload is not None:
-        settings += _wpml(payloadInfo=_wpml(payloadEnumValue=payload, payloadPositionIndex=0))
+        settings += wpml(payloadInfo=wpml(payloadEnumValue=payload, payloadPositionIndex=0))
     return "wpml:missionConfig", settings
 
 
-def _template(mission: Mission, items: list[Item]) -> list[Node]:
-    settings = _wpml(
+def _template(mission: Mission, items: list[Item], lenses: str) -> list[Node]:
+    settings = wpml(
         templateType="waypoint",
         templateId=0,
-        waylineCoordinateSysParam=_wpml(coordinateMode="WGS84", heightMode="relativeToStartPoint"),
+        waylineCoordinateSysParam=wpml(coordinateMode="WGS84", heightMode="relativeToStartPoint"),
         autoFlightSpeed=mission.sortie.uav.speed_ms,
         globalHeight=items[0].height_m,
         gimbalPitchMode="manual",
         globalWaypointHeadingParam=_heading(),
-        globalWaypointTurnMode=STRAIGHT,
+        globalWaypointTurnMode=STOP,
         globalUseStraightLine=1,
+        payloadParam=wpml(payloadPositionIndex=0, imageFormat=lenses),
     )
     details = [
-        _wpml(
+        wpml(
             ellipsoidHeight=item.height_m,
             height=item.height_m,
             useGlobalHeight=0,
-            useGlobalSpeed=1,
+            useGlobalSpeed=0,
+            waypointSpeed=mission.speed_ms(item),
             useGlobalHeadingParam=1,
-            useGlobalTurnParam=1,
+            useGlobalTurnParam=0,
+            waypointTurnParam=turn(item),
             useStraightLine=1,
         )
         for item in items
     ]
-    return settings + _placemarks(mission, items, details)
+    return settings + _placemarks(mission, items, details, lenses)
 
 
-def _waylines(mission: Mission, items: list[Item]) -> list[Node]:
+def _waylines(mission: Mission, items: list[Item], lenses: str) -> list[Node]:
     speed_ms = mission.sortie.uav.speed_ms
-    settings = _wpml(
+    settings = wpml(
         templateId=0,
         executeHeightMode="relativeToStartPoint",
         waylineId=0,
         autoFlightSpeed=speed_ms,
+        startActionGroup=gimbal_action(mission),  # which alone runs again after a pause
     )
     details = [
-        _wpml(
+        wpml(
             executeHeight=item.height_m,
-            waypointSpeed=speed_ms,
+            waypointSpeed=mission.speed_ms(item),
             waypointHeadingParam=_heading(),
-            waypointTurnParam=_wpml(waypointTurnMode=STRAIGHT, waypointTurnDampingDist=0),
+            waypointTurnParam=turn(item),
             useStraightLine=1,
         )
         for item in items
     ]
-    return settings + _placemarks(mission, items, details)
+    return settings + _placemarks(mission, items, details, lenses)
 
 
 def _heading() -> list[Node]:
-    return _wpml(waypointHeadingMode="followWayline", waypointHeadingPathMode="followBadArc")
+    return wpml(waypointHeadingMode="followWayline", waypointHeadingPathMode="followBadArc")
 
 
-def _placemarks(mission: Mission, items: list[Item], details: list[list[Node]]) -> list[Node]:
-    groups = _action_groups(mission, items)
+def _placemarks(
+    mission: Mission, items: list[Item], details: list[list[Node]], lenses: str
+) -> list[Node]:
+    groups = action_groups(mission, items, lenses)
     return [
         (
             "Placemark",
@@ -147,47 +159,3 @@ def _placemarks(mission: Mission, items: list[Item], details: list[list[Node]]) 
         )
         for index, degrees in enumerate(mission.degrees(items))
     ]
-
-
-def _action_groups(mission: Mission, items: list[Item]) -> dict[int, list[Node]]:
-    """By the waypoint where they begin: the gimbal's turn, and the pictures of each survey run."""
-    pitch_deg, roll_deg, yaw_deg = mission.gimbal_deg
-    gimbal = _wpml(
-        gimbalHeadingYawBase="aircraft",
-        gimbalRotateMode="absoluteAngle",
-        gimbalPitchRotateEnable=1,
-        gimbalPitchRotateAngle=pitch_deg,
-        gimbalRollRotateEnable=int(roll_deg != 0),
-        gimbalRollRotateAngle=roll_deg,
-        gimbalYawRotateEnable=int(yaw_deg != 0),
-        gimbalYawRotateAngle=yaw_deg,
-        gimbalRotateTimeEnable=0,
-        gimbalRotateTime=0,
-        payloadPositionIndex=0,
-    )
-    actions = [(0, 0, _wpml(actionTriggerType="reachPoint"), "gimbalRotate", gimbal)]
-    if trigger := mission.trigger:
-        repeat = _wpml(
-            actionTriggerType="multipleTiming" if trigger.by_time else "multipleDistance",
-            actionTriggerParam=trigger.interval_s if trigger.by_time else trigger.spacing_m,
-        )
-        photo = _wpml(payloadPositionIndex=0, useGlobalPayloadLensIndex=1)
-        actions += [
-            (start, end, repeat, "takePhoto", photo)
-            for start, end in runs(np.array([item.camera for item in items]))
-            if items[start].camera
-        ]
-    groups: dict[int, list[Node]] = defaultdict(list)
-    for number, (start, end, when, function, parameters) in enumerate(actions):
-        group = _wpml(
-            actionGroupId=number,
-            actionGroupStartIndex=start,
-            actionGroupEndIndex=end,
-            actionGroupMode="sequence",
-            actionTrigger=when,
-            action=_wpml(
-                actionId=0, actionActuatorFunc=function, actionActuatorFuncParam=parameters
-            ),
-        )
-        groups[start].append(("wpml:actionGroup", group))
-    return groups

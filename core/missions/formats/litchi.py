@@ -15,6 +15,8 @@ MAX_WAYPOINTS = 99
 SHORTEST_LEG_M, LONGEST_LEG_M = 0.6, 1990.0  # 2 km as the app measures it, on a sphere
 HEIGHTS_M = (-200.0, 500.0)
 MAX_SPEED_MS = 15.0
+LONGEST_MISSION_M = 30_000.0  # DJI's older aircraft refuse one of 30 to 40 km
+SHORTEST_INTERVAL_S = 2.0  # between two JPEG pictures; a faster request is slowed in silence
 ACTIONS = 15
 UNUSED, INTERPOLATE = -1, 2
 COLUMNS = (
@@ -34,6 +36,7 @@ def write(mission: Mission, options: ExportOptions, progress: Progress) -> dict[
         "Litchi's CSV holds no mission settings and no fence. After importing, set Path Mode to "
         "Straight Lines, Heading Mode to Auto (TNW) and Finish Action to Land."
     )
+    _warn_of_limits(mission, progress)
     rows = [COLUMNS]
     pitch_deg, trigger = mission.gimbal_deg[0], mission.trigger
     degrees = mission.degrees(items)
@@ -49,10 +52,26 @@ def write(mission: Mission, options: ExportOptions, progress: Progress) -> dict[
         cells = (
             *(item.height_m, heading_deg, 0, 0, INTERPOLATE, pitch_deg),
             *(UNUSED, 0) * ACTIONS,
-            *(0, mission.sortie.uav.speed_ms, 0, 0, 0, 0, *photos),
+            *(0, mission.speed_ms(item), 0, 0, 0, 0, *photos),
         )
         rows.append((f"{latitude:.8f}", f"{longitude:.8f}", *(f"{round(c, 2):g}" for c in cells)))
     return {".csv": "".join(",".join(row) + "\r\n" for row in rows).encode()}
+
+
+def _warn_of_limits(mission: Mission, progress: Progress) -> None:
+    if mission.sortie.length_m > LONGEST_MISSION_M:
+        progress.warn(
+            f"{mission.title} is {mission.sortie.length_m / 1000:.0f} km, and the aircraft may "
+            f"refuse over {LONGEST_MISSION_M / 1000:.0f} km. Plan with a shorter endurance_min."
+        )
+    if trigger := mission.trigger:
+        name, interval_s = mission.sortie.uav.name, trigger.interval_s
+        if interval_s < SHORTEST_INTERVAL_S:
+            progress.warn(
+                f"{name} needs a picture every {interval_s:.1f} s, and Litchi takes one every "
+                f"{SHORTEST_INTERVAL_S:g} s at most. Fly slower, or lower FORWARD_OVERLAP."
+            )
+        progress.warn("Set the camera to JPEG: in RAW, Litchi takes a picture only every 10 s.")
 
 
 def _apart_m(first: Item, second: Item) -> float:

@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 from ...progress import Progress
-from ..commands import ABOVE_HOME, Command, capacity_warning, flight_commands, home
+from ..commands import ABOVE_HOME, Command, file_warnings, flight_commands, home
 from ..mission import Mission
 from ..options import ARDUPILOT, PX4, ExportOptions
 
@@ -18,7 +18,7 @@ DECIMALS = 8  # of a degree: a millimetre
 def write(mission: Mission, options: ExportOptions, progress: Progress) -> dict[str, bytes]:
     uav, start = mission.sortie.uav, home(mission)
     commands = flight_commands(mission, options.autopilot)
-    if warning := capacity_warning(mission, commands, options.autopilot):
+    for warning in file_warnings(mission, commands, options.autopilot):
         progress.warn(warning)
     polygons = [
         {

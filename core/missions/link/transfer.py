@@ -14,7 +14,10 @@ from .vehicle import RemoteVehicle, enum_name
 
 SHORTEST_WAIT_S, FIRST_WAIT_S, LONGEST_WAIT_S = 0.01, 0.25, 1.5  # the last two are MAVLink's advice
 RESTART_AFTER_S = 1.5  # of standstill after an error: longer than an autopilot takes to ask again
-MAX_RESTARTS = 5
+MAX_RESTARTS = 8
+# PX4 ends a download at a request that comes out of turn, as a late copy of an old one does. From
+# the second time on, each request is given this long to arrive, and twice as long each time more.
+FIRST_PAUSE_S, LONGEST_PAUSE_S = 0.1, 1.0
 MAX_STEPS_PER_ITEM = 20  # two are needed; a vehicle that takes this many is going in circles
 COUNT = -1  # the count goes before item 0
 LONGEST_BURST = 4
@@ -25,6 +28,7 @@ KEY_PARAMETER: dict[int, int] = {
     Code.LOITER_TO_ALT: 1,
     Code.CHANGE_SPEED: 1,
     Code.MOUNT_CONTROL: 0,
+    Code.PITCH_YAW: 0,
     Code.TRIGGER_DISTANCE: 0,
     Code.START_CAPTURE: 1,
     Code.FENCE_INCLUSION: 0,
@@ -137,13 +141,13 @@ class Transfer:
                     break
                 if self.stage >= Stage.WRITTEN and message.type == mavlink.MAV_MISSION_ACCEPTED:
                     break
-            self._require_progress(f"at item {max(wanted, 0)}")
+            self._require_progress(f"at item {max(wanted, 0)} of {count}")
 
     def _read(self) -> list[Message]:
         target, kind = self._vehicle.target, self._kind
         items: list[Message] = []
         count: int | None = None
-        repeats = 0
+        repeats, pause_s, next_pause_s = 0, 0.0, 0.0
         self._advance()
         while count is None or len(items) < count:
             if count is None:
@@ -157,14 +161,17 @@ class Transfer:
                 items += [answer] if answer else []
             if answer:
                 self._advance(repeats)
+                if pause_s:
+                    self._vehicle.listen(pause_s)
+                    self._moved_s = time.monotonic()
                 repeats, self.fraction = 0, 0.5 + len(items) / max(1, count or 0) / 2
                 continue
             repeats += 1
             if self._must_restart():
-                items, count = [], None  # PX4 ends a download at a request that comes out of turn
+                items, count, pause_s = [], None, next_pause_s
+                next_pause_s = min(max(FIRST_PAUSE_S, 2 * pause_s), LONGEST_PAUSE_S)
             self._require_progress(f"reading back item {len(items)}")
-        for _ in range(LONGEST_BURST):  # nothing confirms it, and PX4 stays busy without it
-            self._acknowledge(mavlink.MAV_MISSION_ACCEPTED)
+        self._vehicle.acknowledge(kind)
         return items
 
     def _ask(self, request: Message, repeats: int) -> Message | None:
@@ -232,7 +239,8 @@ class Transfer:
         harmless = (mavlink.MAV_MISSION_ACCEPTED, mavlink.MAV_MISSION_INVALID_SEQUENCE)
         if result in (*harmless, *PASSING_ERRORS):
             return
-        if wanted == COUNT and self.stage is Stage.WRITING:
+        # A fence is stored whole or not at all, so its size may be refused only at the end.
+        if self.noun == "fence" or (wanted == COUNT and self.stage is Stage.WRITING):
             self.stage = Stage.UNTOUCHED
         count = len(self._commands)
         if result == mavlink.MAV_MISSION_NO_SPACE:
@@ -251,6 +259,14 @@ class Transfer:
     def _require_progress(self, at: str) -> None:
         if self._still_s() <= self._timeout_s and self._steps_left > 0:
             return
+        if not self._vehicle.has_answered and self._vehicle.is_still_heard():
+            self.stage = Stage.UNTOUCHED
+            raise LinkError(
+                "Nothing arrived: the vehicle is heard, but answers nothing. The link may be "
+                "one-way, as QGroundControl's forwarding is, and Mission Planner's without Write "
+                "access. Or ArduPilot is set to obey only its ground station (MAV_OPTIONS, or "
+                "SYSID_ENFORCE)."
+            )
         reason = f"no answer for {self._timeout_s:g} s. Check the link"
         if self._steps_left <= 0:
             reason = "it keeps starting over. Check that no other program is transferring"

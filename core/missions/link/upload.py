@@ -1,33 +1,27 @@
 """Uploading to a fleet: every vehicle at once, and each with a result of its own."""
 
-import math
-import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 
-import numpy as np
-import shapely
 from pymavlink.dialects.v20 import common as mavlink
 
 from ...errors import Cancelled, CoastCoverError, InputError
-from ...geometry.arrays import Points
 from ...progress import Progress
-from ..commands import fence_commands, flight_commands, home
-from ..mission import Mission, Step
+from ..commands import command_warnings, fence_commands, flight_commands, home
+from ..mission import Mission
 from ..options import ARDUPILOT, AUTOPILOTS, DETECT, PX4, UploadOptions
 from .address import Address, parse_address
 from .link import Link, LinkError, is_armed
 from .ports import POLL_S
+from .preflight.report import preflight
 from .transfer import Stage, Transfer
-from .vehicle import RemoteVehicle, find_vehicle
+from .vehicle import FRUITLESS_ROUNDS, RemoteVehicle, find_vehicle
 
 UPLOADED, FAILED, CANCELLED = "uploaded", "failed", "cancelled"
 VERDICT_S = 1.0  # in which PX4 judges a mission that it has accepted
-GLANCE_S = 0.6  # for a parameter that only decides a warning
-MISPLACED_M = 100.0  # from its planned start; nearer than this, a pilot sees what lies between
-METRES_PER_DEGREE = 111_195
+LAST_WORDS_S = 0.2  # a status text may follow the refusal that it explains
 ARDUPILOT_AUTO = {"copter": 3, "plane": 10, "vtol": 10}  # the flight mode's number
 HOLDINGS = {
     Stage.UNTOUCHED: "its old {}",
@@ -144,12 +138,45 @@ def _deliver(upload: Upload, vehicle: RemoteVehicle, options: UploadOptions) -> 
         for kind, listed in lists.items()
         if listed
     ]
+    _require_at_rest(vehicle, options.allow_armed)
+    upload.warnings += preflight(vehicle, mission, options.timeout_s)
+    upload.warnings += command_warnings(mission, commands, autopilot)
     for transfer in upload.transfers:
         _require_at_rest(vehicle, options.allow_armed)
-        transfer.run(unchecked=len(first) if transfer.noun == "mission" else 0)
+        _run(transfer, vehicle, unchecked=len(first) if transfer.noun == "mission" else 0)
     if vehicle.autopilot == PX4:
         _require_px4_content(vehicle)
-    upload.warnings = _warnings(vehicle, mission)
+    upload.warnings += _next_steps(vehicle, mission)
+
+
+def _run(transfer: Transfer, vehicle: RemoteVehicle, unchecked: int) -> None:
+    """A failure comes with the vehicle's own words, which alone tell why it refuses a fence."""
+    before = set(vehicle.complaints)
+    try:
+        transfer.run(unchecked)
+    except LinkError as error:
+        with suppress(LinkError):
+            vehicle.listen(LAST_WORDS_S)
+        said = [text for text in dict.fromkeys(vehicle.complaints) if text not in before]
+        raise LinkError(" ".join([str(error), *(f"It says: “{text}”" for text in said)])) from None
+
+
+def _next_steps(vehicle: RemoteVehicle, mission: Mission) -> Iterator[str]:
+    yield from (f"It says: “{text}”" for text in dict.fromkeys(vehicle.complaints))
+    if vehicle.autopilot == PX4:
+        yield (
+            "PX4 tells only a ground station whether it will fly a mission, and only once it has "
+            "a position. Look for its verdict there before you arm."
+        )
+    elif vehicle.autopilot == ARDUPILOT and is_armed(vehicle.heartbeat):
+        yield "Set its current item to 1 before you switch to Auto."
+    elif mission.sortie.uav.aircraft.has_wings and _is_in_auto(vehicle):
+        yield "After an automatic landing it arms only once it has left Auto. Switch out and back."
+
+
+def _is_in_auto(vehicle: RemoteVehicle) -> bool:
+    auto = ARDUPILOT_AUTO.get(vehicle.airframe or "")
+    return vehicle.autopilot == ARDUPILOT and vehicle.heartbeat.custom_mode == auto
 
 
 def _autopilot(vehicle: RemoteVehicle, expected: str) -> str:
@@ -171,7 +198,7 @@ def _require_airframe(vehicle: RemoteVehicle, planned: str, timeout_s: float) ->
     found = vehicle.airframe
     # ArduPilot's VTOLs call themselves planes.
     may_be_vtol = (vehicle.autopilot, found, planned) == (ARDUPILOT, "plane", "vtol")
-    if found in (None, planned) or (may_be_vtol and vehicle.parameter("Q_ENABLE", timeout_s)):
+    if found in (None, planned) or (may_be_vtol and _is_quadplane(vehicle, timeout_s)):
         return
     raise LinkError(
         f"System {vehicle.system} is a {found}, and the paths are for a {planned}. Check "
@@ -179,13 +206,19 @@ def _require_airframe(vehicle: RemoteVehicle, planned: str, timeout_s: float) ->
     )
 
 
+def _is_quadplane(vehicle: RemoteVehicle, timeout_s: float) -> bool:
+    """One that hears nothing is let through, for the transfer to say so."""
+    if found := vehicle.parameters(["Q_ENABLE"], timeout_s / FRUITLESS_ROUNDS):
+        return bool(found["Q_ENABLE"])
+    return vehicle.fence_vertices(timeout_s) is None
+
+
 def _require_at_rest(vehicle: RemoteVehicle, allow_armed: bool) -> None:
     if not is_armed(vehicle.heartbeat):
         return
     if not allow_armed:
         raise LinkError("It is armed. Disarm it, or, for a UAV in the air, set ALLOW_ARMED.")
-    auto = ARDUPILOT_AUTO.get(vehicle.airframe or "")
-    if vehicle.autopilot == ARDUPILOT and vehicle.heartbeat.custom_mode == auto:
+    if _is_in_auto(vehicle):
         raise LinkError(
             "It is flying a mission, and ArduPilot would head straight for whichever item replaces "
             "its next one. Switch to Loiter, and upload again."
@@ -193,39 +226,7 @@ def _require_at_rest(vehicle: RemoteVehicle, allow_armed: bool) -> None:
 
 
 def _require_px4_content(vehicle: RemoteVehicle) -> None:
-    until_s = time.monotonic() + VERDICT_S
-    while vehicle.receive(until_s):
-        pass
+    vehicle.listen(VERDICT_S)
     for text in vehicle.complaints:
         if any(sign in text.lower() for sign in ("mission rejected", "geofence", "too far")):
             raise LinkError(f"PX4 will not fly it: “{text}”")
-
-
-def _warnings(vehicle: RemoteVehicle, mission: Mission) -> list[str]:
-    warnings = [f"It says: “{text}”" for text in dict.fromkeys(vehicle.complaints)]
-    if vehicle.autopilot == ARDUPILOT:
-        if is_armed(vehicle.heartbeat):
-            warnings.append("Set its current item to 1 before you switch to Auto.")
-        if mission.fence and vehicle.parameter("FENCE_ENABLE", GLANCE_S) == 0:
-            warnings.append("FENCE_ENABLE is 0 on the vehicle, so it ignores the fence.")
-    if position := vehicle.link.positions.get(vehicle.system):
-        warnings += _misplacement(mission, np.array([position.lon, position.lat]) / 1e7)
-    return warnings
-
-
-def _misplacement(mission: Mission, degrees: Points) -> Iterator[str]:
-    """What is wrong with the straight way from where the vehicle is to its mission."""
-
-    def from_vehicle(points: Points) -> Points:
-        apart_deg = (mission.to_degrees(points) - degrees + 180) % 360 - 180
-        return apart_deg * (math.cos(math.radians(degrees[1])), 1) * METRES_PER_DEGREE
-
-    start = from_vehicle(mission.sortie.points[:1])[0]
-    if (away_m := math.hypot(*start)) > MISPLACED_M:
-        yield f"It is {away_m:.0f} m from the planned start. Its way from there was not planned."
-    # A vehicle on the ground takes off where it stands, and heads for the item after that.
-    first = next(item for item in mission.items if item.step is not Step.TAKEOFF)
-    way = shapely.LineString([(0, 0), from_vehicle(first.point[None])[0]])
-    zones = (shapely.Polygon(from_vehicle(p.ring)) for p in mission.fence if not p.inclusion)
-    if any(way.intersects(zone) for zone in zones):
-        yield "From where it is, its way to the mission crosses a no-fly zone. Move it first."

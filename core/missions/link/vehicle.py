@@ -1,8 +1,11 @@
 """One vehicle on a link: finding it, telling what it is, and its messages."""
 
+import math
 import queue
 import re
+import struct
 import time
+from collections.abc import Sequence
 
 from pymavlink.dialects.v20 import common as mavlink
 
@@ -20,6 +23,8 @@ AIRFRAME_OF = {
 }
 ROLL_CALL_S = 1.5 * HEARTBEAT_S  # in which every vehicle on a link speaks
 ASK_AGAIN_S = 0.2
+FRUITLESS_ROUNDS = 3  # with a fifth of the packets lost each way, one parameter in twenty is missed
+ACKNOWLEDGEMENTS = 4
 ABOUT_A_MISSION = re.compile("mission|waypoint", re.IGNORECASE)
 
 
@@ -30,6 +35,10 @@ class RemoteVehicle:
         self.link, self.system = link, system
         self.target = (system, mavlink.MAV_COMP_ID_AUTOPILOT1)
         self.complaints: list[str] = []  # its status texts, from warnings up
+        self.told: dict[str, Message] = {}  # its latest message of each type
+        self.has_answered = False  # whether anything of ours is known to have reached it
+        self._values: dict[str, float] = {}
+        self._heard_s = time.monotonic()
         self._progress = progress
         self._inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
         link.listeners.append(self._hear)
@@ -64,15 +73,56 @@ class RemoteVehicle:
                 if left_s <= POLL_S:
                     return None
 
-    def parameter(self, name: str, timeout_s: float) -> float | None:
-        """The value, or None if it does not answer, as it may not for a name that it lacks."""
-        for _ in range(max(1, round(timeout_s / ASK_AGAIN_S))):
-            self.send(mavlink.MAVLink_param_request_read_message(*self.target, name.encode(), -1))
+    def parameters(self, names: Sequence[str], wait_s: float = ASK_AGAIN_S) -> dict[str, float]:
+        """Those that it has. It is silent about a name that it lacks, so asking has an end."""
+        fruitless = 0
+        while (missing := set(names) - self._values.keys()) and fruitless < FRUITLESS_ROUNDS:
+            for name in sorted(missing):
+                self.send(
+                    mavlink.MAVLink_param_request_read_message(*self.target, name.encode(), -1)
+                )
+            until_s = time.monotonic() + wait_s
+            while not missing <= self._values.keys() and self.receive(until_s):
+                pass
+            fruitless = 0 if missing & self._values.keys() else fruitless + 1
+        return {name: self._values[name] for name in names if name in self._values}
+
+    def ask_for(self, *identifiers: int) -> None:
+        """One message of each kind, which will be in `told`. That changes nothing on board."""
+        for identifier in identifiers:
+            request = mavlink.MAV_CMD_REQUEST_MESSAGE, 0, identifier, *[0] * 6
+            self.send(mavlink.MAVLink_command_long_message(*self.target, *request))
+
+    def fence_vertices(self, timeout_s: float) -> int | None:
+        """How many it holds. None if it does not say."""
+        kind, count = mavlink.MAV_MISSION_TYPE_FENCE, None
+        for _ in range(math.ceil(timeout_s / ASK_AGAIN_S)):
+            self.send(mavlink.MAVLink_mission_request_list_message(*self.target, kind))
             until_s = time.monotonic() + ASK_AGAIN_S
             while message := self.receive(until_s):
-                if message.get_type() == "PARAM_VALUE" and message.param_id == name:
-                    return float(message.param_value)
+                if message.get_type() == "MISSION_COUNT":
+                    count = int(message.count)
+                    self.acknowledge(kind)
+                if message.get_type() in ("MISSION_COUNT", "MISSION_ACK"):
+                    return count
         return None
+
+    def acknowledge(self, kind: int) -> None:
+        """End a download. Nothing confirms this, and PX4 stays busy without it."""
+        for _ in range(ACKNOWLEDGEMENTS):
+            self.send(
+                mavlink.MAVLink_mission_ack_message(
+                    *self.target, mavlink.MAV_MISSION_ACCEPTED, kind
+                )
+            )
+
+    def listen(self, seconds: float) -> None:
+        until_s = time.monotonic() + seconds
+        while self.receive(until_s):
+            pass
+
+    def is_still_heard(self) -> bool:
+        return time.monotonic() - self._heard_s < 2 * ROLL_CALL_S
 
     def forget_old_mission(self) -> None:
         """Drop what it has said of it: PX4 checks its old mission against a new fence."""
@@ -81,10 +131,16 @@ class RemoteVehicle:
     def _hear(self, message: Message) -> None:
         if message.get_srcSystem() != self.system:
             return
-        kind = message.get_type()
+        kind, self._heard_s = message.get_type(), time.monotonic()
+        self.told[kind] = message
         if kind == "STATUSTEXT" and message.severity <= mavlink.MAV_SEVERITY_WARNING:
             self.complaints.append(message.text.strip())
-        elif kind == "PARAM_VALUE" or getattr(message, "target_system", None) in (0, OUR_SYSTEM):
+        elif kind == "PARAM_VALUE":
+            if math.isfinite(value := _parameter_value(message, self.autopilot)):
+                self._values[message.param_id] = value
+            self._inbox.put(message)
+        elif getattr(message, "target_system", None) in (0, OUR_SYSTEM):
+            self.has_answered |= kind.startswith("MISSION")
             self._inbox.put(message)
 
 
@@ -127,6 +183,13 @@ def enum_name(family: str, code: int) -> str:
     return (
         str(entry.name).removeprefix(family.removesuffix("_RESULT"))[1:].replace("_", " ").lower()
     )
+
+
+def _parameter_value(message: Message, autopilot: str | None) -> float:
+    """PX4 sends a whole number's bytes in the place of a float's."""
+    if autopilot == PX4 and message.param_type == mavlink.MAV_PARAM_TYPE_INT32:
+        return float(struct.unpack("<i", struct.pack("<f", message.param_value))[0])
+    return float(message.param_value)
 
 
 def _named(code: int, known: dict[int, str], family: str) -> str | None:

@@ -153,7 +153,7 @@ class _Editor:
         return self._router.nearest(np.where(blocked[:, None], middles, tips)), enough
 
     def _best_detour(self, line: Points) -> _Detour | None:
-        """The cheapest route to leave the surveyed path, fly the line and rejoin it."""
+        """The cheapest way to leave the surveyed path, fly the line and rejoin it."""
         lines = line, line[::-1]
         for count in PLACES:
             first, last = self._openings(line, count)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...airspace.router import Router
 from ...geometry.arrays import Floats, Indexes, Mask, Points
-from ...geometry.lines import cross, left_of, miss_m, norms, squared_miss, stations
+from ...geometry.lines import cross, left_of, miss_m, norms, squared_miss
 from ...geometry.polygons import enumerate_runs
 from ...progress import Progress
 from ..path import Path
@@ -119,24 +119,36 @@ def _gains_m(
 
 
 def _flying_saved_m(changes: _Changes, points: Points, vehicle: Vehicle) -> Floats:
-    def turn_m(before: Points, after: Points) -> Floats:
-        return vehicle.performance.turn_m(before[:, 0] * after[:, 0] + before[:, 1] * after[:, 1])
+    """In still air, by the model that times the sorties."""
+    performance, first, last = vehicle.performance, changes.first, changes.last
 
-    first, last = changes.first, changes.last
-    courses = _unit(np.diff(points, axis=0))
-    before, after = np.vstack([courses[:1], courses]), np.vstack([courses, courses[-1:]])
-    turns_m, along_m = np.append(0, np.cumsum(turn_m(before, after))), stations(points)
-    old_m = along_m[last] - along_m[first] + turns_m[last + 1] - turns_m[first]
-    one, two = changes.via - points[first], points[last] - changes.via
-    into, out_of = _unit(one), _unit(two)
-    new_m = norms(one) + norms(two) + turn_m(into, out_of)
-    new_m += turn_m(before[first], into) + turn_m(out_of, after[last])
-    dropped = last - first - 2 + changes.straight
-    return np.asarray(
-        old_m
-        - new_m
-        + dropped * (vehicle.performance.waypoint_m + WAYPOINT_OF_SWATH * vehicle.swath_m)
+    def turn_s(before: Points, after: Points) -> Floats:
+        """Between legs that are given as velocities."""
+        one_ms, other_ms = norms(before), norms(after)
+        cosine = (before[:, 0] * after[:, 0] + before[:, 1] * after[:, 1]) / (one_ms * other_ms)
+        return performance.turn_s(cosine, (one_ms + other_ms) / 2)
+
+    def flown(legs: Points) -> tuple[Points, Floats]:
+        """Their velocities and their times."""
+        lengths_m = norms(legs := legs + 1e-9)
+        times_s = lengths_m / performance.top_speeds_ms(lengths_m)
+        return legs / times_s[:, None], times_s
+
+    velocities, legs_s = flown(np.diff(points, axis=0))
+    before, after = (
+        np.vstack([velocities[:1], velocities]),
+        np.vstack([velocities, velocities[-1:]]),
     )
+    turns_s, along_s = (np.append(0, np.cumsum(each)) for each in (turn_s(before, after), legs_s))
+    old_s = along_s[last] - along_s[first] + turns_s[last + 1] - turns_s[first]
+    whole, straight = points[last] - points[first], changes.straight[:, None]
+    into, into_s = flown(np.where(straight, whole, changes.via - points[first]))
+    out_of, out_of_s = flown(np.where(straight, whole, points[last] - changes.via))
+    new_s = into_s + ~changes.straight * (out_of_s + turn_s(into, out_of))
+    new_s += turn_s(before[first], into) + turn_s(out_of, after[last])
+    dropped = last - first - 2 + changes.straight
+    saved_m = (old_s - new_s) * performance.uav.speed_ms
+    return np.asarray(saved_m + dropped * WAYPOINT_OF_SWATH * vehicle.swath_m)
 
 
 def _compatible(changes: _Changes, path: Path, router: Router) -> _Changes:

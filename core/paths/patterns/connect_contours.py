@@ -36,7 +36,7 @@ class _Ring:
 
 @dataclass(eq=False)
 class _Step:
-    """The route from each sample of a ring into a ring that hangs from it."""
+    """The link from each sample of a ring into a ring that hangs from it."""
 
     ring: _Ring
     cost_m: Floats

@@ -6,7 +6,7 @@ import numpy as np
 from shapely import Polygon
 
 from ...geometry.arrays import Points
-from ...geometry.lines import length, norms, ring_turns
+from ...geometry.lines import norms
 from ...geometry.polygons import offset
 from ...progress import Progress
 from ..assemble import assemble, fitted
@@ -106,9 +106,8 @@ def _best_mix(
 
 def _ring_cost_m(ring: Points, vehicle: Vehicle) -> float:
     performance = vehicle.performance
-    turns_m = performance.turn_m(np.cos(ring_turns(ring))).sum() + performance.reversal_m
-    turns_m += performance.waypoint_m * len(ring)
-    return float((1 + DETOURS) * (length(ring) + turns_m + vehicle.spacing_m))
+    flown_m = performance.still_air.duration_s(ring) * performance.uav.speed_ms
+    return (1 + DETOURS) * (flown_m + performance.reversal_m + vehicle.spacing_m)
 
 
 def _gap_cost_m(basin: Polygon, inner: list[Contour]) -> float:

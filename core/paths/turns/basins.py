@@ -1,51 +1,71 @@
 """Choosing the basin in which a wing works: water with room to turn, that it can get to."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
 from ...airspace.access import Launch
-from ...airspace.approach import Approach
 from ...airspace.region import Region
 from ...airspace.router import Router
 from ...fleet.errors import UavError
 from ...fleet.performance import Performance
 from ...geometry.arrays import Points, Shapes
-from ...geometry.polygons import offset, parts
+from ...geometry.polygons import nearest, offset, parts
 from ...progress import Progress
 from .fixed_wing import FixedWing
 from .portals import Base
-from .terminal import Terminal
+from .terminal import Terminal, Terminals
 from .turning_room import ROOM_OF_RADIUS, TurningRoom
 
 RADIUS_MARGIN = 1.005  # so that the turns still fit after reprojection and rounding
 WORTH_LEAVING = 2.0  # a wing leaves the basin at its start for one that is this many times larger
+CLIMB_OUT_S = 15.0  # straight into the wind, before a plane is high enough to turn
 BASINS_TRIED = 3  # each costs a search for portals, and smaller ones hold little water
 
 
 def enter_basin(
     launch: Launch, performance: Performance, region: Region, others: Points, progress: Progress
-) -> tuple[FixedWing, Terminal, Terminal]:
-    """The wing in its basin, with its terminals from its position and from its start.
+) -> tuple[FixedWing, Terminals]:
+    """The wing in its basin, and its ways in and out.
 
     `others` holds where the other UAVs of its airspace come into that.
     """
     uav, radius_m = performance.uav, RADIUS_MARGIN * performance.turn_radius_m
-
-    def terminal(approach: Approach, straight_m: float, room: TurningRoom) -> Terminal:
-        base = Base(uav, approach, launch.router, region, radius_m, straight_m, progress)
-        return Terminal(approach.way[-1], base.portals(room))
-
-    basins = parts(offset(launch.router.space, -ROOM_OF_RADIUS * radius_m))
+    # Its turns keep this much farther inside, so that it holds the clearance as it swings wide.
+    inner = parts(offset(launch.router.space, -performance.swing_m))
+    basins = parts(offset(inner, -ROOM_OF_RADIUS * radius_m))
     if not len(basins):
         raise no_room(performance, "anywhere in its airspace")
     for basin in _in_order_of_merit(basins, np.vstack([launch.way_home[-1:], others]), radius_m):
-        room = TurningRoom(launch.router, Router(basin), radius_m, progress)
-        entry = home = terminal(launch.from_start, performance.slope_m, room)
-        if home.portals and uav.airborne:
-            entry = terminal(launch.from_position, 0, room)
-        if entry.portals:
-            return FixedWing(performance, room, progress), entry, home
+        router = Router(nearest(inner, basin.representative_point()))
+        room = TurningRoom(router, Router(basin), radius_m, progress)
+        base = Base(uav, launch.from_start, launch.router, region, radius_m, progress)
+        if terminals := _terminals(base, room, launch, performance):
+            return FixedWing(performance, room, launch.router, progress), terminals
     raise no_room(performance, "on any line from where it starts")
+
+
+def _terminals(
+    base: Base, room: TurningRoom, launch: Launch, performance: Performance
+) -> Terminals | None:
+    """A plane takes off and lands into the wind, where it has the room."""
+    final_m, is_windy = performance.final_leg_m, performance.minds_the_wind
+    if not (portals := base.portals(room, final_m)):
+        return None
+    out = home = entry = Terminal(launch.way_home[-1], portals)
+    if is_windy:
+        downwind = float(np.arctan2(*performance.wind_ms[::-1]))
+        climb_m = min(final_m, CLIMB_OUT_S * performance.uav.speed_ms)
+        upwind = base.portals_towards(downwind + np.pi, room, climb_m, final_m)
+        out = entry = replace(out, portals=upwind or portals)
+        home = replace(
+            home, portals=base.portals_towards(downwind, room, final_m, final_m) or portals
+        )
+    if performance.uav.airborne:
+        aloft = replace(base, approach=launch.from_position)
+        entry = Terminal(launch.way_out[-1], aloft.portals(room, 0))
+    return Terminals(entry, out, home) if entry.portals else None
 
 
 def no_room(performance: Performance, where: str) -> UavError:

@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ...fleet.performance import Performance
+from ...airspace.router import Router
+from ...fleet.performance import CALM_MS, Performance
 from ...geometry.arrays import Floats, Indexes, Points
-from ...geometry.corners import overlaps_m, setbacks_m
+from ...geometry.corners import gentle_counts, overlaps_m, setbacks_m, split_corners
 from ...geometry.dubins import Pose
 from ...geometry.grid import GRID_M
 from ...geometry.lines import (
@@ -27,7 +28,7 @@ from ...geometry.lines import (
 from ...geometry.polygons import enumerate_runs
 from ...options import GLIDE_SLOPE_DEG
 from ...progress import Progress
-from ...trajectory.landing import find_circuit, glide_faults
+from ...trajectory.landing import Orbit, find_circuit, glide_faults, wind_components_ms
 from ...trajectory.sortie import Circuit
 from .terminal import Terminal
 from .turning_room import TurningRoom
@@ -38,9 +39,13 @@ PORTALS_TRIED = 12  # the nearest; a farther one seldom has a direct manoeuvre w
 
 
 class FixedWing(Vehicle):
-    def __init__(self, performance: Performance, room: TurningRoom, progress: Progress) -> None:
+    def __init__(
+        self, performance: Performance, room: TurningRoom, airspace: Router, progress: Progress
+    ) -> None:
+        """`airspace` is the whole, of which the room keeps clear by the wing's swing."""
         super().__init__(performance, room.router)
         self._room, self._radius_m, self._progress = room, room.radius_m, progress
+        self._airspace = airspace
         self._routes: dict[tuple[Pose, Pose], Points | None] = {}
         self._circuits: dict[bytes, Circuit] = {}
 
@@ -84,21 +89,26 @@ class FixedWing(Vehicle):
         return None
 
     def circuit(self, way_home: Points) -> Circuit | None:
-        uav, router, key = self.performance.uav, self.router, way_home[-2:].round(2).tobytes()
-        height_m = uav.altitude_m - uav.elevation_m
+        """For a plane that cannot glide along its way, or would land with the wind behind it."""
+        uav, wind_ms = self.performance.uav, self.performance.wind_ms
         if uav.aircraft.hovers:
             return None
-        if not glide_faults(way_home, length(way_home), height_m, GLIDE_SLOPE_DEG):
+        height_m, last_leg = uav.altitude_m - uav.elevation_m, way_home[-2:]
+        can_glide = not glide_faults(way_home, length(way_home), height_m, GLIDE_SLOPE_DEG)
+        if can_glide and wind_components_ms(last_leg, wind_ms)[0] <= CALM_MS:
             return None
-        if key not in self._circuits:
+        if (key := last_leg.round(2).tobytes()) not in self._circuits:
             self._circuits[key] = find_circuit(
-                way_home[-2:],
-                uav,
-                height_m,
-                GLIDE_SLOPE_DEG,
-                lambda area: bool(router.contain(area)),
+                last_leg, uav, height_m, GLIDE_SLOPE_DEG, self._holds, wind_ms
             )
-        return self._circuits[key]
+        circuit = self._circuits[key]
+        if not (can_glide and circuit):
+            return None if can_glide else circuit
+        final = Orbit(circuit, last_leg, height_m, uav.speed_ms, GLIDE_SLOPE_DEG).path[-2:]
+        return circuit if wind_components_ms(final, wind_ms)[0] <= CALM_MS else None
+
+    def _holds(self, area: Geometry) -> bool:
+        return bool(self._airspace.contain(area))
 
     def pauses_m(self, line: Points, step_m: float) -> Floats:
         along_m, leg = self._straights(line, step_m)
@@ -121,7 +131,7 @@ class FixedWing(Vehicle):
             overlap_m = overlaps_m(line, self._radius_m)
             leg = int(np.argmax(overlap_m))
             if overlap_m[leg] <= 0:
-                yield line
+                yield split_corners(line, self._radius_m, gentle_counts(line))[0]
             elif leg in (0, len(line) - 2):
                 todo.append(line[:-1] if leg else line[1:])
             elif abs(angles[leg] + angles[leg + 1]) > SHARPEST_CORNER:

@@ -22,6 +22,7 @@ from .terminal import Portal
 from .turning_room import ROOM_OF_RADIUS, TurningRoom
 
 HEADINGS = (36, 360)  # the finer fan finds the mouth of a harbour
+SECTORS = (tau / 12, tau / 4, tau / 2)  # round the wind: the last still leaves no tailwind
 DISTANCES = 60  # tried along each heading: steps of well under a turn radius
 ENTRY_HEADINGS = 6  # round a turning circle, so that one is within 30° of any arrival
 PORTALS_LED_ON = 4  # each may cost a guided search
@@ -37,13 +38,15 @@ class Base:
     body: Router
     region: Region
     radius_m: float
-    straight_m: float  # that it would like to climb or glide on
     progress: Progress
 
-    def portals(self, room: TurningRoom) -> list[Portal]:
-        """Straight into the room if that can be, and else by way of the basin nearest to it."""
+    def portals(self, room: TurningRoom, straight_m: float) -> list[Portal]:
+        """Straight into the room if that can be, and else by way of the basin nearest to it.
+
+        `straight_m` is what it would like to climb or glide on.
+        """
         space = self._space()
-        if portals := self._straight(space, room):
+        if portals := self._straight(space, room, straight_m):
             return portals
         basins = parts(offset(space.space, -ROOM_OF_RADIUS * self.radius_m))
         ours = nearest(basins, Point(self._place))
@@ -52,10 +55,21 @@ class Base:
             TurningRoom(space, Router(basin), self.radius_m, self.progress)
             for basin in (ours, theirs)
         )
-        portals = self._straight(space, near)
+        portals = self._straight(space, near, straight_m)
         if portals and ours is not theirs:
             portals = _through_a_channel(portals, near, far, space)
         return _led_on(portals, far, self._entries(room))
+
+    def portals_towards(
+        self, heading: float, room: TurningRoom, least_m: float, straight_m: float
+    ) -> list[Portal]:
+        """Straight ones of at least some length, as near to a heading as there are any."""
+        space = self._space()
+        for width in SECTORS:
+            portals = self._straight(space, room, straight_m, (heading, width))
+            if portals := [portal for portal in portals if length(portal.line) >= least_m - 1]:
+                return portals
+        return []
 
     @property
     def _place(self) -> Points:
@@ -70,17 +84,27 @@ class Base:
         joined = parts(self.body.space | lane)
         return Router(nearest(joined, Point(self.approach.ferry[-1])))
 
-    def _straight(self, space: Router, room: TurningRoom) -> list[Portal]:
-        """Lines long enough to climb or glide on or, if none is, as long as they can be."""
+    def _straight(
+        self,
+        space: Router,
+        room: TurningRoom,
+        straight_m: float,
+        sector: tuple[float, float] = (0, tau),
+    ) -> list[Portal]:
+        """Lines long enough to climb or glide on or, if none is, as long as they can be.
+
+        `sector` is the middle and the width of the headings that they may have.
+        """
         base = self._place
         to_room = shapely.shortest_line(Point(base), room.circles.space)
-        farthest_m = max(self.straight_m, 2 * to_room.length) + 4 * self.radius_m
+        farthest_m = max(straight_m, 2 * to_room.length) + 4 * self.radius_m
         out_m = np.linspace(self.radius_m / 2, farthest_m, DISTANCES)
-        for count in HEADINGS:
+        for count in HEADINGS[: 1 if sector[1] < tau else None]:
             self.progress.check()
             fan = headings(shapely.get_coordinates(to_room)) + np.arange(count) * tau / count
             points = base + out_m[:, None] * unit(fan)[:, None]
             usable = room.can_circle(points, fan[:, None])
+            usable[np.cos(fan - sector[0]) < np.cos(sector[1] / 2)] = False
             rays = np.flatnonzero(usable.any(axis=1))
             from_m, to_m, overland_m = self._clear_m(space, points[rays, -1])
             usable[rays] &= (from_m[:, None] <= out_m) & (out_m <= to_m[:, None])
@@ -89,7 +113,7 @@ class Base:
                 break
         else:
             return []
-        usable &= out_m >= min(self.straight_m, out_m[usable.any(axis=0)].max())
+        usable &= out_m >= min(straight_m, out_m[usable.any(axis=0)].max())
         ends = [
             (points[ray, usable[ray].argmax()], fan[ray]) for ray in np.flatnonzero(usable.any(1))
         ]
@@ -99,7 +123,7 @@ class Base:
     def _clear_m(self, space: Router, ends: Points) -> tuple[Floats, Floats, Floats]:
         """For each ray: where it enters the space, where it first leaves it, and its land before.
 
-        A ray that gets there by any other route than the shore's corridor enters at infinity.
+        A ray that gets there by any other way than the shore's corridor enters at infinity.
         """
         base, count = self._place, len(ends)
         pieces, ray = shapely.get_parts(

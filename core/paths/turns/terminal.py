@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import atan2
+from typing import NamedTuple
 
 from ...geometry.arrays import Points
 from ...geometry.dubins import Pose
@@ -27,6 +28,12 @@ class Terminal:
     def along(cls, line: Points) -> "Terminal":
         """At the end of a line, which may be one point, for a vehicle that turns on the spot."""
         return cls(line[-1], [Portal(line, Pose.at(line[-1], 0.0))])
+
+
+class Terminals(NamedTuple):
+    entry: Terminal  # from where a UAV is
+    out: Terminal  # from its start
+    home: Terminal  # back to that
 
 
 def entry_of(line: Points) -> Pose:

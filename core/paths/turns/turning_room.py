@@ -8,12 +8,12 @@ import shapely
 
 from ...airspace.router import Router
 from ...geometry.arrays import Floats, Mask, Points
-from ...geometry.corners import setbacks_m
+from ...geometry.corners import GENTLE, setbacks_m
 from ...geometry.dubins import Pose, centre, cut_corners, manoeuvres
 from ...geometry.lines import headings, left_of, length, simplify, unit
 from ...progress import Progress
 
-CORNER_STEPS = (pi / 2, pi / 6)  # few waypoints where there is room; else close to the arc
+CORNER_STEPS = (GENTLE, pi / 6)  # finer only where it is tight, since that keeps closer to the arc
 ROOM_OF_RADIUS = 1.06  # corners of 30° stand 3.5% outside their circle
 LOOK_AHEAD = 4  # stages of a guided route that one manoeuvre may span
 

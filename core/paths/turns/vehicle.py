@@ -32,6 +32,11 @@ class Vehicle(ABC):
         return not self.turn_radius_m and not self.sensor.is_tilted
 
     @property
+    def is_reversible(self) -> bool:
+        """Whether a flight backwards sees the same, and takes off and lands as well."""
+        return not self.sensor.is_tilted and not self.performance.minds_the_wind
+
+    @property
     def basin(self) -> Geometry | None:
         """Where the centre of its turning circle may be. None if it needs no room to turn."""
         return None

@@ -1,5 +1,7 @@
 """A fleet as spreadsheets save it."""
 
+import math
+
 import numpy as np
 import pytest
 from osgeo import ogr
@@ -158,3 +160,21 @@ def test_any_angle_reads_back_from_its_degrees_minutes_and_seconds(seed):
             [f"{sign}{degrees}", f"{minutes + seconds / 60:.8f}"],
         ):
             assert LATITUDE.degrees(cells) == pytest.approx(-angle if side else angle)
+
+
+@pytest.mark.parametrize(
+    ("cells", "degrees"),
+    [
+        (["36.0", "51.0", "28.8"], 36.858),
+        (["36.00", "51,48", "S"], -36.858),
+        (["- 36.858"], -36.858),
+        (["36°051.48'"], 36.858),
+        (["-0 30"], -0.5),
+        (["36-51-28-N"], math.nan),
+        (["36.858.123"], math.nan),
+        (["36 61"], math.nan),
+        (["36.5 30"], math.nan),
+    ],
+)
+def test_an_angle_is_read_as_meant_or_not_at_all(cells, degrees):
+    assert LATITUDE.degrees(cells) == pytest.approx(degrees, nan_ok=True)

@@ -1,0 +1,70 @@
+"""From where a failsafe's straight flight home is unsafe."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely import Geometry, Point
+
+from ..airspace.bounds import DETOUR, DETOUR_M, Bounds
+from ..airspace.no_fly import named
+from ..geometry.lines import points_at, runs, stretch
+from ..progress import Progress
+from ..trajectory.sortie import Sortie
+from ..trajectory.trajectory import Trajectory
+from .airspace import AirspaceCheck
+
+THROUGH_NO_FLY, OVER_LAND, OUTSIDE = "crosses a no-fly zone", "crosses land", "leaves the airspace"
+STEP_M, MOST_STEPS = 20.0, 2000  # a stretch's ends are found to a step, erring to the long side
+FAILSAFE_ADVICE = (
+    "Let a lost link continue the mission, which keeps clear: FS_OPTIONS bits 0 and 1 on "
+    "ArduCopter, FS_LONG_ACTN 0 on ArduPlane, COM_RCL_EXCEPT bit 0 on PX4. For a low battery, "
+    "choose SmartRTL on ArduCopter or RTL_TYPE 2 on PX4. Else take over, and fly home by hand."
+)
+
+
+@dataclass(frozen=True)
+class UnsafeReturn:
+    sortie: Sortie
+    reason: str
+    zones: str  # the names of those that are in the way
+    shape: Geometry
+    from_s: float
+    to_s: float
+
+
+def unsafe_returns(
+    sorties: Sequence[Sortie], bounds: Bounds, progress: Progress
+) -> list[UnsafeReturn]:
+    airspace = AirspaceCheck(bounds)
+    return [each for s in progress.each(sorties) for each in _of(Trajectory.of(s), airspace)]
+
+
+def _of(flown: Trajectory, airspace: AirspaceCheck) -> Iterator[UnsafeReturn]:
+    """Each step is judged by the whole triangle that its ways home sweep."""
+    bounds, home = airspace.bounds, np.array(flown.sortie.uav.start)
+    total_m = flown.along_m[-1]
+    step_m = max(STEP_M, total_m / MOST_STEPS)
+    along_m = np.union1d(np.arange(0, total_m, step_m), flown.along_m)
+    points = points_at(flown.points, along_m)
+    corners = np.stack(np.broadcast_arrays(home, points[:-1], points[1:]), axis=1)
+    swept = shapely.convex_hull(shapely.multipoints(corners))
+    land = bounds.land
+    if land.intersects(start := Point(home)):  # every way home crosses the beach
+        land = land - start.buffer(DETOUR * land.boundary.distance(start) + DETOUR_M)
+    shapely.prepare(land)
+    causes = {THROUGH_NO_FLY: airspace.by_no_fly(swept), OVER_LAND: shapely.intersects(land, swept)}
+    if bounds.holds_approaches:  # then the land is known only by that
+        causes[OUTSIDE] = airspace.outside(swept)
+    worst = np.select(list(causes.values()), list(causes), "")
+    for first, last in runs(worst):
+        if reason := str(worst[first]):
+            zones = ""
+            if reason == THROUGH_NO_FLY:
+                fan = shapely.union_all(swept[first:last])
+                zones = named(bounds.no_fly_zones, fan, bounds.no_fly_clearance_m).strip(" []")
+            ends_m = along_m[[first, last]]
+            line = shapely.linestrings(stretch(flown.points, *ends_m))
+            times_s = np.interp(ends_m, flown.along_m, flown.times_s)
+            yield UnsafeReturn(flown.sortie, reason, zones, line, *times_s.tolist())

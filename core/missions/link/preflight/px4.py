@@ -1,0 +1,56 @@
+"""The parameters of PX4 that can spoil a mission."""
+
+import math
+from collections.abc import Iterator
+
+from ....fleet import Aircraft
+from ...mission import Mission
+from .board import Board, Spellings
+from .demands import high_return, outside_range, shallow_bank, straight_return, tight_fence
+
+EVERY = """GF_ACTION GF_MAX_HOR_DIST GF_MAX_VER_DIST TRIG_MODE MNT_MODE_IN NAV_RCL_ACT NAV_DLL_ACT
+COM_RCL_EXCEPT RTL_TYPE RTL_RETURN_ALT"""
+RETURN, ALONG_THE_MISSION = 2, 2  # a failsafe's action, and RTL_TYPE
+
+
+def names(aircraft: Aircraft) -> Spellings:
+    own = (
+        "FW_AIRSPD_MIN FW_AIRSPD_MAX FW_R_LIM FW_LND_ANG"
+        if aircraft.has_wings
+        else "MPC_XY_VEL_MAX"
+    )
+    return {name: {} for name in f"{EVERY} {own}".split()}
+
+
+def warnings(mission: Mission, board: Board) -> Iterator[str]:
+    sortie = mission.sortie
+    least, most = (
+        "FW_AIRSPD_MIN",
+        "FW_AIRSPD_MAX" if sortie.uav.aircraft.has_wings else "MPC_XY_VEL_MAX",
+    )
+    yield from outside_range(
+        mission, board, least, most, "it will keep to that, and not to the plan's times"
+    )
+    yield from shallow_bank(mission, board, "FW_R_LIM")
+    if not sortie.uav.aircraft.hovers and board["FW_LND_ANG"] < sortie.glide_slope_deg - 0.1:
+        yield f"FW_LND_ANG is {board['FW_LND_ANG']:g}°, so it rejects a steeper GLIDE_SLOPE."
+    if mission.fence and board["GF_ACTION"] < 2:
+        yield f"GF_ACTION is {board['GF_ACTION']:g}, so it flies on through the fence."
+    radius, ceiling = (
+        (name, board[name] or math.nan) for name in ("GF_MAX_HOR_DIST", "GF_MAX_VER_DIST")
+    )
+    yield from (
+        f"{text} Raise it, or set it to 0." for text in tight_fence(mission, radius, ceiling)
+    )
+    returns = {
+        "NAV_RCL_ACT": board["NAV_RCL_ACT"] == RETURN and not board.has_bit("COM_RCL_EXCEPT", 0),
+        "NAV_DLL_ACT": board["NAV_DLL_ACT"] == RETURN,
+    }
+    if board["RTL_TYPE"] != ALONG_THE_MISSION:
+        causes = [f"{setting} {RETURN}" for setting, does in returns.items() if does]
+        yield from straight_return(mission, causes, "RTL_RETURN_ALT", board["RTL_RETURN_ALT"])
+    yield from high_return(mission, "RTL_RETURN_ALT", board["RTL_RETURN_ALT"], ceiling[1])
+    if mission.trigger and not mission.trigger.by_time and board["TRIG_MODE"] == 0:
+        yield "TRIG_MODE is 0, so the mission fires no wired camera. Set it to 4."
+    if board["MNT_MODE_IN"] == -1:
+        yield f"MNT_MODE_IN is off, so fix the camera by hand at {mission.gimbal_deg[0]:g}°."
