@@ -57,7 +57,7 @@ def qgis_process(algorithm: str, layers: dict, parameters: dict, outputs: tuple[
         return Run(
             seconds,
             usage.ru_maxrss * MAXRSS_BYTES / 1e6,
-            {key: _features(source) for key, source in sources.items() if key != "CELLS"},
+            {key: features_of(source) for key, source in sources.items() if key != "CELLS"},
             {key: source.GetLayer().GetFeatureCount() for key, source in sources.items()},
         )
 
@@ -96,7 +96,7 @@ def flights_of(scenario: Scenario, paths: list[Feature]) -> list[Flight]:
     ]
 
 
-def _features(source: ogr.DataSource) -> list[Feature]:
+def features_of(source: ogr.DataSource) -> list[Feature]:
     return [
         (shapely.from_wkb(bytes(feature.GetGeometryRef().ExportToIsoWkb())), feature.items())
         for feature in source.GetLayer()

@@ -1,6 +1,7 @@
 """Rerun the benchmarks, and rewrite their tables in docs/benchmarks.md and docs/paper.md."""
 
 import argparse
+import os
 import sys
 import time
 import traceback
@@ -10,6 +11,7 @@ from pathlib import Path
 import backends
 import campaign
 import comparison
+import flown
 import paper
 import published
 import replan
@@ -27,6 +29,7 @@ SECTIONS = {
     "peers": comparison.tables,
     "published": published.tables,
     "paper": paper.tables,
+    "flown": flown.tables,
 }
 
 
@@ -47,6 +50,8 @@ def chosen_sections() -> dict:
         parser.error("--regions must name a file of published regions: see docs/benchmarks.md")
     elif chosen.pop("published", None):
         print("Without --regions, the tables of the published regions stay as they are.")
+    if not os.environ.get("COASTCOVER_SITL") and chosen.pop("flown", None):
+        print("Without SITL=folder, the tables of simulated flights stay as they are.")
     return chosen
 
 

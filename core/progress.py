@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from threading import Lock
 from typing import Protocol, TypeVar
 
 from .errors import Cancelled
@@ -40,8 +41,8 @@ class Progress:
 
     def split(self, count: int) -> list["Progress"]:
         """One for each of several tasks that run side by side. The bar shows their mean."""
-        done = [0.0] * count
-        return [Progress(_Task(self, done, task)) for task in range(count)]
+        done, turn = [0.0] * count, Lock()
+        return [Progress(_Task(self, done, task, turn)) for task in range(count)]
 
     def report(self, fraction: float) -> None:
         """Move the bar, and stop if the user has cancelled."""
@@ -75,13 +76,15 @@ class _Task:
     whole: Progress
     done: list[float]
     index: int
+    turn: Lock  # or a thread that is overtaken would move the bar back
 
     def isCanceled(self) -> bool:
         return bool(self.whole.listener and self.whole.listener.isCanceled())
 
     def setProgress(self, percent: float, /) -> None:
-        self.done[self.index] = max(self.done[self.index], percent / 100)
-        self.whole.report(sum(self.done) / len(self.done))
+        with self.turn:
+            self.done[self.index] = max(self.done[self.index], percent / 100)
+            self.whole.report(sum(self.done) / len(self.done))
 
     def setProgressText(self, text: str, /) -> None:
         """The whole keeps its title."""

@@ -64,15 +64,16 @@ def home(mission: Mission) -> Command:
     )
 
 
-def flight_commands(mission: Mission, autopilot: str) -> list[Command]:
+def flight_commands(mission: Mission, autopilot: str, repeats: bool = True) -> list[Command]:
     """All but the home item. Refuses a mission that is too long."""
     commands = _commands(mission, autopilot, ())
     count = len(commands) + (autopilot == ARDUPILOT)
     mission.require_room(count, MAX_COMMANDS, "a MAVLink mission")
-    if autopilot != ARDUPILOT:  # PX4 repeats its settings by itself after a pause
+    if autopilot != ARDUPILOT or not repeats:  # PX4 repeats its settings by itself after a pause
         return commands
     typical = TYPICAL_CAPACITY[autopilot]
-    room = (mission.max_items or (typical if count <= typical else MAX_COMMANDS)) - count
+    limit = mission.max_items or (mission.sortie.options or UNKNOWN).max_items
+    room = max((limit or (typical if count <= typical else MAX_COMMANDS)) - count, 0)
     wanted = _resume_points(mission)
     kept = np.linspace(0, len(wanted), min(len(wanted), room // REPEATED), endpoint=False)
     return _commands(mission, autopilot, {wanted[int(index)] for index in kept})

@@ -74,7 +74,7 @@ def test_a_real_plan_split_by_the_item_limit_fits_that_limit(run, tmp_path):
     results = run("export", PATHS=plan["PATHS"], **checks, OUTPUT=str(tmp_path))
     counts = [len(json.loads(path.read_text())["mission"]["items"]) for path in tmp_path.iterdir()]
     assert len(counts) == results["MISSIONS"] > 4
-    assert 40 < max(counts) < 80
+    assert 40 < max(counts) <= 80
 
 
 def test_paths_across_the_antimeridian_get_longitudes_that_an_autopilot_takes(

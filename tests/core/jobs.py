@@ -106,10 +106,14 @@ def judged(job, progress=None):
                 "it claims water that it does not see"
             )
         limits = Limits(result.access.airspace, site.no_fly)
-        build_missions(flights.sorties, limits, MissionOptions(fence=False), np.copy, Progress())
+        build_missions(flights.sorties, limits, MissionOptions(fence=False), _anywhere)
     except (AssertionError, InputError, UnsafePathError) as error:
         return Outcome("unsafe", f"{error}".partition("\n")[0] or "an independent measure objects")
     return Outcome("planned", "", flights.coverage.reachable_pct, len(flights.conflicts), overland)
+
+
+def _anywhere(points):
+    return points / 1e6
 
 
 def _window(rng, whole, size_m):

@@ -43,6 +43,10 @@ PASSING_ERRORS = (
 )
 
 
+class NoSpaceError(LinkError):
+    """The vehicle's memory is too small."""
+
+
 class Stage(IntEnum):
     """How far a transfer may have changed the vehicle. A lost packet never makes it less."""
 
@@ -245,7 +249,7 @@ class Transfer:
         count = len(self._commands)
         if result == mavlink.MAV_MISSION_NO_SPACE:
             lower = "Set FENCE_VERTICES" if self.noun == "fence" else "Plan again with MAX_ITEMS"
-            raise LinkError(
+            raise NoSpaceError(
                 f"Its memory is too small for a {self.noun} of {count} items. {lower} at what the "
                 "board holds."
             )

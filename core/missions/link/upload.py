@@ -9,17 +9,18 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from ...errors import Cancelled, CoastCoverError, InputError
 from ...progress import Progress
-from ..commands import command_warnings, fence_commands, flight_commands, home
+from ..commands import Command, command_warnings, fence_commands, flight_commands, home
 from ..mission import Mission
 from ..options import ARDUPILOT, AUTOPILOTS, DETECT, PX4, UploadOptions
 from .address import Address, parse_address
 from .link import Link, LinkError, is_armed
 from .ports import POLL_S
 from .preflight.report import preflight
-from .transfer import Stage, Transfer
+from .transfer import NoSpaceError, Stage, Transfer
 from .vehicle import FRUITLESS_ROUNDS, RemoteVehicle, find_vehicle
 
 UPLOADED, FAILED, CANCELLED = "uploaded", "failed", "cancelled"
+MISSION, FENCE = mavlink.MAV_MISSION_TYPE_MISSION, mavlink.MAV_MISSION_TYPE_FENCE
 VERDICT_S = 1.0  # in which PX4 judges a mission that it has accepted
 LAST_WORDS_S = 0.2  # a status text may follow the refusal that it explains
 ARDUPILOT_AUTO = {"copter": 3, "plane": 10, "vtol": 10}  # the flight mode's number
@@ -129,28 +130,37 @@ def _deliver(upload: Upload, vehicle: RemoteVehicle, options: UploadOptions) -> 
     autopilot = _autopilot(vehicle, options.autopilot)
     _require_airframe(vehicle, mission.sortie.uav.vehicle, options.timeout_s)
     first = [home(mission)] if autopilot == ARDUPILOT else []
-    commands, fence = first + flight_commands(mission, autopilot), fence_commands(mission)
+    commands, bare = (first + flight_commands(mission, autopilot, r) for r in (True, False))
+    fence = fence_commands(mission)
     upload.items, upload.fence_vertices = len(commands), len(fence)
-    # The fence goes first: no new mission is ever without it, and PX4 checks one against it.
-    lists = {mavlink.MAV_MISSION_TYPE_FENCE: fence, mavlink.MAV_MISSION_TYPE_MISSION: commands}
-    upload.transfers = [
-        Transfer(vehicle, kind, listed, options.timeout_s)
-        for kind, listed in lists.items()
-        if listed
-    ]
     _require_at_rest(vehicle, options.allow_armed)
     upload.warnings += preflight(vehicle, mission, options.timeout_s)
+
+    def transfer(kind: int, listed: list[Command]) -> Transfer:
+        return Transfer(vehicle, kind, listed, options.timeout_s)
+
+    # The fence goes first: no new mission is ever without it, and PX4 checks one against it.
+    upload.transfers = [transfer(FENCE, fence)] * bool(fence) + [transfer(MISSION, commands)]
+    if fence:
+        _run(upload.transfers[0], vehicle, options)
+    try:
+        _run(upload.transfers[-1], vehicle, options, unchecked=len(first))
+    except NoSpaceError:
+        if len(bare) == len(commands):
+            raise
+        commands, upload.items, upload.transfers[-1] = bare, len(bare), transfer(MISSION, bare)
+        _run(upload.transfers[-1], vehicle, options, unchecked=len(first))
     upload.warnings += command_warnings(mission, commands, autopilot)
-    for transfer in upload.transfers:
-        _require_at_rest(vehicle, options.allow_armed)
-        _run(transfer, vehicle, unchecked=len(first) if transfer.noun == "mission" else 0)
     if vehicle.autopilot == PX4:
         _require_px4_content(vehicle)
     upload.warnings += _next_steps(vehicle, mission)
 
 
-def _run(transfer: Transfer, vehicle: RemoteVehicle, unchecked: int) -> None:
+def _run(
+    transfer: Transfer, vehicle: RemoteVehicle, options: UploadOptions, unchecked: int = 0
+) -> None:
     """A failure comes with the vehicle's own words, which alone tell why it refuses a fence."""
+    _require_at_rest(vehicle, options.allow_armed)
     before = set(vehicle.complaints)
     try:
         transfer.run(unchecked)
@@ -158,7 +168,9 @@ def _run(transfer: Transfer, vehicle: RemoteVehicle, unchecked: int) -> None:
         with suppress(LinkError):
             vehicle.listen(LAST_WORDS_S)
         said = [text for text in dict.fromkeys(vehicle.complaints) if text not in before]
-        raise LinkError(" ".join([str(error), *(f"It says: “{text}”" for text in said)])) from None
+        raise type(error)(
+            " ".join([str(error), *(f"It says: “{text}”" for text in said)])
+        ) from None
 
 
 def _next_steps(vehicle: RemoteVehicle, mission: Mission) -> Iterator[str]:

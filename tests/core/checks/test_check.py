@@ -161,7 +161,7 @@ def test_two_uavs_on_one_line_at_one_time_and_height_are_found(late_s, higher_m,
     assert len(conflicts) == meets
     for conflict in conflicts:
         assert conflict.distance_m == pytest.approx(12 * late_s / 2**0.5, abs=1)
-        assert conflict.time_s == pytest.approx(40 + 1000 / 12 + late_s / 2, abs=0.2)
+        assert conflict.time_s == pytest.approx(8 + 40 + 1000 / 12 + late_s / 2, abs=0.2)
 
 
 def test_a_wing_is_where_its_speed_puts_it_on_a_long_leg_before_a_turn():
@@ -179,7 +179,7 @@ def test_a_landing_circuit_is_checked_like_any_other_flying():
     assert breaches([gliding], site, ()) == []
     assert "the landing circuit enters" in findings([circling], site, ()).breaches[0].complaint
     passing_s = circling.landing_s - 10  # on the final glide, 200 m out
-    low = drawn(Uav("b", (0, 0), 50, 20), (-120, -200), (900, -200), takeoff_s=passing_s - 18)
+    low = drawn(Uav("b", (0, 0), 50, 20), (-120, -200), (900, -200), takeoff_s=passing_s - 26)
     assert not findings([gliding, low], WIDE, ()).conflicts
     assert findings([circling, low], WIDE, ()).conflicts
 

@@ -44,14 +44,17 @@ def test_a_north_wind_slows_a_leg_northwards_and_speeds_only_a_wing_southwards(
     assert times_s == pytest.approx([720 / 8, 720 / 12, 720 / downwind_ms])
 
 
-def test_a_copter_loses_time_in_a_turn_by_the_stated_model():
+@pytest.mark.parametrize(
+    ("line", "expected_s"),
+    [
+        ([(0, 0), (100, 0), (100, 100)], 20 + 4.1 + 2.04 * np.log(0.5**0.5) - 0.67),
+        ([(0, 0), (100, 0), (0, 0)], 20 + 4.1 - 0.67),
+        ([(0, 0), (27, 0), (54, 0)], 54 / (0.59 * 9)),
+    ],
+)
+def test_a_copter_loses_time_in_turns_and_on_short_legs_by_the_stated_model(line, expected_s):
     performance = Performance(Uav("a", (0, 0), 50, speed_ms=10), Options())
-    assert performance.duration_s(np.array([[0.0, 0], [100, 0], [100, 100]])) == pytest.approx(
-        20 + 1 + 2
-    )
-    assert performance.duration_s(np.array([[0.0, 0], [100, 0], [0, 0]])) == pytest.approx(
-        20 + 1 + 4
-    )
+    assert performance.duration_s(np.array(line, float)) == pytest.approx(expected_s)
 
 
 def test_a_wind_that_a_uav_cannot_fly_against_is_refused():

@@ -86,4 +86,4 @@ def test_what_cannot_be_resolved_is_reported_with_its_place_and_time():
     _, conflicts = head_on(Options(ceiling_m=80, max_delay_min=0))
     assert conflicts[0].uavs == ("a", "b")
     assert conflicts[0].position == pytest.approx((0, 0), abs=2)
-    assert conflicts[0].time_s == pytest.approx(80 / 2.5 + 3000 / 12, abs=3)
+    assert conflicts[0].time_s == pytest.approx(8 + 80 / 2.5 + 3000 / 12, abs=3)

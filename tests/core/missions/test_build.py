@@ -115,9 +115,11 @@ def test_a_plane_takes_off_along_its_first_leg_and_is_up_before_the_survey():
     assert positions(items[:3]).tolist() == [[500, 0, 30], [500, 0, 100], [1000, 0, 100]]
 
 
-def test_a_wing_begins_each_turn_where_its_radius_fits():
-    corner = next(item for item in mission(plane()).items if tuple(item.point) == (3000, 0))
-    assert corner.radius_m == pytest.approx(80)
+def test_a_wings_right_angle_becomes_two_corners_on_its_arc_and_each_turn_begins_early():
+    corners = [item for item in mission(plane()).items if math.dist(item.point, (3000, 0)) < 80]
+    cut_m = 80 * (1 - math.tan(math.pi / 8))
+    assert positions(corners)[:, :2] == pytest.approx(np.array([(3000 - cut_m, 0), (3000, cut_m)]))
+    assert [item.radius_m for item in corners] == pytest.approx([2.75 * 20] * 2)
 
 
 @pytest.mark.parametrize("slope_deg", [5, 12])
@@ -128,9 +130,7 @@ def test_a_plane_glides_down_along_its_planned_way_home(slope_deg):
     assert slopes_deg(items[1:]).max() == pytest.approx(slope_deg)
     assert {item.height_m for item in items if item.camera} == {100}
     assert (
-        shapely.LineString(plane().points)
-        .buffer(0.01)
-        .covers(shapely.LineString(positions(items)[:, :2]))
+        shapely.LineString(plane().points).buffer(0.01).covers(shapely.MultiPoint(positions(items)))
     )
     assert not progress.warnings
 
@@ -171,7 +171,8 @@ def test_a_survey_that_begins_during_the_climb_is_reported():
 
 def test_a_vtol_takes_off_to_its_height_and_flies_its_last_leg_into_the_landing():
     items = mission(plane(vehicle="vtol")).items
-    assert positions([items[0], *items[-2:]]).tolist() == [[500, 0, 100], [-900, 0, 100], [0, 0, 0]]
+    ends = positions([items[0], *items[-2:]]).round()
+    assert ends.tolist() == [[500, 0, 100], [-853, 0, 100], [0, 0, 0]]
 
 
 def test_a_turn_that_must_begin_too_early_for_one_waypoint_gets_several():

@@ -32,6 +32,7 @@ from coastcover.tests.core.missions.flights import (
 
 CLIFF_M = 60
 ZONE = shapely.Point(500, 150).buffer(80)
+SEA = shapely.box(-2000, -2000, 2000, 2000)
 DJI = {"k": "http://www.opengis.net/kml/2.2", "w": "http://www.dji.com/wpmz/1.0.2"}
 
 
@@ -157,7 +158,7 @@ def test_waypoints_get_their_fence_in_a_second_file(tmp_path):
 def test_a_file_beyond_a_typical_board_is_written_whole_with_a_warning():
     progress = Progress()
     plan = json.loads(content("plan", mission(zigzag(3000)), progress))
-    assert len(plan["mission"]["items"]) == 3005
+    assert sum(item["frame"] == 3 for item in plan["mission"]["items"]) == 3001
     assert "MAX_ITEMS at 650" in progress.warnings[0]
 
 
@@ -171,7 +172,9 @@ def test_a_name_stays_text_in_xml(format):
 def test_a_wings_route_runs_from_the_ground_to_the_ground_along_its_path(vehicle):
     points = gpxpy.parse(content("gpx", mission(plane(vehicle=vehicle))).decode()).routes[0].points
     drawn = shapely.LineString(to_metres([(p.longitude, p.latitude) for p in points]))
-    assert drawn.hausdorff_distance(shapely.LineString(plane().points)) < 0.02
+    path = shapely.LineString(plane().points)
+    assert path.distance(shapely.points(drawn.coords)).max() < 0.02
+    assert drawn.hausdorff_distance(path) == pytest.approx(80 * (2**0.5 - 1), abs=0.02)  # its arcs
     assert points[0].elevation == points[-1].elevation == 0
 
 
@@ -195,13 +198,51 @@ def test_dji_tilts_the_gimbal_and_takes_pictures_over_each_survey_run(trigger, e
     )
     assert spans == ["2", "5", "6", "7"]
     assert values(tree, f"{photos}/w:actionTrigger/*") == expected * 2
-    assert values(tree, "//w:gimbalPitchRotateAngle") == ["-70"]
+    for group in ("actionGroup", "startActionGroup"):  # the second runs again after a pause
+        assert values(tree, f"//w:{group}//w:gimbalPitchRotateAngle") == ["-70"]
 
 
 def test_dji_fly_users_are_told_to_start_the_camera_by_hand():
     progress = Progress()
     files("dji", mission(), progress, dji_model="dji-fly")
-    assert "by hand, at most 2.0 s apart" in progress.warnings[0]
+    assert "Set Signal Lost to Continue" in progress.warnings[0]
+    assert "by hand, at most 2.0 s apart" in progress.warnings[1]
+
+
+@pytest.mark.parametrize(
+    ("limits", "curves"),
+    [
+        (Limits(SEA), [0, 1, 0, 0, 0]),
+        (Limits(SEA, shapely.box(499.9, 0.4, 500.1, 50)), [0] * 5),
+        (Limits(), [0] * 5),
+    ],
+)
+def test_dji_curves_through_a_gentle_bend_only_where_the_airspace_is_known_to_have_room(
+    limits, curves
+):
+    way = [(0, 0), (500, 0), (900, 200), (900, 600), (0, 0)]
+    built = mission(sortie((("survey", 100, way),)), limits, fence=False)
+    tree = wpml(content("dji", built), "waylines.wpml")
+    assert [mode == "coordinateTurn" for mode in values(tree, "//w:waypointTurnMode")] == curves
+
+
+def test_dji_takes_pictures_with_the_thermal_lens_too_and_refuses_a_sideways_camera():
+    tree = wpml(content("dji", dji_model="m3t"), "waylines.wpml")
+    assert set(values(tree, "//w:payloadLensIndex")) == {"wide,ir"}
+    with pytest.raises(InputError, match="yaw_deg at 0"):
+        content("dji", mission(sortie(camera=Camera(60, 40, -70, 0, 90))))
+
+
+def test_litchi_users_are_told_of_pictures_that_come_too_fast():
+    progress = Progress()
+    files("litchi", mission(forward_overlap_pct=75), progress)
+    assert any("a picture every 1.0 s" in text for text in progress.warnings)
+
+
+def test_mission_planner_finds_no_home_row_in_a_fence_and_its_own_spelling_of_nan():
+    written = files("waypoints", mission(sortie(), Limits(no_fly=ZONE)), autopilot="px4")
+    assert written[".fence.txt"].splitlines()[1].startswith(b"1\t0\t")
+    assert b"\tNaN\t" in written[".waypoints"]
 
 
 def test_litchi_has_46_columns_and_takes_pictures_on_survey_legs_only():

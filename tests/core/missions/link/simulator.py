@@ -24,6 +24,18 @@ MISSION, FENCE = 0, 1
 EARTH = pyproj.Geod(ellps="WGS84")
 MOVEMENTS = (16, 21, 22, 84, 85)
 FIX_S, CLIMB_MS = 0.5, 4.0
+# Every parameter that is read before an upload, at a value that spoils no mission.
+SOUND = {
+    **{"FENCE_ENABLE": 1, "FENCE_TYPE": 4, "FENCE_ACTION": 1, "CAM1_TYPE": 1, "Q_ENABLE": 0},
+    **{"FENCE_RADIUS": 300, "FENCE_ALT_MAX": 100, "BATT_FS_LOW_ACT": 0, "OA_TYPE": 0},
+    **{"FS_THR_ENABLE": 4, "FS_GCS_ENABLE": 0, "FS_OPTIONS": 16, "RTL_ALT": 1500},
+    **{"FS_LONG_ACTN": 0, "RTL_ALTITUDE": 100, "AIRSPEED_MIN": 10, "AIRSPEED_MAX": 30},
+    **{"ROLL_LIMIT_DEG": 45, "Q_TRANS_DECEL": 2, "TECS_LAND_ARSPD": -1, "AIRSPEED_CRUISE": 20},
+    **{"GF_ACTION": 2, "GF_MAX_HOR_DIST": 0, "GF_MAX_VER_DIST": 0, "TRIG_MODE": 4},
+    **{"MNT_MODE_IN": 0, "NAV_RCL_ACT": 2, "NAV_DLL_ACT": 0, "COM_RCL_EXCEPT": 1, "RTL_TYPE": 0},
+    **{"RTL_RETURN_ALT": 60, "FW_AIRSPD_MIN": 10, "FW_AIRSPD_MAX": 25, "FW_R_LIM": 50},
+    **{"FW_LND_ANG": 8, "MPC_XY_VEL_MAX": 12},
+}
 
 
 def free_port(kind=socket.SOCK_DGRAM):
@@ -42,8 +54,10 @@ class Vehicle:
     capacity: int = 1000
     home: tuple = ORIGIN
     elevation_m: float = 0.0
-    parameters: dict = field(default_factory=lambda: {"FENCE_ENABLE": 1, "Q_ENABLE": 0})
+    parameters: dict = field(default_factory=dict)  # those that differ; None for one that it lacks
+    version: tuple = (4, 6)
     unsupported: tuple = ()
+    excuse: str = ""  # the status text after it has refused one of those
     verdict: str = ""  # the status text after a mission has arrived
     on_item: object = None  # called with each mission item that it accepts
     held: dict = field(default_factory=lambda: {MISSION: [], FENCE: []})
@@ -107,9 +121,24 @@ class Vehicle:
         self.outbox.append(request(*self._partner, len(items), kind))
 
     def _on_param_request_read(self, message):
-        if (value := self.parameters.get(message.param_id)) is not None:
+        if (value := (SOUND | self.parameters).get(message.param_id)) is not None:
             name = message.param_id.encode()
             self.outbox.append(mavlink.MAVLink_param_value_message(name, value, 9, 1, 0))
+
+    def _on_command_long(self, order):
+        assert order.command == mavlink.MAV_CMD_REQUEST_MESSAGE, "it was given an order"
+        if order.param1 == mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION:
+            version = self.version[0] << 24 | self.version[1] << 16
+            self.outbox.append(
+                mavlink.MAVLink_autopilot_version_message(
+                    0, version, 0, 0, 0, *[[0] * 8] * 3, 0, 0, 0
+                )
+            )
+        elif order.param1 == mavlink.MAVLINK_MSG_ID_HOME_POSITION:
+            place = (self.home[1] * 1e7, self.home[0] * 1e7, self.elevation_m * 1000)
+            self.outbox.append(
+                mavlink.MAVLink_home_position_message(*map(round, place), 0, 0, 0, [0] * 4, 0, 0, 0)
+            )
 
     def _on_mission_count(self, message):
         kind = message.mission_type
@@ -135,6 +164,8 @@ class Vehicle:
         if item.command in self.unsupported:
             self._incoming = None
             self._ack(mavlink.MAV_MISSION_UNSUPPORTED, kind)
+            if self.excuse:
+                self.outbox.append(mavlink.MAVLink_statustext_message(4, self.excuse.encode()))
             return
         items.append(item)
         self._progress_s = time.monotonic()
@@ -212,7 +243,7 @@ class Radio:
 
     def __init__(self, *vehicles, kind="tcp", loss=0.0, repeat=0.0, late=0.0, seed=0, log=None):
         self.vehicles, self.loss, self.repeat, self.late = vehicles, loss, repeat, late
-        self.pause_s = 0.0005
+        self.pause_s, self.latest_s = 0.0005, 0.3
         self.connected = threading.Event()
         self._random, self._kind, self._log = random.Random(seed), kind, log
         self._queue, self._order = [], itertools.count()
@@ -277,7 +308,9 @@ class Radio:
     def _carry(self, deliver, packet):
         for _ in range(1 + (self._random.random() < self.repeat)):
             if self._random.random() >= self.loss:
-                delay_s = self._random.uniform(0.01, 0.3) * (self._random.random() < self.late)
+                delay_s = self._random.uniform(0.01, self.latest_s) * (
+                    self._random.random() < self.late
+                )
                 entry = (time.monotonic() + delay_s, next(self._order), deliver, packet)
                 heapq.heappush(self._queue, entry)
 

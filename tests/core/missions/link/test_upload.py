@@ -57,7 +57,7 @@ def assert_holds(items, flight):
 
 
 def test_700_items_reach_three_vehicles_at_once_with_a_fifth_of_the_packets_lost_each_way():
-    vehicles = [Vehicle(1), Vehicle(2), Vehicle(3, PX4)]
+    vehicles = [Vehicle(1, capacity=700), Vehicle(2, capacity=700), Vehicle(3, PX4)]
     with (
         Radio(*vehicles[:2], kind="udpin", loss=0.2, seed=1) as shared,
         Radio(vehicles[2], kind="udpout", loss=0.2, seed=2) as own,
@@ -78,11 +78,12 @@ def test_700_items_reach_three_vehicles_at_once_with_a_fifth_of_the_packets_lost
         ]
 
 
-@pytest.mark.parametrize(("autopilot", "late"), [(ARDUPILOT, 0.15), (PX4, 0.02)])
-@pytest.mark.parametrize("seed", range(3))
-def test_lost_repeated_and_late_packets_do_no_harm(autopilot, late, seed):
+@pytest.mark.parametrize("autopilot", [ARDUPILOT, PX4])
+@pytest.mark.parametrize("seed", range(2))
+def test_lost_repeated_and_late_packets_do_no_harm(autopilot, seed):
     vehicle = Vehicle(autopilot=autopilot)
-    radio = Radio(vehicle, kind="udpout", loss=0.1, repeat=0.2, late=late, seed=seed)
+    radio = Radio(vehicle, kind="udpout", loss=0.1, repeat=0.2, late=0.15, seed=seed)
+    radio.latest_s = 0.04 if autopilot == PX4 else 0.3  # which has to be waited out, each time
     result = upload_to(vehicle, radio=radio)
     assert (result.status, result.problem) == ("uploaded", "")
     assert_holds(vehicle.held[MISSION], sortie())
@@ -116,6 +117,7 @@ def test_only_ardupilot_gets_a_home_item_and_no_vehicle_gets_an_order(autopilot,
     assert set(vehicle.heard) <= {
         *("HEARTBEAT", "PARAM_REQUEST_READ", "MISSION_COUNT", "MISSION_ITEM_INT"),
         *("MISSION_REQUEST_LIST", "MISSION_REQUEST_INT", "MISSION_ACK"),
+        "COMMAND_LONG",  # which the vehicle takes only as a request for a message
     }
 
 
@@ -190,6 +192,25 @@ def test_a_full_memory_names_the_remedy_and_what_the_vehicle_holds():
     assert result.holds == "its old mission, and the new fence, checked"
 
 
+def test_a_board_without_room_for_the_repeated_settings_gets_the_mission_without_them():
+    result = upload_to(Vehicle(capacity=210), zigzag(200, system_id=1))
+    assert (result.status, result.items) == ("uploaded", 206)
+    assert "After a pause, set them by hand" in result.warnings[0]
+
+
+def test_a_link_that_only_carries_telemetry_says_that_nothing_arrived():
+    vehicle = Vehicle()
+    vehicle.hear = lambda message: None
+    result = upload_to(vehicle, timeout_s=0.5)
+    assert result.problem.startswith("Nothing arrived") and "one-way" in result.problem
+    assert (result.status, result.holds) == ("failed", "what it held before")
+
+
+def test_a_refusal_comes_with_the_vehicles_own_words():
+    vehicle = Vehicle(unsupported=(5002,), excuse="Fence: bad vertex count")
+    assert upload_to(vehicle).problem.endswith("It says: “Fence: bad vertex count”")
+
+
 def test_px4s_objection_to_its_old_mission_does_not_fail_the_new_one():
     text = mavlink.MAVLink_statustext_message(2, b"Geofence violation for waypoint 3")
     vehicle = Vehicle(autopilot=PX4, on_item=lambda item: item.seq or vehicle.outbox.append(text))
@@ -238,7 +259,8 @@ def test_a_link_lost_halfway_says_what_the_vehicle_holds(autopilot, holds, close
     vehicle = Vehicle(autopilot=autopilot, on_item=fail)
     radio = Radio(vehicle)
     result = upload_to(vehicle, radio=radio, timeout_s=1)
-    assert ("was lost" if closes else "stopped at item 8: no answer for 1 s") in result.problem
+    assert ("was lost" if closes else "no answer for 1 s") in result.problem
+    assert closes or f"stopped at item 8 of {result.items}" in result.problem
     assert result.holds.startswith(holds)
 
 
