@@ -18,7 +18,6 @@ from coastcover.core.trajectory.sortie import Sortie
 SLACK_M = 0.02  # the plugin's projection and this one disagree by less
 STRAIGHT_DEG = 0.1  # a point that bends the line less is no waypoint
 TURN_DEG = 30.0
-ACCELERATION_MS2 = 2.5  # ArduCopter's default
 ARC_POINTS = 17
 LEGS_PER_BUFFER = 24  # GEOS is slow to buffer a long line that runs beside itself
 
@@ -89,9 +88,11 @@ class Flight:
 
     @property
     def copter_s(self) -> float:
-        """With turns: one of φ loses sin²(φ/2) of the time lost by stopping and going back."""
-        reversals = (np.sin(self.bends / 2) ** 2).sum()
-        return self.cruise_s + float(reversals) * self.uav.speed_ms / ACCELERATION_MS2
+        """With what ArduCopter loses on short legs and in turns."""
+        speeds_ms = np.minimum(self.uav.speed_ms, 0.59 * self.legs_m ** (2 / 3))
+        sharpness = np.log(np.maximum(np.abs(np.sin(self.bends / 2)), 1e-9))
+        lost_s = 0.41 * (speeds_ms[:-1] + speeds_ms[1:]) / 2 + 2.04 * sharpness - 0.67
+        return float((self.legs_m / speeds_ms).sum() + lost_s.clip(0).sum())
 
     @property
     def fitting_radius_m(self) -> float:

@@ -25,7 +25,8 @@ SIMULATORS = {
 # firmware comes.
 FRAME = {"refSpeed": 30.0, "mdrag_coef": 0.05}
 TUNING = {"copter": {"ANGLE_MAX": 5000}, "plane": {"ROLL_LIMIT_DEG": 45, "NAVL1_PERIOD": 17}}
-SETTINGS = {"LOG_BACKEND_TYPE": 0, "CAM1_TYPE": 1, "FENCE_TYPE": 4, "FENCE_ENABLE": 1}
+SETTINGS = {"LOG_BACKEND_TYPE": 0, "FENCE_TYPE": 4, "FENCE_ENABLE": 1}
+CAMERA = {"CAM1_TYPE": 1, "CAM2_TYPE": 0}  # the first is reset unless both are given
 WARM_UP_S = 45  # of simulated time, until it knows where it is
 FIX_US = 500_000
 SILENCE_S = 30  # of real time, after which it has died
@@ -116,7 +117,7 @@ def _simulator(takeoff: Takeoff, programs: Path, folder: Path) -> Iterator[Remot
     if not (programs / program).is_file():
         raise SimulatorError(f"{programs} has no program {program}.")
     wind = dict(zip(("SIM_WIND_SPD", "SIM_WIND_DIR"), takeoff.wind, strict=True))
-    ours = SETTINGS | TUNING.get(takeoff.vehicle, {}) | wind
+    ours = SETTINGS | CAMERA | TUNING.get(takeoff.vehicle, {}) | wind
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "ours.parm").write_text("".join(f"{name} {value}\n" for name, value in ours.items()))
     (folder / "frame.json").write_text(json.dumps(FRAME))

@@ -43,6 +43,20 @@ def test_the_layers_agree_with_each_other_and_with_the_figures(run, bay):
         assert all(a["end_time"] <= b["start_time"] for (_, a), (_, b) in pairwise(own_points))
 
 
+def test_returns_holds_every_place_from_which_the_straight_way_home_is_unsafe(run, bay):
+    results = run("plan", **bay.job(), PATHS="memory:", RETURNS="memory:")
+    returns = bay.rows(results["RETURNS"])
+    for home, uav in bay.uavs:
+        lines = [line for line, row in bay.rows(results["PATHS"]) if row["uav"] == uav["name"]]
+        points = shapely.points(shapely.get_coordinates(shapely.segmentize(lines, 5)))
+        ways = shapely.shortest_line(points, shapely.Point(home))
+        told = shapely.union_all([line for line, row in returns if row["uav"] == uav["name"]])
+        unsafe = points[shapely.intersects(ways, bay.zone | bay.island)]
+        assert len(unsafe) and told.distance(unsafe).max() < 0.05
+        assert told.length < 0.6 * sum(line.length for line in lines)
+    assert {row["reason"] for _, row in returns} == {"crosses land", "crosses a no-fly zone"}
+
+
 def test_outputs_come_in_the_areas_crs_or_else_the_projects(run, bay, context, project):
     assert run("plan", **bay.job(), PATHS="memory:")["PATHS"].crs().authid() == bay.crs
     project.setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))

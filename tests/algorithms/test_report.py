@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 from lxml import html
 from qgis.core import QgsProcessingException
@@ -17,7 +18,7 @@ def report(run, tmp_path):
 
 
 def rows_under(page, heading):
-    table = page.xpath(f"//h2[.='{heading}']/following::table[1]")[0]
+    table = page.xpath("//h2[.=$heading]/following::table[1]", heading=heading)[0]
     return [[cell.text_content() for cell in row] for row in table.xpath("tbody/tr")]
 
 
@@ -40,6 +41,26 @@ def test_warnings_conflicts_and_a_missing_land_layer_are_in_the_report(report, b
     assert page.xpath("//li/text()") == feedback.warnings != []
     assert len(rows_under(page, "Conflicts")) == results["CONFLICT_COUNT"]
     assert dict(rows_under(page, "Settings"))["Land"] == "none"
+
+
+def test_the_report_tells_when_a_failsafe_is_unsafe_and_what_helps(report, bay):
+    _, page = report(**bay.job())
+    rows = rows_under(page, "If a failsafe flies straight home")
+    assert ["Tern, sortie 1", "crosses a no-fly zone"] in [row[:2] for row in rows]
+    assert "SmartRTL" in page.text_content()
+
+
+@pytest.mark.parametrize("from_deg", [0, 130, 250])
+def test_a_plane_takes_off_and_lands_into_the_wind_where_it_has_room(report, bay, from_deg):
+    plane = {"vehicle": "plane", "swath_m": 200, "speed_ms": 20, "turn_radius_m": 60}
+    job = {"AREA": bay.layer([bay.area]), "FLEET": bay.fleet([((500, 400), plane)])}
+    results, page = report(**job, MARGIN=2000, WIND_SPEED=6, WIND_FROM=from_deg)
+    lines = [line.coords for line, _ in bay.rows(results["PATHS"])]
+    for leg in (lines[0][:2], lines[-1][-2:]):
+        east, north = np.diff(leg, axis=0)[0]
+        assert np.cos(np.arctan2(east, north) - np.radians(from_deg)) > 0.85
+    rows = rows_under(page, "Wind at a plane's take-off and landing")
+    assert [row[2][-4:] for row in rows] == ["head", "head"]
 
 
 def test_a_name_stays_text_and_the_page_loads_nothing(report, bay):

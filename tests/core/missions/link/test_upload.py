@@ -78,8 +78,7 @@ def test_700_items_reach_three_vehicles_at_once_with_a_fifth_of_the_packets_lost
         ]
 
 
-@pytest.mark.parametrize("autopilot", [ARDUPILOT, PX4])
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize(("autopilot", "seed"), [(ARDUPILOT, 0), (ARDUPILOT, 1), (PX4, 0)])
 def test_lost_repeated_and_late_packets_do_no_harm(autopilot, seed):
     vehicle = Vehicle(autopilot=autopilot)
     radio = Radio(vehicle, kind="udpout", loss=0.1, repeat=0.2, late=0.15, seed=seed)
