@@ -148,10 +148,10 @@ def file_warnings(mission: Mission, commands: list[Command], autopilot: str) -> 
 def command_warnings(mission: Mission, commands: list[Command], autopilot: str) -> Iterator[str]:
     if autopilot == PX4 and mission.trigger and mission.trigger.by_time:
         yield "PX4 fires only a MAVLink camera by time. For a wired one, set TRIGGER to distance."
-    if autopilot == PX4 and (radius_m := mission.sortie.uav.turn_radius_m):
+    if autopilot == PX4 and mission.sortie.uav.aircraft.has_wings:
         yield (
-            f"PX4 times a wing's turns itself, and may stray by a turn radius ({radius_m:.0f} m). "
-            "Plan with that much CLEARANCE, or fly the mission in its simulator first."
+            "PX4 times a wing's turns itself, and may swing wider than the plan allows for. Fly "
+            "the mission in its simulator first, or plan with more CLEARANCE."
         )
     gimbals = sum(command.code in (Code.MOUNT_CONTROL, Code.PITCH_YAW) for command in commands)
     if autopilot == ARDUPILOT and gimbals <= len(_resume_points(mission)):

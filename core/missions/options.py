@@ -18,6 +18,8 @@ DJI_MODELS: dict[str, tuple[int, int, int | None, str]] = {
     "m3m": (77, 2, 68, "visable,narrow_band"),  # as DJI spells it
     "m3d": (91, 0, 80, "wide"),
     "m3td": (91, 1, 81, "wide,ir"),
+    "m4e": (99, 0, 88, "wide"),
+    "m4t": (99, 1, 89, "wide,ir"),
     "m30": (67, 0, 52, "wide"),
     "m30t": (67, 1, 53, "wide,ir"),
     "m300-h20": (60, 0, 42, "wide"),

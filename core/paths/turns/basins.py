@@ -72,7 +72,8 @@ def no_room(performance: Performance, where: str) -> UavError:
     return UavError(
         performance.uav,
         f"there is no room for a turn of {RADIUS_MARGIN * performance.turn_radius_m:.0f} m radius "
-        f"{where}. Move the start to open water, raise the margin, or lower turn_radius_m.",
+        f"{where}, with {performance.swing_m:.0f} m to swing wide. Move the start to open water, "
+        "raise the margin, or lower turn_radius_m.",
     )
 
 

@@ -44,6 +44,14 @@ def test_only_px4_gets_a_landing_marker_and_a_waypoint_comes_between_it_and_the_
     assert 189 not in codes(flight_commands(mission(plane()), "ardupilot"))
 
 
+@pytest.mark.parametrize("flight", [sortie(), plane(), plane(vehicle="vtol")])
+@pytest.mark.parametrize("trigger", ["distance", "time"])
+def test_px4_gets_no_value_in_a_parameter_that_it_does_not_use(flight, trigger):
+    unused = {16: "3", 21: "3", 22: "23", 84: "123", 85: "123", 178: "4", 189: "1234", 2001: "234"}
+    for command in flight_commands(mission(flight, trigger=trigger), "px4"):
+        assert not any(command.params[int(n) - 1] for n in unused.get(command.code, ""))
+
+
 def test_a_px4_copter_faces_ahead_and_not_north():
     commands = flight_commands(mission(), "px4")
     assert all(math.isnan(command.params[3]) for command in commands if command.latitude)

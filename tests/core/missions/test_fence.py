@@ -91,3 +91,12 @@ def test_a_wings_corner_that_is_not_cut_may_trip_the_fence_too():
     wing = sortie((("survey", 100, square),), vehicle="vtol", turn_radius_m=100)
     with pytest.raises(UnsafePathError, match=r"passes 1\.6 m from a no-fly zone"):
         mission(wing, Limits(no_fly=shapely.Point(1005, -5).buffer(5.5)))
+
+
+def test_no_polygon_has_more_vertices_than_ardupilot_counts():
+    zone = shapely.Point(500, -3100).buffer(3000, quad_segs=200)
+    angles = np.linspace(0, 2 * np.pi, 600, endpoint=False)
+    teeth = (60 + 15 * (np.arange(600) % 2))[:, None] * np.c_[np.cos(angles), np.sin(angles)]
+    zones = zone | shapely.Polygon(np.add(teeth * (4, 1), (550, 150)))
+    fence = mission(sortie(), Limits(no_fly=zones), fence_vertices=1000).fence
+    assert 250 < max(len(polygon.ring) for polygon in fence) <= 255

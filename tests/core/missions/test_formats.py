@@ -236,7 +236,7 @@ def test_dji_takes_pictures_with_the_thermal_lens_too_and_refuses_a_sideways_cam
 def test_px4_users_are_told_that_a_wing_may_stray():
     progress = Progress()
     files("plan", mission(plane()), progress, autopilot="px4")
-    assert "may stray by a turn radius (80 m)" in progress.warnings[0]
+    assert "may swing wider" in progress.warnings[0]
 
 
 def test_litchi_users_are_told_of_pictures_that_come_too_fast():
