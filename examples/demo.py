@@ -31,7 +31,7 @@ from coastcover.algorithms.write.loading import STYLES, height_in_stack
 EXAMPLES = Path(__file__).parent
 INPUTS = {"AREA": "area", "LAND": "land", "NO_FLY": "nofly", "FLEET": "fleet"}
 SHOWN = (PATHS, plan_outputs.ZONES, plan_outputs.GAPS, plan_outputs.CONFLICTS)
-HIDDEN = (plan_outputs.AIRSPACE, plan_outputs.CELLS, plan_outputs.WAYPOINTS)
+HIDDEN = (plan_outputs.AIRSPACE, plan_outputs.RETURNS, plan_outputs.CELLS, plan_outputs.WAYPOINTS)
 PICTURE_PIXELS = 1100  # along its longer side
 SEA = "#eef5fa"
 
