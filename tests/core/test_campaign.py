@@ -13,3 +13,9 @@ def test_random_jobs_of_every_vehicle_pattern_and_kind_of_start_get_safe_plans()
     assert {job.start for job in planned} == set(STARTS)
     assert len({job.options.pattern for job in planned}) == 4
     assert min(Counter(uav.vehicle for job in planned for uav in job.fleet).values()) >= 3
+
+
+def test_a_wing_from_a_beach_outside_the_area_crosses_no_more_land_than_the_beach():
+    job = random_job(901)
+    outcome = judged(job)
+    assert (job.start, outcome.verdict, outcome.overland) == ("beach outside", "planned", False)

@@ -149,9 +149,9 @@ class Base:
         """Which rays cross no more land than they need, or at the last try about the least."""
         crossing, land = self.approach.crossing, self.region.bounds.land
         is_ashore = len(crossing) > 1 and land.intersects(shapely.linestrings(crossing))
-        enough_m = is_ashore * (
-            DETOUR * self.region.airspace.distance(Point(self._place)) + DETOUR_M
-        )
+        # From outside the area, the water is nearer than the airspace.
+        beach_m = min(self.region.airspace.distance(Point(self._place)), length(crossing))
+        enough_m = is_ashore * (DETOUR * beach_m + DETOUR_M)
         if count == HEADINGS[-1] and usable.any():
             enough_m = max(enough_m, overland_m[usable].min())
         return np.asarray(overland_m <= enough_m)
