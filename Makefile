@@ -13,7 +13,7 @@ export COASTCOVER_SITL := $(SITL)
 .PHONY: test demo sitl bench lint package
 
 test:
-	$(DEV) python -m pytest $(ARGS)
+	$(DEV) python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 demo:
 	$(RUN) python examples/demo.py build/demo

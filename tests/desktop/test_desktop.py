@@ -57,7 +57,7 @@ def test_a_first_run_in_the_desktop_ends_in_a_styled_group_and_missions(tmp_path
     assert seen["coverage_pct"] > 99.5
     assert seen["report"].startswith("<!doctype html>")
     layers = {layer["name"]: layer for layer in seen["layers"]}
-    assert list(layers) == ["Conflicts", "Gaps", "Paths", "Zones", "Airspace"]
+    assert list(layers) == ["Conflicts", "Gaps", "Paths", "Unsafe returns", "Zones", "Airspace"]
     assert {layer["crs"] for layer in layers.values()} == {"EPSG:3857"}
     assert layers["Paths"]["timed"]
     assert layers["Paths"]["colours"] == layers["Zones"]["colours"]

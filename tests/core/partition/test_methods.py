@@ -130,8 +130,8 @@ def test_a_zone_keeps_within_its_uavs_range():
 def test_without_shares_unequal_uavs_finish_together():
     fleet = [Uav("slow", (100, 100), 40, speed_ms=8), Uav("fast", (200, 900), 70, speed_ms=16)]
     result, _ = planned(OPEN_SEA, fleet)
-    slow_s, fast_s = (s.length_m / s.uav.speed_ms for s in result.flights.sorties)
-    assert slow_s == pytest.approx(fast_s, rel=0.05)
+    slow_s, fast_s = (sortie.duration_s for sortie in result.flights.sorties)
+    assert slow_s == pytest.approx(fast_s, rel=0.03)
 
 
 def test_each_zone_is_meshed_for_its_own_uav_with_both_costs():
