@@ -167,13 +167,13 @@ def rows_of():
 
 
 @pytest.fixture
-def qgis_process(tmp_path):
-    """`qgis_process("plan", AREA=path, …)` runs a real process in a clean profile.
+def clean_profile(tmp_path):
+    """`clean_profile()` gives the environment of a new profile that has the plugin enabled.
 
-    It runs the checkout, or the copy in the folder `plugins`, and gives the finished process.
+    That is the checkout, or the copy in the folder `plugins`.
     """
 
-    def qgis_process(name, plugins=None, **inputs):
+    def clean_profile(plugins=None):
         home = tmp_path / "profile"
         if plugins is None:
             plugins = home / "plugins"
@@ -183,18 +183,27 @@ def qgis_process(tmp_path):
         settings = home / f"profiles/default/QGIS/QGIS{Qgis.versionInt() // 10000}.ini"
         settings.parent.mkdir(parents=True, exist_ok=True)
         settings.write_text("[PythonPlugins]\ncoastcover=true\n")
-        paths = os.environ.get("PYTHONPATH", "").split(os.pathsep)
-        environment = os.environ | {
+        return os.environ | {
             "QGIS_CUSTOM_CONFIG_PATH": str(home),
             "QGIS_PLUGINPATH": str(plugins),
             "QT_QPA_PLATFORM": "offscreen",
-            "PYTHONPATH": os.pathsep.join(p for p in paths if not Path(p, "coastcover").exists()),
         }
+
+    return clean_profile
+
+
+@pytest.fixture
+def qgis_process(tmp_path, clean_profile):
+    """`qgis_process("plan", AREA=path, …)` runs a real process, and gives it when finished."""
+
+    def qgis_process(name, plugins=None, **inputs):
+        paths = os.environ.get("PYTHONPATH", "").split(os.pathsep)
+        others = os.pathsep.join(p for p in paths if not Path(p, "coastcover").exists())
         algorithm = name if isinstance(name, Path) or ":" in name else f"coastcover:{name}"
         return subprocess.run(
             ["qgis_process", "--json", "run", algorithm, "-"],
             input=json.dumps({"inputs": inputs}, default=str),
-            env=environment,
+            env=clean_profile(plugins) | {"PYTHONPATH": others},
             cwd=tmp_path,
             capture_output=True,
             text=True,

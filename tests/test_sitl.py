@@ -16,8 +16,11 @@ COPTER = {"vehicle": "copter", "swath_m": 130, "speed_ms": 12}
 WING = {"swath_m": 150, "speed_ms": 20, "turn_radius_m": 80}
 
 
-def simulate(*words):
-    return subprocess.run([sys.executable, SCRIPT, *words], capture_output=True, text=True)
+@pytest.fixture
+def simulate(clean_profile):
+    return lambda *words: subprocess.run(
+        [sys.executable, SCRIPT, *words], env=clean_profile(), capture_output=True, text=True
+    )
 
 
 @pytest.mark.skipif(not PROGRAMS, reason="needs ArduPilot's simulators: make test SITL=folder")
@@ -25,7 +28,9 @@ def simulate(*words):
     ("uav", "wind_ms"),
     [(COPTER, 0), (COPTER, 7), (WING | {"vehicle": "plane"}, 5), (WING | {"vehicle": "vtol"}, 0)],
 )
-def test_it_arms_flies_the_plan_on_time_and_lands(make_layer, save_layer, tmp_path, uav, wind_ms):
+def test_it_arms_flies_the_plan_on_time_and_lands(
+    simulate, make_layer, save_layer, tmp_path, uav, wind_ms
+):
     shapes = {
         "AREA": (shapely.box(0, 0, 1800, 1300), {}),
         "NO_FLY": (shapely.box(1000, 600, 1200, 750), {}),
@@ -43,6 +48,6 @@ def test_it_arms_flies_the_plan_on_time_and_lands(make_layer, save_layer, tmp_pa
     assert summary["flown"]["COVERAGE_PCT"] > summary["planned"]["COVERAGE_PCT"] - 5
 
 
-def test_a_job_that_is_no_folder_is_refused_in_one_sentence(tmp_path):
+def test_a_job_that_is_no_folder_is_refused_in_one_sentence(simulate, tmp_path):
     done = simulate("--shared-network", tmp_path, tmp_path, "nowhere")
     assert (done.returncode, done.stderr) == (1, "nowhere is neither a folder nor NAME=VALUE.\n")
