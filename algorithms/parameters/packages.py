@@ -5,6 +5,7 @@ import re
 import shlex
 import sys
 import traceback
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 
@@ -37,6 +38,7 @@ def package_advice(error: Exception) -> str | None:
     return None
 
 
+@cache
 def _oldest() -> dict[str, str]:
     return dict(re.findall(r"(?m)^([\w-]+)>=([\d.]+)", REQUIREMENTS.read_text(encoding="utf-8")))
 

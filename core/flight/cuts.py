@@ -72,12 +72,8 @@ class Routes:
         self.seconds = performance.leg_times_s(legs)
         self.items = np.ones(len(legs))
         self.lines: dict[int, Points] = {}
-        self._cuts, self._find, self._performance, self._landing_s = (
-            cuts,
-            find,
-            performance,
-            landing_s,
-        )
+        self._cuts, self._find = cuts, find
+        self._performance, self._landing_s = performance, landing_s
 
     def look_up(self, cut: int) -> bool:
         """Replace a guess by the real route. Says whether there was a guess to replace."""
@@ -89,8 +85,6 @@ class Routes:
         else:
             turn_s = SPLICE_REVERSALS * self._performance.turn_s(-1.0)
             self.seconds[cut] = self._performance.duration_s(line) + turn_s + self._landing_s(line)
-            self.items[cut], self.lines[cut] = (
-                len(line) * self._performance.items_per_waypoint,
-                line,
-            )
+            self.items[cut] = len(line) * self._performance.items_per_waypoint
+            self.lines[cut] = line
         return True

@@ -19,7 +19,7 @@ from .copter import with_bends, with_speeds
 from .fence import build_fence
 from .mission import Item, Mission, Step, ToDegrees, Trigger
 from .options import MissionOptions
-from .safety import UNKNOWN, Limits, landed, require_safe
+from .safety import Limits, landed, require_safe
 from .turns import with_leads
 
 SAME_POINT_M = 0.01  # the protocol's resolution
@@ -50,11 +50,10 @@ def build_missions(
         progress.report(0.3 + 0.7 * index / len(sorties))
         trigger = _trigger(sortie, options, progress)
         path = _waypoints(sortie, trigger is not None)
-        settings = sortie.options or UNKNOWN
-        bounds = limits.bounds(settings.clearance_m)
+        bounds = limits.bounds(sortie.settings.clearance_m)
         if not sortie.uav.aircraft.has_wings:
             path = with_bends(
-                with_speeds(path, performance_of(sortie, settings)), AirspaceCheck(bounds)
+                with_speeds(path, performance_of(sortie, sortie.settings)), AirspaceCheck(bounds)
             )
         returns = tuple(
             sorted({each.reason for each in unsafe_returns([sortie], bounds, progress)})

@@ -14,7 +14,6 @@ from ..geometry.lines import stations
 from ..trajectory.timing import performance_of
 from .mission import LONGEST_LEAD_M, Item, Mission, Step, Trigger
 from .options import ARDUPILOT, AUTOPILOTS, PX4
-from .safety import UNKNOWN
 
 MAX_COMMANDS = 65_535  # the protocol counts in 16 bits
 TYPICAL_CAPACITY = {ARDUPILOT: 650, PX4: 500}
@@ -72,7 +71,7 @@ def flight_commands(mission: Mission, autopilot: str, repeats: bool = True) -> l
     if autopilot != ARDUPILOT or not repeats:  # PX4 repeats its settings by itself after a pause
         return commands
     typical = TYPICAL_CAPACITY[autopilot]
-    limit = mission.max_items or (mission.sortie.options or UNKNOWN).max_items
+    limit = mission.max_items or mission.sortie.settings.max_items
     room = max((limit or (typical if count <= typical else MAX_COMMANDS)) - count, 0)
     wanted = _resume_points(mission)
     kept = np.linspace(0, len(wanted), min(len(wanted), room // REPEATED), endpoint=False)
@@ -164,7 +163,7 @@ def command_warnings(mission: Mission, commands: list[Command], autopilot: str) 
 def _climbing(mission: Mission) -> tuple[Item, ...]:
     """No higher than a plane can be by then: PX4 circles any waypoint that it reaches too low."""
     sortie, (takeoff, *rest) = mission.sortie, mission.items
-    slope = CLIMB_MS / performance_of(sortie, sortie.options or UNKNOWN).downwind_ms
+    slope = CLIMB_MS / performance_of(sortie, sortie.settings).downwind_ms
     along_m = stations(np.array([sortie.points[0], *(item.point for item in rest)]))[1:]
     tops_m = np.maximum(takeoff.height_m, slope * along_m).round(2).tolist()
     return takeoff, *(

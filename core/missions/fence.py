@@ -18,7 +18,7 @@ from ..trajectory.sortie import Sortie
 from ..trajectory.timing import performance_of
 from .mission import Polygon
 from .options import MissionOptions
-from .safety import FENCE_GROWTH_M, UNKNOWN, Limits
+from .safety import FENCE_GROWTH_M, Limits
 
 ROOM_M = 100.0  # outside the outermost leg, for the pilot and for a failsafe's turn
 AMPLE_M = 25.0  # a fence leaves a path its swing and half of the rest, but at most this
@@ -38,7 +38,7 @@ def build_fence(
     route = shapely.multilinestrings([*map(shapely.linestrings, lines), *circuit])
     shapely.prepare(route)
     outline = _outline(route, ROOM_M + options.fence_margin_m + 2 * sortie.uav.turn_radius_m)
-    performance = performance_of(sortie, sortie.options or UNKNOWN)
+    performance = performance_of(sortie, sortie.settings)
     rings = _exclusions(limits.no_fly & shapely.Polygon(outline), route)
     closest_m = min([shapely.Polygon(ring).distance(route) for ring in rings], default=0.0)
     swing_m = min(performance.swing_m, max(closest_m - 1, 0))

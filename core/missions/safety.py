@@ -18,16 +18,14 @@ from ..checks.spans import spans_where
 from ..errors import UnsafePathError
 from ..geometry.lines import stretch
 from ..geometry.polygons import offset
-from ..options import Options
 from ..progress import Progress
 from ..trajectory.landing import find_circuit, poor_glide
-from ..trajectory.sortie import Sortie
+from ..trajectory.sortie import UNKNOWN, Sortie
 from ..trajectory.timing import circuit_s, performance_of
 from ..trajectory.trajectory import Trajectory
 from .options import MissionOptions
 
 FENCE_GROWTH_M = 0.5  # the most that smoothing adds to a zone, before it is simplified
-UNKNOWN = Options(clearance_m=0, reserve_pct=0)  # for paths that do not carry their settings
 
 
 @dataclass(frozen=True)
@@ -62,10 +60,10 @@ class Limits:
 
 def landed(sortie: Sortie, limits: Limits, options: MissionOptions) -> Sortie:
     """With its way down: the planned one, unless an edit or another slope calls for a circuit."""
-    before_s = circuit_s(sortie, sortie.options or UNKNOWN)
+    before_s = circuit_s(sortie, sortie.settings)
     sortie = replace(sortie, glide_slope_deg=options.glide_slope_deg)
     if sortie.circuit is None and limits.airspace is not None and poor_glide(sortie):
-        clearance_m = (sortie.options or UNKNOWN).clearance_m
+        clearance_m = sortie.settings.clearance_m
         bounds = limits.bounds(max(clearance_m, options.fence_margin_m + 2 * FENCE_GROWTH_M))
         offends, uav = AirspaceCheck(bounds).offends, sortie.uav
         circuit = find_circuit(
@@ -74,10 +72,10 @@ def landed(sortie: Sortie, limits: Limits, options: MissionOptions) -> Sortie:
             sortie.lines[-1].altitude_m - uav.elevation_m,
             options.glide_slope_deg,
             lambda area: not offends(np.array([area]))[0],
-            performance_of(sortie, sortie.options or UNKNOWN).wind_ms,
+            performance_of(sortie, sortie.settings).wind_ms,
         )
         sortie = replace(sortie, circuit=circuit)
-    added_s = circuit_s(sortie, sortie.options or UNKNOWN) - before_s
+    added_s = circuit_s(sortie, sortie.settings) - before_s
     return replace(sortie, landing_s=sortie.landing_s + added_s)
 
 
@@ -85,7 +83,7 @@ def require_safe(
     sorties: Sequence[Sortie], limits: Limits, mission: MissionOptions, progress: Progress
 ) -> None:
     """Refuse what bars a flight, and warn of the rest."""
-    carried = [sortie.options or UNKNOWN for sortie in sorties] or [UNKNOWN]
+    carried = [sortie.settings for sortie in sorties] or [UNKNOWN]
     options = replace(
         UNKNOWN,
         horizontal_separation_m=max(o.horizontal_separation_m for o in carried),

@@ -14,6 +14,7 @@ SURVEY, TRANSIT = "survey", "transit"
 # Where a sortie's times come from. A drawn line has only those that its speed gives.
 PLANNED, RECORDED, DRAWN = "planned", "recorded", "drawn"
 
+UNKNOWN = Options(clearance_m=0, reserve_pct=0)  # for paths that do not carry their settings
 AT_HOME_M = 1.0  # no landing is more exact
 
 # What a mission may add to a sortie's waypoints, kept free under the limit on items.
@@ -73,6 +74,11 @@ class Sortie:
     glide_slope_deg: float = GLIDE_SLOPE_DEG
     clock: str = PLANNED
     last_number: int | None = None  # of its UAV's sorties in the plan
+
+    @property
+    def settings(self) -> Options:
+        """Its plan's, or else those that assume the least."""
+        return self.options or UNKNOWN
 
     @property
     def title(self) -> str:

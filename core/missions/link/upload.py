@@ -130,8 +130,7 @@ def _deliver(upload: Upload, vehicle: RemoteVehicle, options: UploadOptions) -> 
     autopilot = _autopilot(vehicle, options.autopilot)
     _require_airframe(vehicle, mission.sortie.uav.vehicle, options.timeout_s)
     first = [home(mission)] if autopilot == ARDUPILOT else []
-    commands, bare = (first + flight_commands(mission, autopilot, r) for r in (True, False))
-    fence = fence_commands(mission)
+    commands, fence = first + flight_commands(mission, autopilot), fence_commands(mission)
     upload.items, upload.fence_vertices = len(commands), len(fence)
     _require_at_rest(vehicle, options.allow_armed)
     upload.warnings += preflight(vehicle, mission, options.timeout_s)
@@ -146,6 +145,7 @@ def _deliver(upload: Upload, vehicle: RemoteVehicle, options: UploadOptions) -> 
     try:
         _run(upload.transfers[-1], vehicle, options, unchecked=len(first))
     except NoSpaceError:
+        bare = first + flight_commands(mission, autopilot, repeats=False)
         if len(bare) == len(commands):
             raise
         commands, upload.items, upload.transfers[-1] = bare, len(bare), transfer(MISSION, bare)

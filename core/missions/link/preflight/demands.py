@@ -9,7 +9,6 @@ from ....fleet.aircraft import GRAVITY_MS2
 from ....geometry.lines import norms
 from ....trajectory.timing import performance_of
 from ...mission import Mission
-from ...safety import UNKNOWN
 from .board import Board
 
 BANK_SPARE_DEG = 5.0  # beyond the planned bank, for a wing to get back onto its line
@@ -30,7 +29,7 @@ def outside_range(
 
 def shallow_bank(mission: Mission, board: Board, name: str) -> Iterator[str]:
     sortie = mission.sortie
-    speed_ms = performance_of(sortie, sortie.options or UNKNOWN).downwind_ms
+    speed_ms = performance_of(sortie, sortie.settings).downwind_ms
     bank_deg = math.degrees(math.atan2(speed_ms**2, GRAVITY_MS2 * sortie.uav.turn_radius_m))
     if sortie.uav.turn_radius_m and board[name] < bank_deg + BANK_SPARE_DEG:
         yield (
@@ -55,7 +54,7 @@ def tight_fence(
 
 def high_return(mission: Mission, name: str, height_m: float, fence_m: float) -> Iterator[str]:
     sortie = mission.sortie
-    ceiling_m = (sortie.options or UNKNOWN).ceiling_m - sortie.uav.elevation_m
+    ceiling_m = sortie.settings.ceiling_m - sortie.uav.elevation_m
     allowed_m = float(np.fmin(max(ceiling_m, highest_m(mission)), fence_m))
     if height_m > allowed_m:
         yield f"{name} is {height_m:g} m, so a failsafe passes the ceiling of {allowed_m:g} m."
