@@ -31,7 +31,6 @@ class Footprint(Algorithm):
         self.addParameter(FOOTPRINTS.parameter(optional=False))
 
     def execute(self, run: Run) -> dict[str, Any]:
-        pass
         from .read.fleet.uavs import read_lone_fleet
         from .write.sinks import Sinks
 
