@@ -1,61 +1,89 @@
-"""Covering every zone with its UAV's flights."""
+"""Covering the zones with flights."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
 from shapely import Geometry
 
 from .airspace.access import Access
-from .flight.batteries import cut_into_flights
-from .flight.clock import working_s
 from .flight.deployment import Deployment
+from .flight.routing.dispatch import Offers, dispatch
+from .flight.squads import Roster, Squad
+from .flight.swept import swept_zones
 from .options import Options
-from .partition.handover import water_to_see, within_sight
+from .partition.handover import water_to_see, welded, within_sight
 from .partition.problem import Zones
 from .paths import PATTERNS
 from .paths.path import Path
+from .paths.traffic import Traffic
 from .paths.water import Water
 from .progress import Progress, side_by_side
 
 
 @dataclass(frozen=True, eq=False)
 class Covering:
-    """Lists are in the fleet's order."""
-
-    waters: list[Geometry]  # that each UAV was to see
-    flights: list[list[Path]]
-    effort: int  # the waypoints of wings and tilted cameras, which are slow to plan
+    waters: list[Geometry]  # that each team was to see
+    flights: list[list[Path]]  # of each UAV
+    effort: int  # the waypoints that are slow to plan: of wings, tilted cameras and sorties
 
 
 def cover_zones(
     access: Access,
     deployments: Sequence[Deployment],
+    roster: Roster,
     zones: Zones,
     options: Options,
     progress: Progress,
     unseen: Geometry | None = None,
 ) -> Covering:
-    """In a replan, `unseen` is the only water that is left."""
+    """Each team has a zone, and its leader is in `access`. In a replan, only `unseen` is left."""
+    leaders = [deployments[index] for index in roster.leaders]
     waters = water_to_see(access, zones, progress)
-    in_sight = within_sight(waters, [each.in_sight for each in deployments], access, progress)
+    in_sight = within_sight(waters, [each.in_sight for each in leaders], access, progress)
 
-    def cover(index: int, progress: Progress) -> tuple[list[Path], int]:
-        water = Water.of(in_sight[index], options, zones[index])
-        return _flights(
-            water if unseen is None else water.within(unseen), deployments[index], progress
-        )
+    def cover(squad: Squad, progress: Progress) -> tuple[list[list[Path]], int]:
+        by_swath: dict[float, list[int]] = {}
+        for team in roster.teams_of(squad):
+            by_swath.setdefault(leaders[team].vehicle.swath_m, []).append(team)
+        own, offers = [deployments[index] for index in squad], []
+        # With batteries, half the time goes into the sorties.
+        middle = 0.5 if own[0].vehicle.performance.uav.endurance_min else 1
+        parts = progress.step("", 0, middle).split(len(by_swath))
+        for teams, part in zip(by_swath.values(), parts, strict=True):
+            water = Water.of(_joined(in_sight, teams), options, _joined(zones, teams))
+            water = water if unseen is None else water.within(unseen)
+            offers.append(_offers(water, [leaders[team] for team in teams], part))
+        flights = dispatch(offers, own, progress.step("", middle, 1))
+        is_quick = offers[0][0].is_nimble and sum(map(len, flights)) < 2
+        return flights, 0 if is_quick else sum(len(path) for _, paths in offers for path in paths)
 
-    flights, efforts = zip(*side_by_side(cover, range(len(zones)), progress), strict=True)
-    return Covering(waters, list(flights), sum(efforts))
+    flown, efforts = zip(*side_by_side(cover, roster.squads, progress), strict=True)
+    return Covering(waters, roster.in_fleet_order(flown), sum(efforts))
 
 
-def _flights(water: Water, deployment: Deployment, progress: Progress) -> tuple[list[Path], int]:
-    """Those that land soonest, and the effort of finding them."""
-    vehicle, paths = deployment.vehicle, [Path.join([])]
-    if not water.shape.is_empty:
-        pattern = PATTERNS[water.options.pattern]
-        entry, _, home = deployment.terminals
-        paths = pattern(water, entry, home, vehicle, progress)
-    offers = (cut_into_flights(path, deployment, progress) for path in paths)
-    best = min(offers, key=lambda flights: working_s(flights, vehicle.performance))
-    return best, 0 if vehicle.is_nimble else sum(map(len, paths))
+def zones_of_uavs(
+    zones: Zones, deployments: Sequence[Deployment], roster: Roster, covering: Covering
+) -> Zones:
+    """From those of the teams. In a squad, a UAV's zone is the water that it sees."""
+
+    def shared_out(squad: Squad) -> list[Geometry]:
+        water = _joined(zones, roster.teams_of(squad))
+        own = [deployments[uav] for uav in squad], [covering.flights[uav] for uav in squad]
+        return swept_zones(water, *own) if squad[1:] else [water]
+
+    return tuple(roster.in_fleet_order(list(map(shared_out, roster.squads))))
+
+
+def _joined(shapes: Sequence[Geometry], some: list[int]) -> Geometry:
+    return welded([shapes[index] for index in some]) if some[1:] else shapes[some[0]]
+
+
+def _offers(water: Water, leaders: Sequence[Deployment], progress: Progress) -> Offers:
+    vehicle, (entry, _, home) = leaders[0].vehicle, leaders[0].terminals
+    if water.shape.is_empty:
+        return vehicle, []
+    if water.shape.area > vehicle.performance.battery_m * vehicle.swath_m:
+        homes = np.array([each.terminals.home.point for each in leaders])
+        water = replace(water, traffic=Traffic.of(water.shape, homes, vehicle))
+    return vehicle, PATTERNS[water.options.pattern](water, entry, home, vehicle, progress)

@@ -12,6 +12,7 @@ from .airspace.access import Access
 from .covering import Covering, cover_zones
 from .flight.clock import working_s
 from .flight.deployment import Deployment
+from .flight.squads import Roster
 from .geometry.grid import snap
 from .geometry.polygons import parts
 from .mesh import Mesh
@@ -31,9 +32,10 @@ CELLS_PER_UAV = 400  # at least, so that one cell is a small part of a share
 SHARE_WARNING_PCT = 1.0  # the paper's methods miss by up to this much where nothing is amiss
 SPECKS_M2 = 10.0  # what rounding the zones' borders leaves over
 TRIAL_FLIGHTS = 6  # at most: by then the plans differ more by chance than by their shares
-# Wings and tilted cameras take about 5 ms a waypoint to route. Past this many, two trials must do.
+# Wings, tilted cameras and sorties take about 5 ms a waypoint. Past this many, two trials must do.
 TRIAL_WAYPOINTS = 2000
-EVEN_FINISH = 0.01  # of its water: once no UAV should give up more, the trials end
+# Of its water: once no team should give up more, the trials end. Sorties vary more by chance.
+EVEN_FINISH, EVEN_SORTIES = 0.01, 0.03
 
 
 def triangulate(
@@ -50,29 +52,35 @@ def triangulate(
 def divide_water(
     access: Access,
     deployments: Sequence[Deployment],
+    roster: Roster,
     mesh: Mesh,
     options: Options,
     progress: Progress,
     unseen: Geometry | None = None,
 ) -> tuple[Division, Covering | None]:
-    """Share out the water, or in a replan only its unseen part.
+    """Share out the water among the teams, whose leaders are in `access`.
 
-    If that takes trial flights, it also gives those of the zones that it chose.
+    A replan shares only the unseen part. If it takes trial flights, those of the zones that were
+    chosen are given too.
     """
+    leaders = [deployments[index] for index in roster.leaders]
 
     def divide(problem: Problem, progress: Progress) -> Zones:
-        return _zones(problem, access, deployments, options.partition, progress)
+        return _zones(problem, access, leaders, options.partition, progress)
 
     def cover(zones: Zones, progress: Progress) -> Covering:
-        return cover_zones(access, deployments, zones, options, progress, unseen)
+        return cover_zones(access, deployments, roster, zones, options, progress, unseen)
 
-    targets_m2 = wanted_m2(access.fleet, float(mesh.areas_m2.sum()), options)
-    basins = [each.vehicle.basin for each in deployments]
+    fleet = tuple(each.vehicle.performance.uav for each in deployments)
+    each_m2 = wanted_m2(fleet, float(mesh.areas_m2.sum()), options)
+    targets_m2 = np.array([each_m2[list(team)].sum() for team in roster.teams])
+    targets_m2 *= roster.weights([uav.swath_m for uav in fleet])
+    basins = [each.vehicle.basin for each in leaders]
     problem = build_problem(access, mesh, options, basins, progress, unseen).with_shares(targets_m2)
-    if finishes_together(access.fleet):
-        zones, covering = _finishing_together(problem, divide, cover, deployments, progress)
+    if finishes_together(fleet):
+        zones, covering = _finishing_together(problem, divide, cover, deployments, roster, progress)
         return Division(access, mesh, zones, shapely.area(zones)), covering
-    if all(uav.area_m2 for uav in access.fleet):
+    if all(uav.area_m2 for uav in fleet):
         problem = replace(problem, targets_m2=np.minimum(problem.targets_m2, targets_m2))
     division = Division(access, mesh, divide(problem, progress), targets_m2)
     if division.share_error_pct > SHARE_WARNING_PCT:
@@ -105,6 +113,7 @@ def _finishing_together(
     divide: Callable[[Problem, Progress], Zones],
     cover: Callable[[Zones, Progress], Covering],
     deployments: Sequence[Deployment],
+    roster: Roster,
     progress: Progress,
 ) -> tuple[Zones, Covering | None]:
     """Fly the zones, move water from the late to the early, and keep the earliest finish."""
@@ -118,12 +127,14 @@ def _finishing_together(
         covering = cover(zones, part.step("", 0.3, 1))
         times_s = np.maximum(list(map(working_s, covering.flights, performances)), 1.0)
         trials.append((float(times_s.max()), zones, covering))
+        times_s = np.array([times_s[list(team)].mean() for team in roster.teams])
         if trial and sum(each.effort for *_, each in trials) + covering.effort > TRIAL_WAYPOINTS:
             break
         # Damped, because each plan also differs from the last by chance.
         gain = np.clip(times_s.mean() / times_s, 0.5, 2) ** (1 if trial < 2 else 0.6)
         better = problem.with_shares(np.maximum(problem.targets_m2, 1.0) * gain)
-        if (better.targets_m2 >= (1 - EVEN_FINISH) * problem.targets_m2).all():
+        even = EVEN_SORTIES if max(map(len, covering.flights)) > 1 else EVEN_FINISH
+        if (better.targets_m2 >= (1 - even) * problem.targets_m2).all():
             break
         problem = better
     # No trial may win by leaving water in no zone, as the paper's baseline can.

@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+import shapely
 from shapely import Geometry
 
 from .airspace.access import Access, find_access
 from .airspace.region import Site, build_region
 from .checks.check import Findings, check
 from .checks.gaps import BETWEEN_PICTURES, OUT_OF_RANGE, TOO_NARROW, UNALLOCATED, Causes
-from .covering import Covering, cover_zones
+from .covering import Covering, cover_zones, zones_of_uavs
 from .division import divide_water, triangulate
 from .errors import InputError, UnsafePathError
 from .fleet import Uav
@@ -17,12 +18,14 @@ from .fleet.errors import UavError
 from .flight.deployment import Deployment, deploy
 from .flight.flights import Coverage, Flights, warnings_of
 from .flight.separation import schedule
+from .flight.squads import Roster
 from .flight.stranded import advice_for, passes_by
 from .geometry.grid import snap
 from .geometry.polygons import collect
 from .mesh import Mesh
 from .options import DEFAULTS, Options
 from .partition.division import Division, ZoneCells, mesh_zones
+from .partition.shares import finishes_together
 from .progress import Progress
 
 __all__ = [
@@ -64,15 +67,20 @@ def plan(
     progress = progress or Progress()
     progress.step("Finding the airspace")
     access = find_access(build_region(site, options), fleet, options, progress)
-    mesh = triangulate(access, options, progress.step("Triangulating", 0.1, 0.15))
+    deployments = deploy(access, options, progress.step("", 0.05, 0.1))
+    roster = _roster(access, deployments, options, unseen)
+    leaders = access.of(roster.leaders)
+    mesh = triangulate(leaders, options, progress.step("Triangulating", 0.1, 0.15))
     dividing = progress.step("Dividing", 0.15, 0.5)
-    deployments = deploy(access, options, dividing)
-    division, covering = divide_water(access, deployments, mesh, options, dividing, unseen)
+    division, covering = divide_water(leaders, deployments, roster, mesh, options, dividing, unseen)
     routing = progress.step("Routing", 0.5, 0.9)
     covering = covering or cover_zones(
-        access, deployments, division.zones, options, routing, unseen
+        leaders, deployments, roster, division.zones, options, routing, unseen
     )
     flights = _flights(access, deployments, covering, options, progress.step("", 0.9, 1), unseen)
+    if len(roster.squads) < len(deployments):
+        zones = zones_of_uavs(division.zones, deployments, roster, covering)
+        division = Division(access, mesh, zones, shapely.area(zones))
     return Plan(access, options, division, flights, tuple(progress.warnings))
 
 
@@ -112,7 +120,8 @@ def divide(
 ) -> Division:
     """Give each UAV a zone of the mesh."""
     progress = progress or Progress()
-    return divide_water(access, deploy(access, options, progress), mesh, options, progress)[0]
+    deployments, roster = deploy(access, options, progress), Roster.one_by_one(len(access.fleet))
+    return divide_water(access, deployments, roster, mesh, options, progress)[0]
 
 
 def fly(
@@ -126,8 +135,18 @@ def fly(
     if len(zones) != len(access.fleet):
         raise InputError(f"{len(access.fleet)} UAVs have {len(zones)} zones. Give each UAV one.")
     deployments, routing = deploy(access, options, progress), progress.step("", 0, 0.8)
-    covering = cover_zones(access, deployments, tuple(map(snap, zones)), options, routing)
+    roster = Roster.one_by_one(len(zones))
+    covering = cover_zones(access, deployments, roster, tuple(map(snap, zones)), options, routing)
     return _flights(access, deployments, covering, options, progress.step("", 0.8, 1))
+
+
+def _roster(
+    access: Access, deployments: Sequence[Deployment], options: Options, unseen: Geometry | None
+) -> Roster:
+    """Shares and the paper's methods give each UAV a zone of its own."""
+    if finishes_together(access.fleet) and options.partition == "balanced":
+        return Roster.of(deployments, (access.zonable if unseen is None else unseen).area)
+    return Roster.one_by_one(len(deployments))
 
 
 def _flights(

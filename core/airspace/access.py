@@ -1,7 +1,7 @@
 """What a fleet can reach: each UAV's way to the water, and the water worth dividing."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -62,6 +62,13 @@ class Access:
     flyable: Geometry  # the airspace that some UAV reaches, with a simpler edge
     zonable: Geometry  # the water below that
     tolerance_m: float  # how far that edge was simplified
+
+    def of(self, some: Sequence[int]) -> "Access":
+        """The same for those at these places in the fleet."""
+        if list(some) == list(range(len(self.fleet))):
+            return self
+        fleet = tuple(self.fleet[index] for index in some)
+        return replace(self, fleet=fleet, launches=tuple(self.launches[index] for index in some))
 
     @cached_property
     def airspace(self) -> Geometry:

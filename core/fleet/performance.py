@@ -132,6 +132,11 @@ class Performance:
         return 60 * (self.uav.endurance_min or np.inf) * (1 - self.options.reserve_pct / 100)
 
     @property
+    def battery_m(self) -> float:
+        """How far a full battery takes it in still air, between its climb and its landing."""
+        return self.uav.speed_ms * (self.battery_s - self.vertical_s)
+
+    @property
     def first_battery_s(self) -> float:
         """As `battery_s`, for a UAV that may be in the air already. Its reserve is not smaller."""
         airborne = self.uav.airborne

@@ -17,6 +17,7 @@ from ..paths.path import Path
 from ..progress import Progress
 from ..trajectory.sortie import Sortie
 from ..trajectory.trajectory import Trajectory
+from .clock import working_s
 from .sorties import EVEN_PACE_S, sortie_of
 
 __all__ = ["Conflict", "schedule"]
@@ -24,6 +25,7 @@ __all__ = ["Conflict", "schedule"]
 SLACK_S = 4 * EVEN_PACE_S  # two UAVs also stay apart if one runs this late
 SHORTEST_STEP_M = 10.0  # between samples: finer ones cost time, and the slack covers the rest
 LONGEST_STEP_S = 2.0  # between the samples of a climb on the spot
+FLIGHTS_TRIED = 4  # of a UAV's, before it waits: one of so many seldom lands as another UAV does
 TRANSIT_LEVELS = 3  # each is scheduled in full, and a fourth is seldom under the ceiling
 
 
@@ -59,39 +61,60 @@ def schedule(
     flights: list[list[Path]], performances: list[Performance], options: Options, progress: Progress
 ) -> list[Sortie]:
     """Launch each UAV's flights as early as is safe. Whoever has most to fly goes first."""
-    left_s = [
-        sum(performance.duration_s(flight.points) for flight in own)
-        for own, performance in zip(progress.each(flights), performances, strict=True)
-    ]
+    left = [list(own) for own in flights]
     # A UAV that is in the air cannot wait, so it is placed before all others.
     queue = [
-        (-1.0 * bool(p.uav.airborne), -left_s[u], u, 0)
-        for u, p in enumerate(performances)
-        if flights[u]
+        (-1.0 * bool(performance.uav.airborne), -working_s(own, performance), uav)
+        for uav, (own, performance) in enumerate(
+            zip(progress.each(left), performances, strict=True)
+        )
+        if own
     ]
     heapq.heapify(queue)
     aloft: list[_Slot] = []
     sorties: dict[tuple[int, int], Sortie] = {}
     while queue:
         progress.report(len(sorties) / sum(map(len, flights)))
-        ready_s, priority, uav, index = heapq.heappop(queue)
-        flight, performance, ready_s = flights[uav][index], performances[uav], max(ready_s, 0.0)
-        sortie = sortie_of(flight, performance, index + 1, performance.uav.altitude_m)
+        ready_s, priority, uav = heapq.heappop(queue)
+        performance, number = performances[uav], len(flights[uav]) - len(left[uav]) + 1
+        choices, ready_s = left[uav][: 1 if ready_s < 0 else FLIGHTS_TRIED], max(ready_s, 0.0)
         if options.horizontal_separation_m and len(performances) > 1:
             aloft = [slot for slot in aloft if slot.landing_s > ready_s]
-            slot = _earliest(sortie, ready_s, aloft, options, progress)
-            if slot.takeoff_s > ready_s or slot.close_passes:
-                for higher in _raised(sortie, flight, performance):
-                    other = _earliest(higher, ready_s, aloft, options, progress)
-                    slot = min(slot, other, key=lambda slot: (slot.close_passes, slot.landing_s))
+            flight, slot = _soonest(choices, performance, number, ready_s, aloft, progress)
             aloft.append(slot)
-            sortie, ready_s = slot.sortie, slot.takeoff_s
-        sortie = replace(sortie.delayed(ready_s), last_number=len(flights[uav]))
-        sorties[uav, index] = sortie
-        if index + 1 < len(flights[uav]):
+            sortie = slot.sortie.delayed(slot.takeoff_s)
+        else:
+            flight, altitude_m = choices[0], performance.uav.altitude_m
+            sortie = sortie_of(flight, performance, number, altitude_m).delayed(ready_s)
+        left[uav].remove(flight)
+        sorties[uav, number] = replace(sortie, last_number=len(flights[uav]))
+        if left[uav]:
             ready_s = sortie.landing_s + 60 * options.battery_change_min
-            heapq.heappush(queue, (ready_s, priority, uav, index + 1))
+            heapq.heappush(queue, (ready_s, priority, uav))
     return [sorties[key] for key in sorted(sorties)]
+
+
+def _soonest(
+    flights: list[Path],
+    performance: Performance,
+    number: int,
+    ready_s: float,
+    aloft: list[_Slot],
+    progress: Progress,
+) -> tuple[Path, _Slot]:
+    """The flight that loses least time to the others, by waiting or by flying higher."""
+    options, tried = performance.options, []
+    for flight in flights:
+        sortie = sortie_of(flight, performance, number, performance.uav.altitude_m)
+        slot = _earliest(sortie, ready_s, aloft, options, progress)
+        tried.append((slot.close_passes, slot.takeoff_s - ready_s, flight, sortie, slot))
+        if slot.takeoff_s == ready_s and not slot.close_passes:
+            return flight, slot
+    *_, flight, sortie, slot = min(tried, key=lambda each: each[:2])
+    for higher in _raised(sortie, flight, performance):
+        other = _earliest(higher, ready_s, aloft, options, progress)
+        slot = min(slot, other, key=lambda slot: (slot.close_passes, slot.landing_s))
+    return flight, slot
 
 
 def _raised(level: Sortie, flight: Path, performance: Performance) -> Iterator[Sortie]:

@@ -31,7 +31,7 @@ def water_to_see(access: Access, zones: Sequence[Geometry], progress: Progress) 
         pieces, owner_of = pieces[~shapely.is_empty(pieces)], owner_of[~shapely.is_empty(pieces)]
         owners = owner_of[shapely.STRtree(pieces).nearest(shapely.point_on_surface(rest))]
     return [
-        _welded([zone & near(access.wanted, zone, 1), strip, *rest[owners == index]])
+        welded([zone & near(access.wanted, zone, 1), strip, *rest[owners == index]])
         for index, (zone, strip) in enumerate(zip(progress.each(zones), strips, strict=True))
     ]
 
@@ -49,7 +49,7 @@ def within_sight(
     ]
     lost = [t - s for t, s in zip(progress.each(waters), sights, strict=True) if s is not None]
     for index, piece in handed_over(parts(np.array(lost, object)), kept, sights, access, progress):
-        kept[index] = _welded([kept[index], piece])
+        kept[index] = welded([kept[index], piece])
     return kept
 
 
@@ -72,6 +72,6 @@ def handed_over(
                 break
 
 
-def _welded(shapes: list[Geometry]) -> Geometry:
+def welded(shapes: list[Geometry]) -> Geometry:
     """One shape, without the hairline cracks that rounding leaves between its pieces."""
     return collect(shapely.union_all(offset(parts(shapes), 0.01)))

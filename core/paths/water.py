@@ -6,6 +6,7 @@ from shapely import Geometry
 
 from ..geometry.polygons import collect, near
 from ..options import Options
+from .traffic import Traffic
 
 LEAST_SPARE_PCT = 0.05  # with nothing to spare, a speck would be worth any detour
 
@@ -16,6 +17,7 @@ class Water:
     zone: Geometry
     spare_m2: float  # how much of it may stay unseen
     options: Options  # that say how it is to be seen
+    traffic: Traffic | None = None  # of the sorties that pass over it, if there are several
 
     @classmethod
     def of(cls, shape: Geometry, options: Options, zone: Geometry | None = None) -> "Water":

@@ -26,7 +26,8 @@ def survey_by(bay, paths, name):
     [
         ("EPSG:4326", "gpkg", {}, "spiral"),
         ("EPSG:2100", "shp", {}, "cells"),  # a national grid with a datum shift
-        ("EPSG:3857", "gpkg", {"share": None, "endurance_min": 10}, "sweep"),
+        ("EPSG:3857", "gpkg", {"share": None}, "sweep"),
+        ("EPSG:4326", "gpkg", {"endurance_min": 10}, "quickest"),
     ],
 )
 def test_the_steps_give_exactly_what_plan_gives(

@@ -49,8 +49,9 @@ def cover(
         contours_then_lanes(contours, basins, water, entry, exit, vehicle, progress)
         for contours, basins in (spiral_contours(shores, vehicle, progress), sweep)
     ]
-    mixed = _mixed_passes(shores, entry.point, water.options.sweep_angle_deg, vehicle, progress)
-    plans.append(improve(mixed, entry.point, exit.point, vehicle, progress))
+    if not water.traffic:  # the mix is for one long flight, and knows nothing of ways home
+        mixed = _mixed_passes(shores, entry.point, water.options.sweep_angle_deg, vehicle, progress)
+        plans.append(improve(mixed, entry.point, exit.point, vehicle, progress))
     paths = [assemble(passes, water, entry, exit, vehicle, progress) for passes in plans]
     if vehicle.is_nimble:
         return paths

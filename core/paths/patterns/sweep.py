@@ -41,7 +41,10 @@ def contours_then_lanes(
     rings = connect_contours(contours, entry.point, vehicle, progress)
     passes, angle_deg = fitted(rings, vehicle, progress), water.options.sweep_angle_deg
     start = passes[-1][-1] if passes else entry.point
-    lanes = [lane for basin in basins for lane in lanes_over(basin, angle_deg, vehicle, progress)]
+    fields = [(basin, angle_deg) for basin in basins]
+    if water.traffic and angle_deg is None:
+        fields = [field for basin in basins for field in water.traffic.fields(basin, vehicle)]
+    lanes = [lane for field in fields for lane in lanes_over(*field, vehicle, progress)]
     return passes + improve(nearest_first(lanes, start), start, exit.point, vehicle, progress)
 
 

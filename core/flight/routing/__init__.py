@@ -1,0 +1,1 @@
+"""Sorties as a capacitated arc routing problem, over the pieces of a pattern."""

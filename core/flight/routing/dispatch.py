@@ -1,0 +1,131 @@
+"""The flights with which a squad covers its patterns."""
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+
+import numpy as np
+
+from ...errors import InputError
+from ...geometry.lines import length
+from ...paths.path import Path
+from ...paths.turns.vehicle import Vehicle
+from ...progress import Progress
+from ..deployment import Deployment
+from .bases import Base
+from .links import Links
+from .pieces import Piece, pieces_of
+from .routes import Routes
+from .search import first_routes, improved, repaired
+
+PIECES_PER_SORTIE = 30  # fewer waste battery, and more only slow the search
+SHORTEST_PIECE_SWATHS = 2.0  # however many UAVs share a small job
+MOST_PIECES = 800  # in one search, whose memory grows with their square
+# Rounds of the search for each piece: to compare patterns, in full, and after a correction.
+GLANCE, SEARCH, REVISION = 2, 12, 2
+REVISIONS = 3  # after so many, pieces are only moved until all fits
+FEWEST_ITEMS = 30  # take-off, landing and the camera leave a dozen of these for waypoints
+# A piece that costs this many times its own time is left, within this part of the unseen water
+# that the goal allows.
+NOT_WORTH_IT, SCRAPS_OF_SPARE = 40, 1 / 3
+
+Offers = tuple[Vehicle, list[Path]]  # a pattern's paths over the water of one swath
+
+
+def dispatch(
+    offers: Sequence[Offers], squad: Sequence[Deployment], progress: Progress
+) -> list[list[Path]]:
+    """Each UAV's flights, from take-off to landing. What no battery reaches is left out."""
+    if 0 < (most := squad[0].vehicle.performance.options.max_items) < FEWEST_ITEMS:
+        raise InputError(
+            f"A limit of {most} mission items leaves no room for waypoints. "
+            f"Raise it to {FEWEST_ITEMS} or more."
+        )
+    offers = [(vehicle, some) for vehicle, paths in offers if (some := list(filter(len, paths)))]
+    firsts = [Base(each, bool(each.vehicle.performance.uav.airborne)) for each in squad]
+    if len(squad) == 1 and offers and (flight := firsts[0].in_one_flight(offers[0][1])):
+        return [[firsts[0].far_first(flight)]]
+    each_m = sum(length(paths[0].points) for _, paths in offers) / len(squad)
+    choosing = progress.step("", 0, 0)
+    pieces = [piece for some in offers for piece in _best_pieces(some, each_m, squad, choosing)]
+    flights: list[list[Path]] = [[] for _ in squad]
+    aloft = [(uav, base) for uav, base in enumerate(firsts) if base.aloft]
+    sectors = _sectors(pieces, squad)
+    for sector, part in zip(sectors, progress.split(len(sectors)), strict=True):
+        uavs, bases = zip(*aloft, *enumerate(map(Base, squad)), strict=True)
+        links, aloft = Links(sector, bases, np.array(uavs)), []
+        routes = improved(first_routes(links.network), SEARCH * len(sector), part)
+        for uav, base, own in zip(uavs, bases, _flights(routes, links, bases, part), strict=True):
+            flights[uav] += [base.recall()] if base.aloft and not own else map(base.far_first, own)
+    for uav, base in aloft:
+        flights[uav].append(base.recall())
+    return flights
+
+
+def _best_pieces(
+    offers: Offers, each_m: float, squad: Sequence[Deployment], progress: Progress
+) -> list[Piece]:
+    """Of the path that makes the quickest sorties, which is not always the quickest path."""
+    vehicle, paths = offers
+    sortie_m = max(each_m, PIECES_PER_SORTIE * SHORTEST_PIECE_SWATHS * vehicle.swath_m)
+    step_m = min(sortie_m, vehicle.performance.battery_m) / PIECES_PER_SORTIE
+    bases = [Base(each) for each in squad if each.vehicle.swath_m == vehicle.swath_m]
+
+    def cost_s(pieces: list[Piece]) -> Iterator[float]:
+        for sector in _sectors(pieces, squad):
+            network = Links(sector, bases, np.zeros(len(bases), int)).network
+            routes = improved(first_routes(network), GLANCE * len(sector), progress)
+            yield routes.cost_s(routes.usual_s(), 1)
+
+    choices = [pieces_of(path, step_m, vehicle) for path in paths]
+    return min(choices, key=lambda pieces: sum(cost_s(pieces))) if choices[1:] else choices[0]
+
+
+def _sectors(pieces: list[Piece], squad: Sequence[Deployment]) -> list[list[Piece]]:
+    """A large job is routed in wedges from the start, each of which holds its own ways there."""
+    if not pieces:
+        return []
+    east, north = (np.array([piece.line[0] for piece in pieces]) - squad[0].terminals.home.point).T
+    order = np.argsort(np.arctan2(north, east), kind="stable")
+    wedges = np.array_split(order, len(pieces) // MOST_PIECES + 1)
+    return [[pieces[at] for at in sorted(wedge)] for wedge in wedges]
+
+
+def _flights(
+    routes: Routes, links: Links, bases: Sequence[Base], progress: Progress
+) -> list[list[Path]]:
+    """Each base's. The routes are revised until their real flights fit."""
+    network, vehicle = routes.network, bases[0].deployment.vehicle
+    for revision in count():
+        progress.check()
+        _leave_scraps(routes, 1 - vehicle.performance.options.coverage_goal_pct / 100)
+        flights: list[list[Path]] = [[] for _ in bases]
+        for route in routes.flown():
+            flight, base = links.flight(routes.whole(route)), routes.base[route]
+            if flight and bases[base].fits(flight):
+                flights[base].append(flight)
+        # Near a shore a wing's turns are far longer than estimated, so it always looks again.
+        if sum(map(len, flights)) == len(routes.flown()) and (
+            revision or not vehicle.turn_radius_m
+        ):
+            break
+        for route in routes.flown():
+            links.correct(routes, route)
+        routes = routes.within(network.limits)
+        if revision < REVISIONS:
+            routes = improved(routes, REVISION * network.pieces, progress, gently=True)
+        if revision:
+            routes = repaired(routes)
+    return flights
+
+
+def _leave_scraps(routes: Routes, spare: float) -> None:
+    """No UAV flies kilometres for a speck, unless the goal needs it."""
+    seconds = routes.network.seconds
+    for route in routes.flown():
+        while routes.nodes[route]:
+            own_s = seconds[np.array(routes.nodes[route]) // 2]
+            left_s = SCRAPS_OF_SPARE * spare * seconds.sum() - seconds[routes.left()].sum()
+            dearness = np.where(own_s <= left_s, routes.savings_s(route) / own_s, 0)
+            if dearness.max() < NOT_WORTH_IT:
+                break
+            routes.remove(route, dearest := int(dearness.argmax()), dearest + 1)
