@@ -29,9 +29,11 @@ from .progress import Progress
 __all__ = ["Division", "ZoneCells", "divide_water", "mesh_zones", "triangulate"]
 
 CELLS_PER_UAV = 400  # at least, so that one cell is a small part of a share
+CELLS_FOR_SHARES = 20_000  # at most, since each UAV's distance to each cell is worked out
 SHARE_WARNING_PCT = 1.0  # the paper's methods miss by up to this much where nothing is amiss
 SPECKS_M2 = 10.0  # what rounding the zones' borders leaves over
 TRIAL_FLIGHTS = 6  # at most: by then the plans differ more by chance than by their shares
+TRIAL_UAVS = 100  # in all the trials together, so that a large fleet gets fewer
 # Wings, tilted cameras and sorties take about 5 ms a waypoint. Past this many, two trials must do.
 TRIAL_WAYPOINTS = 2000
 # Of its water: once no team should give up more, the trials end. Sorties vary more by chance.
@@ -42,7 +44,8 @@ def triangulate(
     access: Access, options: Options = DEFAULTS, progress: Progress | None = None
 ) -> Mesh:
     """The first mesh: for the widest swath, but fine enough to meet the shares."""
-    fine_m = (access.zonable.area / (CELLS_PER_UAV * len(access.fleet)) / (3**0.5 / 4)) ** 0.5
+    cells = min(CELLS_PER_UAV * len(access.fleet), CELLS_FOR_SHARES)
+    fine_m = (access.zonable.area / cells / (3**0.5 / 4)) ** 0.5
     side_m = min(max(uav.cell_side_m for uav in access.fleet), max(fine_m, 1.0))
     return mesh_cells(
         access.zonable, side_m, options, progress or Progress(), distinct_starts(access)
@@ -121,8 +124,9 @@ def _finishing_together(
         return divide(problem, progress), None
     performances = [each.vehicle.performance for each in deployments]
     trials: list[tuple[float, Zones, Covering]] = []
-    for trial in range(TRIAL_FLIGHTS):
-        part = progress.step("", trial / TRIAL_FLIGHTS, (trial + 1) / TRIAL_FLIGHTS)
+    most = int(np.clip(TRIAL_UAVS // len(deployments), 1, TRIAL_FLIGHTS))
+    for trial in range(most):
+        part = progress.step("", trial / most, (trial + 1) / most)
         zones = divide(problem, part.step("", 0, 0.3))
         covering = cover(zones, part.step("", 0.3, 1))
         times_s = np.maximum(list(map(working_s, covering.flights, performances)), 1.0)

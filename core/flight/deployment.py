@@ -1,5 +1,6 @@
 """Each UAV at its site: how it turns, where it comes in and goes home, and what it can see."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,15 +33,17 @@ class Deployment:
 def deploy(access: Access, options: Options, progress: Progress) -> list[Deployment]:
     performances = [Performance(uav, options) for uav in access.fleet]
     entries = np.array([launch.way_home[-1] for launch in access.launches])
-    deployments = []
+    deployments, ranges = [], dict[Hashable, Geometry | None]()
     for index, (launch, performance) in enumerate(zip(access.launches, performances, strict=True)):
         progress.check()
         others = np.delete(entries, index, axis=0)
         vehicle, terminals = _placed(launch, performance, access.region, others, progress)
-        space = within_battery(launch, performance, progress)
-        is_all = np.isclose(space.area, access.flyable.area)
-        in_range = None if is_all else _view(space, vehicle.swath_m)
-        in_sight = in_range
+        alike = launch.router, launch.way_home.tobytes(), performance.reach_m, vehicle.swath_m
+        if alike not in ranges:
+            space = within_battery(launch, performance, progress)
+            is_all = np.isclose(space.area, access.flyable.area)
+            ranges[alike] = None if is_all else _view(space, vehicle.swath_m)
+        in_sight = in_range = ranges[alike]
         if (room := vehicle.roaming_space) is not None:
             view = _view(room, vehicle.swath_m)
             in_sight = view if in_range is None else collect(in_range & view)

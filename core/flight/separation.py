@@ -1,152 +1,171 @@
-"""Keeping UAVs apart, by delaying launches and raising transits. Survey heights never change."""
+"""Keeping UAVs apart, by the order of their sorties, delayed launches and raised transits.
+
+Survey heights never change.
+"""
 
 import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from math import ceil
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from ..checks.separation import Conflict, level
+from ..checks.separation import Conflict
 from ..fleet.performance import Performance
-from ..geometry.arrays import Floats
-from ..geometry.lines import leg_lengths
-from ..geometry.polygons import enumerate_runs
 from ..options import Options
 from ..paths.path import Path
 from ..progress import Progress
 from ..trajectory.sortie import Sortie
-from ..trajectory.trajectory import Trajectory
+from .clashes import Samples, clashes
 from .clock import working_s
-from .sorties import EVEN_PACE_S, sortie_of
+from .sorties import sortie_of
 
 __all__ = ["Conflict", "schedule"]
 
-SLACK_S = 4 * EVEN_PACE_S  # two UAVs also stay apart if one runs this late
-SHORTEST_STEP_M = 10.0  # between samples: finer ones cost time, and the slack covers the rest
-LONGEST_STEP_S = 2.0  # between the samples of a climb on the spot
-FLIGHTS_TRIED = 4  # of a UAV's, before it waits: one of so many seldom lands as another UAV does
 TRANSIT_LEVELS = 3  # each is scheduled in full, and a fourth is seldom under the ceiling
+CROWD = 12  # among more sorties that cross its way, so few levels are not worth trying
+# Other orders are tried until so many sorties are placed, and only for a day of up to so many.
+PLACINGS, MOST_SORTIES = 5000, 40
+
+Orders = list[list[Path]]  # each UAV's flights, as they follow each other
 
 
 @dataclass(frozen=True, eq=False)
 class _Slot:
-    """Samples of a sortie that takes off at time 0, and when it really does."""
-
-    sortie: Sortie
-    tree: KDTree
-    times_s: Floats
-    steps_s: Floats
-    bands_m: Floats
-    takeoff_s: float = 0.0
-    close_passes: int = 0
-
-    @classmethod
-    def of(cls, sortie: Sortie, step_m: float) -> "_Slot":
-        flown = Trajectory.of(sortie)
-        spans_s = np.diff(flown.times_s)
-        counts = np.ceil(np.maximum(leg_lengths(flown.points) / step_m, spans_s / LONGEST_STEP_S))
-        step, rank = enumerate_runs(counts.astype(int))
-        steps_s = spans_s[step] / counts[step]
-        times_s = flown.times_s[step] + (rank + 0.5) * steps_s
-        tree = KDTree(flown.at(times_s)[0], balanced_tree=False, compact_nodes=False)
-        return cls(sortie, tree, times_s, steps_s, flown.bands_m[step])
+    samples: Samples
+    takeoff_s: int
+    close_passes: int
+    crossed: int  # the sorties that it would meet at some other time
 
     @property
     def landing_s(self) -> float:
-        return self.takeoff_s + self.sortie.duration_s
+        return self.takeoff_s + self.samples.sortie.duration_s
 
 
 def schedule(
-    flights: list[list[Path]], performances: list[Performance], options: Options, progress: Progress
+    flights: Orders, performances: list[Performance], options: Options, progress: Progress
 ) -> list[Sortie]:
-    """Launch each UAV's flights as early as is safe. Whoever has most to fly goes first."""
-    left = [list(own) for own in flights]
-    # A UAV that is in the air cannot wait, so it is placed before all others.
-    queue = [
-        (-1.0 * bool(performance.uav.airborne), -working_s(own, performance), uav)
-        for uav, (own, performance) in enumerate(
-            zip(progress.each(left), performances, strict=True)
-        )
-        if own
+    """Launch each UAV's flights as early as is safe, in an order that has them wait little."""
+    if options.horizontal_separation_m and len(performances) > 1:
+        days = _Timetable(flights, performances, options, progress).best()
+    else:
+        days = [list(_one_after_another(*each)) for each in zip(flights, performances, strict=True)]
+    return [
+        replace(sortie, number=number, last_number=len(day))
+        for day in days
+        for number, sortie in enumerate(day, 1)
     ]
-    heapq.heapify(queue)
-    aloft: list[_Slot] = []
-    sorties: dict[tuple[int, int], Sortie] = {}
-    while queue:
-        progress.report(len(sorties) / sum(map(len, flights)))
-        ready_s, priority, uav = heapq.heappop(queue)
-        performance, number = performances[uav], len(flights[uav]) - len(left[uav]) + 1
-        choices, ready_s = left[uav][: 1 if ready_s < 0 else FLIGHTS_TRIED], max(ready_s, 0.0)
-        if options.horizontal_separation_m and len(performances) > 1:
+
+
+def _one_after_another(flights: list[Path], performance: Performance) -> Iterator[Sortie]:
+    ready_s = 0.0
+    for number, flight in enumerate(flights, 1):
+        sortie = sortie_of(flight, performance, number, performance.uav.altitude_m).delayed(ready_s)
+        ready_s = sortie.landing_s + 60 * performance.options.battery_change_min
+        yield sortie
+
+
+class _Timetable:
+    def __init__(
+        self, flights: Orders, performances: list[Performance], options: Options, progress: Progress
+    ) -> None:
+        self._flights, self._performances = flights, performances
+        self._options, self._progress = options, progress
+        self._clashes = lru_cache(MOST_SORTIES**2)(partial(clashes, options=options))
+        self._samples: dict[tuple[Path, int], Samples] = {}
+        self._count = sum(map(len, flights))
+
+    def best(self) -> list[list[Sortie]]:
+        """Whoever has most to fly goes first, unless hill climbing finds a better order."""
+        orders, works_s = self._flights, list(map(working_s, self._flights, self._performances))
+        ranks = np.argsort(np.argsort(np.negative(works_s), kind="stable")).tolist()
+        tried = [self._placed(orders, ranks, raising=True)]
+        if self._count <= MOST_SORTIES and _cost(tried[0]) > (0, max(works_s) + 60):
+            orders, ranks = self._climbed(orders, ranks)
+            tried += [self._placed(orders, ranks, raising) for raising in (False, True)]
+        days = min(tried, key=_cost)
+        return [[slot.samples.sortie.delayed(slot.takeoff_s) for slot in day] for day in days]
+
+    def _climbed(self, orders: Orders, ranks: list[int]) -> tuple[Orders, list[int]]:
+        """Swaps two flights of one UAV, or two UAVs' turns to go first, where that does no harm."""
+        random, least = np.random.default_rng(0), _cost(self._placed(orders, ranks))
+        for _ in range(min(PLACINGS // self._count, self._count**2)):
+            others, other_ranks = list(map(list, orders)), list(ranks)
+            for uav in random.integers(len(orders), size=random.integers(1, 3)).tolist():
+                fixed = bool(self._performances[uav].uav.airborne)
+                if len(own := others[uav]) > 1 + fixed and random.random() < 0.8:
+                    one, other = random.choice(range(fixed, len(own)), 2, replace=False).tolist()
+                    own[one], own[other] = own[other], own[one]
+                else:
+                    rival = int(random.integers(len(orders)))
+                    other_ranks[uav], other_ranks[rival] = other_ranks[rival], other_ranks[uav]
+            if (cost := _cost(self._placed(others, other_ranks))) <= least:
+                orders, ranks, least = others, other_ranks, cost
+        return orders, ranks
+
+    def _placed(self, orders: Orders, ranks: list[int], raising: bool = False) -> list[list[_Slot]]:
+        """Each sortie in turn, as its UAV gets ready. One in the air cannot wait, and is first."""
+        days: list[list[_Slot]] = [[] for _ in orders]
+        queue = sorted(
+            (-bool(self._performances[uav].uav.airborne), ranks[uav], uav)
+            for uav, own in enumerate(orders)
+            if own
+        )
+        aloft: list[_Slot] = []
+        while queue:
+            self._progress.check()
+            ready_s, rank, uav = heapq.heappop(queue)
             aloft = [slot for slot in aloft if slot.landing_s > ready_s]
-            flight, slot = _soonest(choices, performance, number, ready_s, aloft, progress)
+            levels = self._levels(orders[uav][len(days[uav])], uav)
+            slot = self._earliest(next(levels), max(ready_s, 0), aloft)
+            if (
+                raising
+                and slot.crossed <= CROWD
+                and (slot.takeoff_s > max(ready_s, 0) or slot.close_passes)
+            ):
+                higher = (self._earliest(samples, max(ready_s, 0), aloft) for samples in levels)
+                slot = min([slot, *higher], key=lambda slot: (slot.close_passes, slot.landing_s))
             aloft.append(slot)
-            sortie = slot.sortie.delayed(slot.takeoff_s)
-        else:
-            flight, altitude_m = choices[0], performance.uav.altitude_m
-            sortie = sortie_of(flight, performance, number, altitude_m).delayed(ready_s)
-        left[uav].remove(flight)
-        sorties[uav, number] = replace(sortie, last_number=len(flights[uav]))
-        if left[uav]:
-            ready_s = sortie.landing_s + 60 * options.battery_change_min
-            heapq.heappush(queue, (ready_s, priority, uav))
-    return [sorties[key] for key in sorted(sorties)]
+            days[uav].append(slot)
+            if len(days[uav]) < len(orders[uav]):
+                ready_s = ceil(slot.landing_s + 60 * self._options.battery_change_min)
+                heapq.heappush(queue, (ready_s, rank, uav))
+        return days
+
+    def _levels(self, flight: Path, uav: int) -> Iterator[Samples]:
+        """Its sortie; a copter's then with ever higher transits, as ceiling and battery allow."""
+        performance, options = self._performances[uav], self._options
+        number = 1 if flight is self._flights[uav][0] else 2  # only the first can begin in the air
+        battery_s = performance.first_battery_s if number == 1 else performance.battery_s
+        step_m = 0 if performance.uav.turn_radius_m else options.vertical_separation_m
+        for level in range(TRANSIT_LEVELS + 1):
+            altitude_m = performance.uav.altitude_m + level * step_m
+            if level and not (step_m and altitude_m <= options.ceiling_m):
+                return
+            if (flight, level) not in self._samples:
+                sortie = sortie_of(flight, performance, number, altitude_m)
+                self._samples[flight, level] = Samples.of(sortie, options)
+            if level and self._samples[flight, level].sortie.duration_s > battery_s:
+                return
+            yield self._samples[flight, level]
+
+    def _earliest(self, samples: Samples, ready_s: int, aloft: list[_Slot]) -> _Slot:
+        """The first whole second, within the longest delay, with the fewest close passes."""
+        seconds = 1 if samples.sortie.uav.airborne else int(60 * self._options.max_delay_min) + 1
+        passes, crossed = np.zeros(seconds, int), 0
+        for other in aloft:
+            first_s, counts = self._clashes(samples, other.samples)
+            at = other.takeoff_s + first_s - ready_s
+            counts = counts[max(-at, 0) : max(seconds - at, 0)]
+            passes[max(at, 0) : max(at, 0) + len(counts)] += counts
+            crossed += bool(len(counts))
+        delay_s = int(passes.argmin())
+        return _Slot(samples, ready_s + delay_s, passes.item(delay_s), crossed)
 
 
-def _soonest(
-    flights: list[Path],
-    performance: Performance,
-    number: int,
-    ready_s: float,
-    aloft: list[_Slot],
-    progress: Progress,
-) -> tuple[Path, _Slot]:
-    """The flight that loses least time to the others, by waiting or by flying higher."""
-    options, tried = performance.options, []
-    for flight in flights:
-        sortie = sortie_of(flight, performance, number, performance.uav.altitude_m)
-        slot = _earliest(sortie, ready_s, aloft, options, progress)
-        tried.append((slot.close_passes, slot.takeoff_s - ready_s, flight, sortie, slot))
-        if slot.takeoff_s == ready_s and not slot.close_passes:
-            return flight, slot
-    *_, flight, sortie, slot = min(tried, key=lambda each: each[:2])
-    for higher in _raised(sortie, flight, performance):
-        other = _earliest(higher, ready_s, aloft, options, progress)
-        slot = min(slot, other, key=lambda slot: (slot.close_passes, slot.landing_s))
-    return flight, slot
-
-
-def _raised(level: Sortie, flight: Path, performance: Performance) -> Iterator[Sortie]:
-    """A copter's sortie with its transits ever higher, while ceiling and battery allow."""
-    step_m = 0 if performance.uav.turn_radius_m else performance.options.vertical_separation_m
-    battery_s = performance.first_battery_s if level.number == 1 else performance.battery_s
-    for altitude_m in performance.uav.altitude_m + step_m * np.arange(1, TRANSIT_LEVELS + 1):
-        if step_m and altitude_m <= performance.options.ceiling_m:
-            higher = sortie_of(flight, performance, level.number, float(altitude_m))
-            if higher.duration_s <= battery_s:
-                yield higher
-
-
-def _earliest(
-    sortie: Sortie, ready_s: float, aloft: list[_Slot], options: Options, progress: Progress
-) -> _Slot:
-    """The first whole second, within the longest delay, with the fewest close passes."""
-    step_m = max(options.horizontal_separation_m / 2, SHORTEST_STEP_M)
-    slot = _Slot.of(sortie, step_m)
-    seconds = 1 if sortie.uav.airborne else int(60 * options.max_delay_min) + 1
-    changes = np.zeros(seconds + 1, int)
-    for other in aloft:
-        progress.check()
-        reach_m = options.horizontal_separation_m + step_m
-        close = slot.tree.sparse_distance_matrix(other.tree, reach_m, output_type="ndarray")
-        alike = level(slot.bands_m[close["i"]], other.bands_m[close["j"]], options)
-        own, theirs = close["i"][alike], close["j"][alike]
-        # With this delay, both would be at these two points at the same moment.
-        meet_s = other.takeoff_s + other.times_s[theirs] - ready_s - slot.times_s[own]
-        slack_s = SLACK_S + slot.steps_s[own] + other.steps_s[theirs]
-        for sign in (1, -1):
-            edge = np.clip(np.ceil(meet_s - sign * slack_s), 0, seconds).astype(int)
-            changes += sign * np.bincount(edge, minlength=seconds + 1)
-    passes = np.cumsum(changes)[:seconds]
-    return replace(slot, takeoff_s=ready_s + int(passes.argmin()), close_passes=int(passes.min()))
+def _cost(days: list[list[_Slot]]) -> tuple[int, float]:
+    """The close passes, and the last landing. The others' landings break ties."""
+    landings_s = [day[-1].landing_s for day in days if day]
+    passes = sum(slot.close_passes for day in days for slot in day)
+    return passes, max(landings_s, default=0) + sum(landings_s) / 1000 / len(days)

@@ -24,6 +24,7 @@ from .transport import dual_weights
 # Behind a strait all over-water distances differ by constants; straight ones break the tie.
 STRAIGHT_PART = 0.15
 CENTRING_ROUNDS = 5  # of Lloyd's method on the seeds, after which they hardly move
+CENTRED_SEEDS = 200  # in all rounds together: many seeds lie evenly from the start
 # Share errors. Mending a larger one cell by cell would leave threads of zone along the shores.
 EXCHANGEABLE = 0.12
 GOOD_ENOUGH = 0.003  # about a cell for each zone, which straightening the borders makes up
@@ -117,7 +118,7 @@ def _spread_seeds(problem: Problem, costs_m: Floats, progress: Progress) -> Inde
         theirs = np.isin(owners, group) & (problem.work_m2 > 0)
         for uav in group[np.argsort(-problem.targets_m2[group], kind="stable")][:-1]:
             reseed(uav, np.where(theirs, costs_m[group].min(axis=0), -np.inf))
-    for _ in range(CENTRING_ROUNDS):
+    for _ in range(np.clip(CENTRED_SEEDS // len(seeds), 1, CENTRING_ROUNDS)):
         owners = _cheapest(problem, costs_m, progress)
         for uav in np.concatenate(problem.launch_groups):
             if (work_m2 := problem.work_m2 * (owners == uav)).any():
