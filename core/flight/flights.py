@@ -89,7 +89,7 @@ def warnings_of(flights: Flights, options: Options) -> list[str]:
     for uav in flights.coverage.access.fleet:
         own = [sortie for sortie in flights.sorties if sortie.uav.name == uav.name]
         if not own:
-            texts.append(f"{uav.label} does not fly: it has no water that it can reach.")
+            texts.append(f"{uav.label} does not fly: no water that it can reach is left for it.")
         if cramped := [s for s in own if not s.circuit and poor_glide(s)]:
             texts.append(
                 f"{cramped[0].title}: with no room for a landing circuit, the plane "

@@ -22,7 +22,8 @@ SHORTEST_PIECE_SWATHS = 2.0  # however many UAVs share a small job
 MOST_PIECES = 800  # in one search, whose memory grows with their square
 # Rounds of the search for each piece: to compare patterns, in full, and after a correction.
 GLANCE, SEARCH, REVISION = 2, 12, 2
-REVISIONS = 3  # after so many, pieces are only moved until all fits
+SLACK = 0.005  # of a battery: what the estimates may miss without a revision
+REVISIONS = 4  # after so many, pieces are only moved until all fits
 FEWEST_ITEMS = 30  # take-off, landing and the camera leave a dozen of these for waypoints
 # A piece that costs this many times its own time is left, within this part of the unseen water
 # that the goal allows.
@@ -53,7 +54,8 @@ def dispatch(
     for sector, part in zip(sectors, progress.split(len(sectors)), strict=True):
         uavs, bases = zip(*aloft, *enumerate(map(Base, squad)), strict=True)
         links, aloft = Links(sector, bases, np.array(uavs)), []
-        routes = improved(first_routes(links.network), SEARCH * len(sector), part)
+        routes = first_routes(links.network).within((1 - SLACK) * links.network.limits)
+        routes = improved(routes, SEARCH * len(sector), part).within(links.network.limits)
         for uav, base, own in zip(uavs, bases, _flights(routes, links, bases, part), strict=True):
             flights[uav] += [base.recall()] if base.aloft and not own else map(base.far_first, own)
     for uav, base in aloft:
@@ -109,11 +111,11 @@ def _flights(
         ):
             break
         for route in routes.flown():
-            links.correct(routes, route)
+            links.correct(routes, route, only_up=revision >= REVISIONS)
         routes = routes.within(network.limits)
         if revision < REVISIONS:
             routes = improved(routes, REVISION * network.pieces, progress, gently=True)
-        if revision:
+        else:
             routes = repaired(routes)
     return flights
 

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 from scipy.sparse.csgraph import dijkstra
-from scipy.spatial import KDTree
+from scipy.spatial import Delaunay, KDTree
 
 from ...airspace.router import Router
 from ...fleet.performance import Performance
@@ -13,20 +13,24 @@ from ...geometry.graphs import matrix
 from ...geometry.lines import left_of, norms, unit
 
 NEIGHBOURS = 12  # with this many, a way from neighbour to neighbour is nearly straight
+AROUND = 0.1  # of the way round all the places: how far outside them a route may lead
 ZIGZAG = 1.03  # and longer than the taut one by about this
 
 
 def detours_m(starts: Points, ends: Points, router: Router) -> Floats:
     """What the land adds to the straight line from each start to each end."""
     places = np.vstack([starts, ends])
-    around = shapely.buffer(shapely.convex_hull(shapely.multipoints(places)), 1.0)
+    hull = shapely.convex_hull(shapely.multipoints(places))
     corners = shapely.get_coordinates(router.space)
-    corners = corners[shapely.contains_xy(around, *corners.T)]
+    corners = corners[shapely.contains_xy(hull.buffer(1 + AROUND * hull.length), *corners.T)]
     nodes, index = np.unique(np.vstack([places, corners]).round(3), axis=0, return_inverse=True)
     own, back = np.unique(index.ravel()[: len(places)], return_inverse=True)
     near = KDTree(nodes).query(nodes, range(1, min(NEIGHBOURS + 1, len(nodes)) + 1))[1]
     pairs = np.column_stack([np.arange(near.size) // near.shape[1], near.ravel()])
-    pairs = np.unique(np.sort(pairs, axis=1), axis=0)
+    if len(nodes) > NEIGHBOURS:  # these also cross the water that holds no place
+        triangles = Delaunay(nodes, qhull_options="QJ").simplices
+        pairs = np.vstack([pairs, *(triangles[:, side] for side in ([0, 1], [1, 2], [2, 0]))])
+    pairs = np.column_stack(np.divmod(np.unique(np.sort(pairs) @ (len(nodes), 1)), len(nodes)))
     pairs = pairs[router.clear(nodes[pairs[:, 0]], nodes[pairs[:, 1]])]
     graph = matrix(pairs, len(nodes), norms(nodes[pairs[:, 0]] - nodes[pairs[:, 1]]))
     round_m = dijkstra(graph, indices=own)[:, own] / ZIGZAG

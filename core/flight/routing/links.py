@@ -16,7 +16,6 @@ from .estimates import detours_m, links_s
 from .pieces import Piece, beside_m
 from .routes import BARRED, Network, Routes
 
-SLACK = 0.005  # of a battery: what the estimates may miss without another search
 TOGETHER = 0.1  # two passes side by side in one sortie are worth this part of their time
 WAYS_TRIED = 3  # from each base, to learn what its take-off and landing add
 
@@ -37,7 +36,7 @@ class Links:
             [performance.items_per_waypoint * (len(line) - 1) for line in self._lines],
         )
         arcs = self._estimates()
-        limits = np.array([base.limits * (1 - SLACK, 1) + self._change for base in bases])
+        limits = np.array([base.limits + self._change for base in bases])
         # A UAV that needs its reserve to come home still does so.
         limits = np.clip(limits.T, arcs.diagonal(0, 1, 2)[:, len(self._lines) :], BARRED / 10)
         swaths_m = np.array([base.deployment.vehicle.swath_m for base in bases])
@@ -62,15 +61,15 @@ class Links:
             lines += [(route, length(route) < self._vehicle.link_m), (self._lines[node], True)]
         return self._bases[nodes[0]].flight(Path.join(lines), routes[0], routes[-1])
 
-    def correct(self, routes: Routes, route: int) -> None:
-        """Raise the estimates to what a route really takes, so that no fault can come back."""
+    def correct(self, routes: Routes, route: int, only_up: bool) -> None:
+        """Put what a route really takes for its estimates. `only_up` lets no fault come back."""
         nodes, arcs = routes.whole(route), self.network.arcs
-        real = np.array([self._taken(*arc) for arc in pairwise(nodes)]).T[: len(arcs)]
-        taken = np.maximum(arcs[:, nodes[:-1], nodes[1:]], real)
+        taken = np.array([self._taken(*arc) for arc in pairwise(nodes)]).T
         if flight := self.flight(nodes):
-            whole = self._bases[nodes[0]].taken_by(flight) + self._change
-            taken[:, 0] += np.maximum(whole[: len(arcs)] - taken.sum(axis=1), 0)
-        routes.revise(nodes, taken)
+            taken[:, 0] += self._bases[nodes[0]].taken_by(flight) + self._change - taken.sum(axis=1)
+        routes.revise(
+            nodes, np.maximum(taken[: len(arcs)], only_up * arcs[:, nodes[:-1], nodes[1:]])
+        )
 
     def _route(self, start: int, end: int) -> Points | None:
         if (start, end) not in self._routes:
