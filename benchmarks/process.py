@@ -69,6 +69,7 @@ def run_on(
     **parameters: object,
 ) -> Run:
     settings = {"CLEARANCE": scenario.clearance_m, "MARGIN": scenario.margin_m}
+    settings["WIND_SPEED"], settings["WIND_FROM"] = scenario.wind
     return qgis_process(f"coastcover:{algorithm}", scenario.layers, settings | parameters, outputs)
 
 

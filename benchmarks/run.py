@@ -11,6 +11,7 @@ from pathlib import Path
 import backends
 import campaign
 import comparison
+import crew
 import flown
 import paper
 import published
@@ -23,6 +24,7 @@ from pages import machine, publish
 SECTIONS = {
     "speed": speed.tables,
     "targets": targets.tables,
+    "crew": crew.tables,
     "backends": backends.tables,
     "replan": replan.tables,
     "campaign": campaign.tables,

@@ -30,6 +30,7 @@ class Scenario:
     layers: dict[str, list[Feature]]  # by parameter name
     clearance_m: float
     margin_m: float = 0.0
+    wind: tuple[float, float] = (0.0, 0.0)  # its speed, and where it comes from
 
     @cached_property
     def _projection(self) -> pyproj.Proj:
@@ -58,7 +59,9 @@ class Scenario:
 
     @property
     def options(self) -> Options:
-        return Options(clearance_m=self.clearance_m, margin_m=self.margin_m)
+        return Options(
+            self.clearance_m, self.margin_m, wind_speed_ms=self.wind[0], wind_from_deg=self.wind[1]
+        )
 
     def with_fleet(self, fleet: list[Feature]) -> "Scenario":
         return replace(self, layers=self.layers | {"FLEET": fleet})
@@ -73,7 +76,8 @@ def example(name: str) -> Scenario:
     folder = EXAMPLES / name
     layers = {key: read_geojson(folder / f"{file}.geojson") for key, file in FILES.items()}
     settings = json.loads((folder / "settings.json").read_text())
-    return Scenario(name, layers, settings["CLEARANCE"], settings["MARGIN"])
+    wind = settings.get("WIND_SPEED", 0), settings.get("WIND_FROM", 0)
+    return Scenario(name, layers, settings["CLEARANCE"], settings["MARGIN"], wind)
 
 
 @cache

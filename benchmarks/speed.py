@@ -1,10 +1,14 @@
 """Planning time and memory of whole processes, against the cost of starting QGIS."""
 
+from itertools import cycle
+
 from pages import Target, table
 from process import Run, planned, qgis_process, run_on
 from scenarios import archipelago, example
 
-STARTS = {"schoinousa": 2.5, "astypalaia": 2.5, "salamina": 5, "stockholm": 5, "marlborough": 12}
+STARTS = {"schoinousa": 2, "astypalaia": 2.2, "salamina": 2.4, "stockholm": 3.3, "marlborough": 7}
+CREW_STARTS = {"crew-bay": 4, "crew-skerries": 6, "crew-strait": 6}
+FLEET_SIZES = (25, 250)
 PEAK_MB = Target(high=1500)
 QUICKEST_OVER_SPIRAL = Target(high=3)
 TENFOLD = Target(high=12)
@@ -15,7 +19,7 @@ def tables() -> dict[str, str]:
     area = {"INPUT": example("schoinousa").layers["AREA"]}
     runs = [qgis_process("native:buffer", area, {}, ("OUTPUT",)) for _ in range(START_RUNS)]
     start = sorted(runs, key=lambda run: run.seconds)[START_RUNS // 2]
-    return {"speed": _jobs(start), "tenfold": _tenfold(start)}
+    return {"speed": _jobs(start), "tenfold": _tenfold(start), "fleets": _fleets(start)}
 
 
 def _jobs(start: Run) -> str:
@@ -38,6 +42,10 @@ def _jobs(start: Run) -> str:
             "`quickest` over `spiral`": QUICKEST_OVER_SPIRAL.beside(slowdown, 1),
         }
         rows.append(row(name, len(example(name).fleet), spiral) | judged)
+    for name, limit in CREW_STARTS.items():
+        run = planned(example(name), "quickest")
+        judged = {"starts": Target(high=limit).beside(run.seconds / start.seconds, 1)}
+        rows.append(row(f"{name}, `quickest`", len(example(name).fleet), run) | judged)
     for scenario in (example("one-beach"), example("ytteroya"), archipelago()):
         rows.append(row(scenario.name, len(scenario.fleet), planned(scenario, "spiral")))
     return table(rows)
@@ -57,6 +65,25 @@ def _tenfold(start: Run) -> str:
         "MB beyond a start": _with_ratio(*memory_mb, digits=0),
     }
     return table({heading: column[row] for heading, column in columns.items()} for row in range(3))
+
+
+def _fleets(start: Run) -> str:
+    bay, rows = example("crew-bay"), []
+    kinds = {"with batteries": {}, "without": {"endurance_min": None}, "with shares": {"share": 1}}
+    for kind, fields in kinds.items():
+        fleets = [
+            [
+                (at, uav | fields | {"name": f"uav{n}"})
+                for n, (at, uav) in zip(range(size), cycle(bay.layers["FLEET"]))
+            ]
+            for size in FLEET_SIZES
+        ]
+        seconds = [run_on(bay.with_fleet(fleet)).seconds - start.seconds for fleet in fleets]
+        headings = [*(f"{size} UAVs, seconds beyond a start" for size in FLEET_SIZES), "ratio"]
+        rows.append(
+            {"crew-bay": kind} | dict(zip(headings, _with_ratio(*seconds, digits=1), strict=True))
+        )
+    return table(rows)
 
 
 def _with_ratio(usual: float, finer: float, digits: int) -> list[str]:

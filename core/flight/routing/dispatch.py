@@ -6,6 +6,7 @@ from itertools import count
 import numpy as np
 
 from ...errors import InputError
+from ...fleet.performance import Performance
 from ...geometry.lines import length
 from ...paths.path import Path
 from ...paths.turns.vehicle import Vehicle
@@ -25,7 +26,7 @@ GLANCE, SEARCH, REVISION = 2, 12, 2
 SLACK = 0.005  # of a battery: what the estimates may miss without a revision
 REVISIONS = 4  # after so many, pieces are only moved until all fits
 FEWEST_ITEMS = 30  # take-off, landing and the camera leave a dozen of these for waypoints
-# A piece that costs this many times its own time is left, within this part of the unseen water
+# A piece that costs this many times its own length is left, within this part of the unseen water
 # that the goal allows.
 NOT_WORTH_IT, SCRAPS_OF_SPARE = 40, 1 / 3
 
@@ -99,7 +100,7 @@ def _flights(
     network, vehicle = routes.network, bases[0].deployment.vehicle
     for revision in count():
         progress.check()
-        _leave_scraps(routes, 1 - vehicle.performance.options.coverage_goal_pct / 100)
+        _leave_scraps(routes, links.pieces, vehicle.performance)
         flights: list[list[Path]] = [[] for _ in bases]
         for route in routes.flown():
             flight, base = links.flight(routes.whole(route)), routes.base[route]
@@ -120,14 +121,15 @@ def _flights(
     return flights
 
 
-def _leave_scraps(routes: Routes, spare: float) -> None:
+def _leave_scraps(routes: Routes, pieces: Sequence[Piece], performance: Performance) -> None:
     """No UAV flies kilometres for a speck, unless the goal needs it."""
-    seconds = routes.network.seconds
+    lengths_m = np.array([length(piece.line) for piece in pieces])
+    spare_m = SCRAPS_OF_SPARE * (1 - performance.options.coverage_goal_pct / 100) * lengths_m.sum()
     for route in routes.flown():
         while routes.nodes[route]:
-            own_s = seconds[np.array(routes.nodes[route]) // 2]
-            left_s = SCRAPS_OF_SPARE * spare * seconds.sum() - seconds[routes.left()].sum()
-            dearness = np.where(own_s <= left_s, routes.savings_s(route) / own_s, 0)
+            own_m = lengths_m[np.array(routes.nodes[route]) // 2]
+            dearness = routes.savings_s(route) * performance.uav.speed_ms / own_m
+            dearness[own_m + lengths_m[routes.left()].sum() > spare_m] = 0
             if dearness.max() < NOT_WORTH_IT:
                 break
             routes.remove(route, dearest := int(dearness.argmax()), dearest + 1)

@@ -13,16 +13,23 @@ from ...geometry.graphs import matrix
 from ...geometry.lines import left_of, norms, unit
 
 NEIGHBOURS = 12  # with this many, a way from neighbour to neighbour is nearly straight
-AROUND = 0.1  # of the way round all the places: how far outside them a route may lead
+AROUND = 0.1  # of the way round all the places: how far outside them most routes lead
 ZIGZAG = 1.03  # and longer than the taut one by about this
 
 
 def detours_m(starts: Points, ends: Points, router: Router) -> Floats:
     """What the land adds to the straight line from each start to each end."""
-    places = np.vstack([starts, ends])
+    places, corners = np.vstack([starts, ends]), shapely.get_coordinates(router.space)
     hull = shapely.convex_hull(shapely.multipoints(places))
-    corners = shapely.get_coordinates(router.space)
-    corners = corners[shapely.contains_xy(hull.buffer(1 + AROUND * hull.length), *corners.T)]
+    near = shapely.contains_xy(hull.buffer(1 + AROUND * hull.length), *corners.T)
+    more_m = _detours_m(places, corners[near], router, len(starts))
+    if np.isinf(more_m).any() and not near.all():
+        more_m = _detours_m(places, corners, router, len(starts))
+    return np.maximum(np.nan_to_num(more_m, posinf=0), 0)
+
+
+def _detours_m(places: Points, corners: Points, router: Router, starts: int) -> Floats:
+    """By the shortest paths among neighbouring places and corners of the airspace."""
     nodes, index = np.unique(np.vstack([places, corners]).round(3), axis=0, return_inverse=True)
     own, back = np.unique(index.ravel()[: len(places)], return_inverse=True)
     near = KDTree(nodes).query(nodes, range(1, min(NEIGHBOURS + 1, len(nodes)) + 1))[1]
@@ -31,12 +38,10 @@ def detours_m(starts: Points, ends: Points, router: Router) -> Floats:
         triangles = Delaunay(nodes, qhull_options="QJ").simplices
         pairs = np.vstack([pairs, *(triangles[:, side] for side in ([0, 1], [1, 2], [2, 0]))])
     pairs = np.column_stack(np.divmod(np.unique(np.sort(pairs) @ (len(nodes), 1)), len(nodes)))
-    pairs = pairs[router.clear(nodes[pairs[:, 0]], nodes[pairs[:, 1]])]
-    graph = matrix(pairs, len(nodes), norms(nodes[pairs[:, 0]] - nodes[pairs[:, 1]]))
-    round_m = dijkstra(graph, indices=own)[:, own] / ZIGZAG
-    more_m = round_m - norms(nodes[own, None] - nodes[own])
-    more_m = np.maximum(np.nan_to_num(more_m, posinf=0), 0)
-    return np.asarray(more_m[np.ix_(back[: len(starts)], back[len(starts) :])])
+    pairs = pairs[router.clear(*nodes[pairs.T])]
+    graph = matrix(pairs, len(nodes), norms(np.subtract(*nodes[pairs.T])))
+    more_m = dijkstra(graph, indices=own)[:, own] / ZIGZAG - norms(nodes[own, None] - nodes[own])
+    return np.asarray(more_m[np.ix_(back[:starts], back[starts:])])
 
 
 def links_s(exits: Floats, entries: Floats, performance: Performance) -> Floats:

@@ -16,7 +16,7 @@ from .estimates import detours_m, links_s
 from .pieces import Piece, beside_m
 from .routes import BARRED, Network, Routes
 
-TOGETHER = 0.1  # two passes side by side in one sortie are worth this part of their time
+TOGETHER = 0.2  # two passes side by side in one sortie are worth this part of their time
 WAYS_TRIED = 3  # from each base, to learn what its take-off and landing add
 
 
@@ -24,6 +24,7 @@ class Links:
     """What is taken is always a pair: seconds and mission items. Nodes are those of `Network`."""
 
     def __init__(self, pieces: Sequence[Piece], bases: Sequence[Base], uavs: Indexes) -> None:
+        self.pieces = pieces
         self._lines = [line for piece in pieces for line in (piece.line, piece.line[::-1])]
         self._bases = dict(enumerate(bases, len(self._lines)))
         self._vehicle = vehicle = bases[0].deployment.vehicle

@@ -87,3 +87,19 @@ def test_what_cannot_be_resolved_is_reported_with_its_place_and_time():
     assert conflicts[0].uavs == ("a", "b")
     assert conflicts[0].position == pytest.approx((0, 0), abs=2)
     assert conflicts[0].time_s == pytest.approx(8 + 80 / 2.5 + 3000 / 12, abs=3)
+
+
+def test_sorties_change_places_so_that_no_landing_holds_up_another():
+    """In the given order, b's first sortie would land at the very moment of a's."""
+    options, performances, flights = Options(), [], []
+    for name, side, lengths_m in (("a", 1, (3000, 5000)), ("b", -1, (2700, 5000))):
+        performances.append(Performance(Uav(name, (0, 0), 50, 120), options))
+        lines = [np.array([[0.0, 0], [side * length_m, 0], [0, 0]]) for length_m in lengths_m]
+        flights.append([Path(line, np.array([True, True])) for line in lines])
+    sorties = schedule(flights, performances, options, Progress())
+    assert breaches(sorties, options) == 0
+    for first, second in (sorties[:2], sorties[2:]):
+        assert (first.number, second.number) == (1, 2)
+        assert second.takeoff_s - first.landing_s == pytest.approx(300, abs=1)
+    alone_s = sum(sortie.duration_s for sortie in sorties[:2]) + 300
+    assert max(sortie.landing_s for sortie in sorties) < alone_s + 100

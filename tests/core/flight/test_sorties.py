@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 from shapely import Point, box
 
 from coastcover.core.airspace.region import Site
@@ -9,7 +10,9 @@ from coastcover.core.checks import gaps
 from coastcover.core.errors import InputError
 from coastcover.core.fleet import Uav
 from coastcover.core.fleet.performance import Performance
+from coastcover.core.flight.routing import dispatch
 from coastcover.core.options import Options
+from coastcover.core.planner import replan
 from coastcover.tests.core.coasts import (
     NOTHING,
     OPEN_SEA,
@@ -18,6 +21,7 @@ from coastcover.tests.core.coasts import (
     planned,
     reached_pct,
     seeable,
+    seen,
     seen_pct,
 )
 
@@ -127,3 +131,103 @@ def test_water_out_of_range_becomes_a_gap_or_goes_to_another_uav(limit):
     assert max(np.hypot(*(s.points - near.start).T).max() for s in alone.flights.sorties) < 2100
     helped, _ = planned(SOUND, [near, Uav("far", (300, 200), 100, share=1)])
     assert helped.flights.coverage_pct > 99.5
+
+
+def metres(sorties, kind):
+    lines = [line.points for sortie in sorties for line in sortie.lines if line.kind == kind]
+    return sum(shapely.LineString(points).length for points in lines)
+
+
+@pytest.mark.parametrize("pattern", ["spiral", "sweep", "quickest"])
+def test_the_ways_to_far_water_survey_the_water_between(pattern):
+    sound = Site(box(0, 0, 3500, 1200), NOTHING, NOTHING)
+    result, _ = planned(sound, [Uav("a", (30, 600), 80, endurance_min=25)], pattern=pattern)
+    sorties = result.flights.sorties
+    there_and_back_m = sum(
+        2 * seen([sortie]).centroid.distance(Point(30, 600)) for sortie in sorties
+    )
+    assert len(sorties) > 3
+    assert metres(sorties, "transit") < there_and_back_m / 3
+    assert seen_pct(result, sound.area) > 99.5
+
+
+def test_a_sortie_of_lanes_sees_a_block_and_not_scattered_strips():
+    bay = Site(box(0, 0, 2000, 2000), NOTHING, NOTHING)
+    result, _ = planned(bay, [Uav("a", (1000, 30), 60, endurance_min=25)], pattern="sweep")
+    views = [seen([sortie]).buffer(3) for sortie in result.flights.sorties]
+    # A strip's area over half its outline is its width.
+    assert np.median(2 * shapely.area(views) / shapely.length(views)) > 2.5 * 60
+
+
+@pytest.mark.parametrize("fields", [{}, {"vehicle": "vtol", "turn_radius_m": 30}])
+def test_a_crew_lands_close_together_and_each_zone_is_what_its_uav_sees(fields):
+    bay = Site(box(0, 0, 2600, 2000), NOTHING, NOTHING)
+    fleet = [
+        Uav(name, (1300, 100), swath_m, altitude_m, endurance_min=20, **fields)
+        for name, swath_m, altitude_m in (("a", 60, 60), ("b", 60, 75), ("c", 85, 90))
+    ]
+    result, _ = planned(bay, fleet, pattern="sweep")
+    assert_safe(result, bay)
+    assert not result.flights.conflicts
+    assert seen_pct(result, bay.area) > 99.4
+    days = [[s for s in result.flights.sorties if s.uav.name == uav.name] for uav in fleet]
+    assert min(day[-1].landing_s for day in days) > 0.8 * result.flights.finish_s
+    assert max(sortie.duration_s for day in days for sortie in day) <= 0.8 * 20 * 60
+    zones = np.array(result.division.zones)
+    assert shapely.is_valid(zones).all()
+    assert shapely.area(zones).sum() == pytest.approx(shapely.union_all(zones).area, abs=10)
+    assert shapely.area(zones).sum() > 0.99 * bay.area.area
+    for zone, day in zip(zones, days, strict=True):
+        assert (zone & seen(day)).area > 0.98 * zone.area
+
+
+def test_shares_are_met_and_each_uav_keeps_to_its_own_zone():
+    fleet = [
+        Uav(name, (750, 50), 60, 60 + 15 * share, share=share, endurance_min=12)
+        for name, share in (("a", 1), ("b", 3))
+    ]
+    result, _ = planned(OPEN_SEA, fleet)
+    zones = result.division.zones
+    assert zones[1].area / zones[0].area == pytest.approx(3, rel=0.005)
+    for uav, zone in zip(fleet, zones, strict=True):
+        own = [sortie for sortie in result.flights.sorties if sortie.uav.name == uav.name]
+        assert (zone & seen(own)).area > 0.99 * zone.area
+
+
+def test_uavs_with_unequal_batteries_each_keep_within_their_own():
+    fleet = [
+        Uav("short", (50, 200), 80, 60, endurance_min=8),
+        Uav("long", (50, 200), 80, 80, endurance_min=30),
+    ]
+    result, _ = planned(SOUND, fleet)
+    assert {sortie.uav.name for sortie in result.flights.sorties} == {"short", "long"}
+    assert all(s.duration_s <= 0.8 * 60 * s.uav.endurance_min for s in result.flights.sorties)
+    assert seen_pct(result, SOUND.area) > 99.5
+
+
+@pytest.mark.parametrize(("goal_pct", "is_flown"), [(99.7, False), (100, True)])
+def test_nobody_flies_kilometres_for_a_speck_unless_the_goal_needs_it(goal_pct, is_flown):
+    sea, speck = Site(box(0, 0, 6000, 2200), NOTHING, NOTHING), box(5500, 1000, 5550, 1050)
+    uav = Uav("a", (2200, 1100), 50, endurance_min=30)
+    unseen = box(0, 0, 2200, 2200) | speck
+    flights = replan(
+        sea, [uav], unseen, Options(coverage_goal_pct=goal_pct, pattern="sweep")
+    ).flights
+    assert seen(flights.sorties).intersects(speck) == is_flown
+    assert any(gap.shape.contains(speck.centroid) for gap in flights.gaps) != is_flown
+
+
+def test_a_job_too_large_for_one_search_is_flown_whole(monkeypatch):
+    monkeypatch.setattr(dispatch, "MOST_PIECES", 40)
+    result, _ = planned(OPEN_SEA, [Uav("a", (750, 50), 50, endurance_min=12)])
+    assert_safe(result, OPEN_SEA)
+    assert seen_pct(result, OPEN_SEA.area) > 99.5
+
+
+def test_the_same_crew_gets_the_same_sorties():
+    fleet = [Uav(name, (750, 50), 60, 60 + 15 * n, endurance_min=12) for n, name in enumerate("ab")]
+    one, other = (planned(OPEN_SEA, fleet)[0].flights.sorties for _ in range(2))
+    assert len(one) > 2
+    assert [(s.takeoff_s, s.points.tolist()) for s in one] == [
+        (s.takeoff_s, s.points.tolist()) for s in other
+    ]
