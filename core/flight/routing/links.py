@@ -17,6 +17,7 @@ from .pieces import Piece, beside_m
 from .routes import BARRED, Network, Routes
 
 TOGETHER = 0.2  # two passes side by side in one sortie are worth this part of their time
+ROUNDING_S = 1e-3  # so that no route seems to fit by the order of its sum
 WAYS_TRIED = 3  # from each base, to learn what its take-off and landing add
 
 
@@ -37,9 +38,10 @@ class Links:
             [performance.items_per_waypoint * (len(line) - 1) for line in self._lines],
         )
         arcs = self._estimates()
-        limits = np.array([base.limits + self._change for base in bases])
-        # A UAV that needs its reserve to come home still does so.
-        limits = np.clip(limits.T, arcs.diagonal(0, 1, 2)[:, len(self._lines) :], BARRED / 10)
+        limits = np.array([base.limits + self._change for base in bases]).T.clip(max=BARRED / 10)
+        # A UAV that needs its reserve to come home does that, and nothing else.
+        recalls = arcs.diagonal(0, 1, 2)[:, len(self._lines) :]
+        is_free, limits = (recalls <= limits).all(axis=0), np.maximum(limits, recalls)
         swaths_m = np.array([base.deployment.vehicle.swath_m for base in bases])
         resources = 2 if options.max_items else 1
         self.network = Network(
@@ -47,7 +49,7 @@ class Links:
             limits[:resources],
             uavs,
             np.array([base.aloft for base in bases]),
-            np.array([piece.swath_m <= swaths_m for piece in pieces]),
+            np.array([piece.swath_m <= swaths_m for piece in pieces]) & is_free,
             self._own[0, : len(self._lines) : 2],
             TOGETHER * beside_m(pieces) / performance.uav.speed_ms,
         )
@@ -68,6 +70,7 @@ class Links:
         taken = np.array([self._taken(*arc) for arc in pairwise(nodes)]).T
         if flight := self.flight(nodes):
             taken[:, 0] += self._bases[nodes[0]].taken_by(flight) + self._change - taken.sum(axis=1)
+            taken[0, 0] += ROUNDING_S
         routes.revise(
             nodes, np.maximum(taken[: len(arcs)], only_up * arcs[:, nodes[:-1], nodes[1:]])
         )

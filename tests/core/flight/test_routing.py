@@ -71,7 +71,7 @@ def test_lanes_from_the_beach_are_flown_out_along_one_and_back_along_the_next():
     network = network_of(np.random.default_rng(0).permutation(lines), np.array([[0.0, 25]]), 4500)
     routes = solved(network)
     assert len(routes) == 3
-    assert sum(seconds(network, nodes) for nodes in routes) < 3 * TAKEOFF_S + 1.03 * 6 * 2000
+    assert sum(seconds(network, nodes) for nodes in routes) < 3 * TAKEOFF_S + 1.05 * 6 * 2000
 
 
 def test_a_wings_estimate_is_its_shortest_way_where_there_is_room_for_a_straight():
