@@ -9,7 +9,7 @@ from shapely import Geometry
 from ..airspace.access import Access
 from ..geometry.arrays import Shapes
 from ..geometry.polygons import collect, near, offset, parts
-from ..progress import Progress
+from ..progress import Progress, side_by_side
 
 HAND_OVER_OF_SWATH = 0.5  # square swaths; less is not worth another UAV's trip
 
@@ -18,10 +18,13 @@ def water_to_see(access: Access, zones: Sequence[Geometry], progress: Progress) 
     """Zones stop short of the shore. The strip between goes to the zone beside it."""
     fringe = collect(access.wanted - access.zonable)
     width_m = 1.5 * access.region.clearance_m + 3 * access.tolerance_m + 1
-    strips = [
-        collect(near(fringe, zone, width_m) & offset(zone.simplify(access.tolerance_m), width_m))
-        for zone in progress.each(zones)
-    ]
+
+    def strip_by(zone: Geometry, _: Progress) -> Geometry:
+        beside = offset(zone.simplify(access.tolerance_m), width_m)
+        return collect(near(fringe, zone, width_m) & beside)
+
+    quietly = progress.step("", 0, 0)
+    strips = side_by_side(strip_by, zones, quietly)
     rest = parts(fringe - shapely.union_all(strips))
     owners = np.full(len(rest), -1)
     if len(rest):
@@ -30,10 +33,12 @@ def water_to_see(access: Access, zones: Sequence[Geometry], progress: Progress) 
         pieces, owner_of = shapely.get_parts([*zones, free], return_index=True)
         pieces, owner_of = pieces[~shapely.is_empty(pieces)], owner_of[~shapely.is_empty(pieces)]
         owners = owner_of[shapely.STRtree(pieces).nearest(shapely.point_on_surface(rest))]
-    return [
-        welded([zone & near(access.wanted, zone, 1), strip, *rest[owners == index]])
-        for index, (zone, strip) in enumerate(zip(progress.each(zones), strips, strict=True))
-    ]
+
+    def water_of(index: int, _: Progress) -> Geometry:
+        own = zones[index] & near(access.wanted, zones[index], 1)
+        return welded([own, strips[index], *rest[owners == index]])
+
+    return side_by_side(water_of, range(len(zones)), quietly)
 
 
 def within_sight(

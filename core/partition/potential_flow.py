@@ -17,6 +17,7 @@ from ..geometry.graphs import matrix
 from ..geometry.lines import norms
 from ..progress import Progress
 from .problem import NOBODY, Problem
+from .reshape import connect
 
 Stream = list[tuple[int, float]]  # from left to right, looking downstream: UAV and flow
 
@@ -26,12 +27,17 @@ DROP_M2 = 100.0  # a smaller stream is not followed
 TRICKLE = 1e-3  # a stream below this part of all the water may end where the cells are too wide
 
 
-def potential_flow(problem: Problem, progress: Progress) -> tuple[Problem, Indexes]:
-    """Each cell's owner, on a mesh refined until the narrow streams are some cells wide."""
+def potential_flow(
+    problem: Problem, progress: Progress, settled: float = 0.0
+) -> tuple[Problem, Indexes]:
+    """Each cell's owner, on a mesh refined until the narrow streams are some cells wide.
+
+    It stops sooner once the connected zones miss their shares by less than `settled`.
+    """
     owners, mixed = _trace(problem, progress)
     for _ in range(REFINEMENTS):
         crowded = _crowded(problem, mixed)
-        if not crowded.any():
+        if not crowded.any() or problem.error(connect(problem, owners)) < settled:
             break
         problem = problem.refined(crowded)
         owners, mixed = _trace(problem, progress)

@@ -27,6 +27,7 @@ CENTRING_ROUNDS = 5  # of Lloyd's method on the seeds, after which they hardly m
 CENTRED_SEEDS = 200  # in all rounds together: many seeds lie evenly from the start
 # Share errors. Mending a larger one cell by cell would leave threads of zone along the shores.
 EXCHANGEABLE = 0.12
+SETTLED = 0.05  # exchanges mend this with straighter borders than finer streams would have
 GOOD_ENOUGH = 0.003  # about a cell for each zone, which straightening the borders makes up
 
 CHAINS = partial(shortest_path, method="D", return_predecessors=True)
@@ -62,7 +63,7 @@ def _divide_all(problem: Problem, progress: Progress) -> tuple[Problem, Indexes]
         )
     progress.report(0.4)
     if problem.error(owners) > GOOD_ENOUGH:
-        finer, streams = potential_flow(problem, progress)
+        finer, streams = potential_flow(problem, progress, SETTLED)
         allocation = Allocation(finer, without_dead_ends(finer, connect(finer, streams)))
         streams = handle_deadlocks(allocation, allocation.move_border, CHAINS, progress)
         if finer.error(streams) < problem.error(owners):
