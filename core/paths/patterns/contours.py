@@ -7,18 +7,16 @@ import numpy as np
 import shapely
 from shapely import Geometry, Polygon
 
-from ...geometry.arrays import Mask, Points, Shapes
-from ...geometry.lines import cross, miss_m
-from ...geometry.polygons import collect, holes, near, offset, parts
+from ...geometry.arrays import Points, Shapes
+from ...geometry.polygons import holes, near, offset, parts
 from ...progress import Progress
 from ..turns.vehicle import Vehicle
+from .simplify import simplified
 
-# How far, in spacings, a simplified contour may stray. Outwards only wastes a little; inwards
-# leaves water unseen.
-OUTWARDS = 0.22
-INWARDS = 0.02
-PLAY = 0.03  # of the swath: this much overlap lets corners be cut without opening slivers
-ISLET_OF_SPACING = 0.8  # a narrower obstacle is swerved round, not circled
+PLAY = 0.02  # of the swath: this much overlap lets corners be cut without opening slivers
+# An obstacle that is narrower and shorter round than this many spacings is swerved round, not
+# circled: every contour farther out would repeat its corners.
+ISLET_WIDTH, ISLET_OUTLINE = 2.0, 16.0
 SHORTEST_RING = 1.5  # spacings; a detour sees as much as a shorter ring
 
 
@@ -29,6 +27,7 @@ class Contour:
     polygon: Polygon
     spacing_m: float
     swath_m: float
+    corner_m: float  # what a right angle loses
     depth: int = 0
 
     @cached_property
@@ -45,7 +44,7 @@ class Contour:
     @cached_property
     def inner(self) -> list["Contour"]:
         step_m = min(self.spacing_m, (1 - PLAY) * self.swath_m)
-        shrunk = _simplified(offset(self.polygon, -step_m), self.spacing_m)
+        shrunk = simplified(offset(self.polygon, -step_m), self.spacing_m, self.corner_m)
         return [replace(self, polygon=part, depth=self.depth + 1) for part in parts(shrunk)]
 
     def nested(self, progress: Progress) -> list["Contour"]:
@@ -62,15 +61,16 @@ def shore_contours(water: Geometry, vehicle: Vehicle) -> list[Contour]:
     if not vehicle.turn_radius_m and len(islets := _islets(space, spacing_m)):
         tree = shapely.STRtree(islets)
         water, space = (_without_holes_in(shape, tree) for shape in (water, space))
-    inside = _simplified(shapely.buffer(water, -spacing_m / 2, quad_segs=4), spacing_m)
-    return [Contour(part, spacing_m, vehicle.swath_m) for part in parts(inside & space)]
+    inside = simplified(shapely.buffer(water, -spacing_m / 2, quad_segs=4), spacing_m)
+    corner_m = float(vehicle.performance.turn_m(0.0))
+    return [Contour(part, spacing_m, vehicle.swath_m, corner_m) for part in parts(inside & space)]
 
 
 def _islets(space: Geometry, spacing_m: float) -> Shapes:
     """The obstacles that a copter's passes take no notice of."""
     obstacles = holes(space)
-    narrow = shapely.is_empty(offset(obstacles, -ISLET_OF_SPACING * spacing_m / 2))
-    return np.asarray(obstacles[narrow & (shapely.length(obstacles) < 5 * spacing_m)])
+    narrow = shapely.is_empty(offset(obstacles, -ISLET_WIDTH * spacing_m / 2))
+    return np.asarray(obstacles[narrow & (shapely.length(obstacles) < ISLET_OUTLINE * spacing_m)])
 
 
 def _without_holes_in(shape: Geometry, islets: shapely.STRtree) -> Geometry:
@@ -80,31 +80,3 @@ def _without_holes_in(shape: Geometry, islets: shapely.STRtree) -> Geometry:
         within = islets.query(shapely.polygons(inner), "covered_by")[0]
         filled.append(Polygon(part.exterior, list(np.delete(inner, within))))
     return shapely.union_all(filled)
-
-
-def _simplified(shape: Geometry, spacing_m: float) -> Geometry:
-    polygons = [shapely.geometry.polygon.orient(part) for part in parts(shape)]
-    if not polygons:
-        return collect([])
-    rings, polygon_of = shapely.get_rings(polygons, return_index=True)
-    points, ring_of = shapely.get_coordinates(rings, return_index=True)
-    kept = _keep(points, ring_of, OUTWARDS * spacing_m, INWARDS * spacing_m)
-    kept |= (np.bincount(ring_of, kept) < 4)[ring_of]
-    rings = shapely.linearrings(points[kept], indices=ring_of[kept])
-    simpler = collect(shapely.polygons(rings, indices=polygon_of))
-    return simpler if simpler.is_valid else shapely.buffer(simpler, 0)
-
-
-def _keep(points: Points, ring_of: np.ndarray, outwards_m: float, inwards_m: float) -> Mask:
-    """Douglas and Peucker's method with a tolerance for each side, on all rings at once."""
-    kept = (np.diff(ring_of, prepend=-1) != 0) | (np.diff(ring_of, append=-1) != 0)
-    while True:
-        anchors, stretch = np.flatnonzero(kept), np.cumsum(kept) - 1
-        first, last = points[anchors[stretch]], points[np.append(anchors[1:], -1)[stretch]]
-        # The polygon lies to the left, so a chord past a point on its left moves outwards.
-        outwards = cross(last - first, points - first) > 0
-        excess = miss_m(points, first, last) / np.where(outwards, outwards_m, inwards_m)
-        worst = (excess > 1) & (excess == np.maximum.reduceat(excess, anchors)[stretch])
-        if not worst.any():
-            return np.asarray(kept)
-        kept |= worst
