@@ -1,5 +1,7 @@
 """From a pattern's passes, in order, to a path that can be flown and sees the water."""
 
+from dataclasses import replace
+
 from ..airspace.router import Router
 from ..geometry.arrays import Points
 from ..progress import Progress
@@ -11,6 +13,10 @@ from .path import Path
 from .turns.terminal import Terminal
 from .turns.vehicle import Vehicle
 from .water import Water
+
+# Polishing closes small gaps with no new waypoint, so the detours before it may leave this many
+# times what the goal allows.
+LEFT_TO_POLISH = 1.5
 
 
 def fitted(lines: list[Points], vehicle: Vehicle, progress: Progress) -> list[Points]:
@@ -34,16 +40,16 @@ def assemble(
     if not vehicle.is_nimble:
         return add_passes(passes, water, entry, exit, vehicle, progress)
 
-    def with_detours(path: Path) -> Path:
+    def with_detours(path: Path, spare_m2: float) -> Path:
         whole = _from_end_to_end(path, entry.point, exit.point, vehicle.router)
-        return add_detours(whole, water, vehicle, progress)
+        return add_detours(whole, replace(water, spare_m2=spare_m2), vehicle, progress)
 
-    path = with_detours(link_up(passes, entry, exit, vehicle, progress))
+    path = link_up(passes, entry, exit, vehicle, progress)
+    path = with_detours(path, LEFT_TO_POLISH * water.spare_m2)
     progress.report(0.6)
-    # Polishing gives up a little water, so the gaps are measured and closed once more.
-    return with_detours(
-        polish(path, water, vehicle, progress).tidy().surveyed_part()
-    ).surveyed_part()
+    path = polish(path, water, vehicle, progress).tidy().surveyed_part()
+    # Polishing also gives up a little water, so the gaps are measured and closed once more.
+    return with_detours(path, water.spare_m2).surveyed_part()
 
 
 def _from_end_to_end(path: Path, start: Points, end: Points, router: Router) -> Path:

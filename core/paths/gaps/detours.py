@@ -1,4 +1,4 @@
-"""Closing a copter's gaps with small detours from its path, by cheapest insertion."""
+"""Closing a copter's gaps with small detours from its path, by quickest insertion."""
 
 from dataclasses import dataclass
 from math import dist
@@ -16,13 +16,15 @@ from ...trajectory.swath import swept
 from ..path import Path
 from ..turns.vehicle import Vehicle
 from ..water import Water
-from .find import Gaps, is_good_enough, spine, unseen_after, worth_closing
+from .effort import WAYPOINT_OF_SWATH, durations_s
+from .find import Gaps, is_good_enough, spine, straight_pass, unseen_after, worth_closing
 from .transits import Transit, bend_transit
 
 RIMS_OF_SWATH = (0.025, 0.02, 0.01, 0.004)  # each round looks at thinner gaps than the last
 STEP_OF_SWATH = 0.2  # a detour skips at most two such steps, which loses next to nothing
 LONG_OF_SWATH = 1.5  # a longer gap is flown along; a shorter one is reached into
 PLACES = (10, 120)  # tried along the path for each end of a gap; the more if those few fail
+CORNERS = 3  # tried as well, since a detour from a corner needs a turn less
 BASES = 30  # places from which reaching into a gap is tried
 
 
@@ -52,7 +54,9 @@ def add_detours(path: Path, water: Water, vehicle: Vehicle, progress: Progress) 
 
 def _along(gap: Polygon, reach_m: float, vehicle: Vehicle) -> Points:
     """A line that can be flown along a long gap, as far as no land is in the way."""
-    line, router = spine(gap, reach_m), vehicle.router
+    line, router = straight_pass(gap, vehicle.swath_m / 2), vehicle.router
+    if line is None or not router.clear(line[:1], line[-1:])[0]:
+        line = spine(gap, reach_m)
     if len(line) > 1 and router.admits(line):
         return line
     points = router.nearest(line)
@@ -84,6 +88,12 @@ class _Editor:
         self._points, legs = densify(path.points, STEP_OF_SWATH * self._swath_m)
         self._free = path.survey[legs]  # the steps that a detour may replace
         self._along_m = stations(self._points)
+        # For each point, the path's last waypoint before it and its first after it.
+        self._before, self._after = np.append(0, legs), np.append(legs + 1, len(path))
+        self._waypoints = path.points
+        self._corners = np.flatnonzero(np.diff(legs, prepend=-1, append=-1))
+        self._corner_tree = KDTree(path.points, balanced_tree=False)
+        self._times_s = vehicle.performance.still_air.times_s(path.points)
         self._tree = KDTree(self._points, balanced_tree=False)
         self._detours: list[_Detour] = []
         self._transits = [
@@ -134,10 +144,11 @@ class _Editor:
         return places[np.argmax(norms(places - point) * self._router.clear(point, places))]
 
     def _tips(self, gaps: Gaps) -> tuple[Points, Mask]:
-        """The point nearest the path from which all of a gap is seen, if there is one."""
+        """The point soonest reached from which all of a gap is seen, if there is one."""
         corners, gap = shapely.get_coordinates(gaps.cores, return_index=True)
         middles = shapely.get_coordinates(shapely.centroid(gaps.cores))
-        bases = self._points[self._nearest(middles, BASES)]
+        near = self._nearest(middles, BASES)
+        bases = self._points[near]
         courses = middles[:, None] - bases
         courses /= np.maximum(norms(courses), 1e-9)[..., None]
         away = corners[:, None] - bases[gap]
@@ -145,7 +156,10 @@ class _Editor:
         needed_m = (courses[gap] * away).sum(axis=2) - np.sqrt(np.maximum(slack_m2, 0))
         first_corners = np.flatnonzero(np.diff(gap, prepend=-1))
         depth_m = np.maximum.reduceat(np.where(slack_m2 >= 0, needed_m, np.inf), first_corners)
-        best = np.arange(len(middles)), depth_m.argmin(axis=1)
+        # From the middle of a leg it takes a turn more than from a corner.
+        mid_leg = self._after[near] - self._before[near] == 1
+        turn_m = self._vehicle.performance.turn_m(0.0) + WAYPOINT_OF_SWATH * self._swath_m
+        best = np.arange(len(middles)), (2 * depth_m + mid_leg * turn_m).argmin(axis=1)
         enough = np.isfinite(depth_m[best])
         tips = bases[best] + np.where(enough, depth_m[best].clip(0), 0)[:, None] * courses[best]
         # Behind a spit, the side to come from is the gap's own.
@@ -153,21 +167,18 @@ class _Editor:
         return self._router.nearest(np.where(blocked[:, None], middles, tips)), enough
 
     def _best_detour(self, line: Points) -> _Detour | None:
-        """The cheapest way to leave the surveyed path, fly the line and rejoin it."""
+        """The quickest way to leave the surveyed path, fly the line and rejoin it."""
         lines = line, line[::-1]
         for count in PLACES:
             first, last = self._openings(line, count)
             if not len(first):
                 continue
             start, end = self._points[first], self._points[last]
-            saved_m = self._along_m[last] - self._along_m[first]
-            costs_m = np.array(
-                [norms(start - route[0]) + norms(end - route[-1]) for route in lines]
-            )
+            costs_m = self._added_m(first, last, np.array(lines))
             if count == PLACES[-1]:  # land is in the way from some of these places
                 hidden = np.array([~self._router.clear(start, route[0]) for route in lines])
                 costs_m += 4 * self._swath_m * hidden
-            backwards, best = divmod(int(np.argmin(costs_m - saved_m)), len(first))
+            backwards, best = divmod(int(np.argmin(costs_m)), len(first))
             inner = lines[backwards]
             detour = np.vstack([start[best], inner, end[best]])
             if not self._router.admits(detour):
@@ -176,12 +187,27 @@ class _Editor:
                 there = self._router.route(start[best], inner[0])
                 back = self._router.route(inner[-1], end[best])
                 detour = np.vstack([there[:-1], inner, back[1:]])
-            return _Detour(first[best], last[best], detour, length(detour) - saved_m[best])
+            saved_m = self._along_m[last[best]] - self._along_m[first[best]]
+            return _Detour(first[best], last[best], detour, length(detour) - saved_m)
         return None
+
+    def _added_m(self, first: Indexes, last: Indexes, lines: Points) -> Floats:
+        """The time that each line adds in each opening, as metres of straight flight."""
+        before, after = self._before[first], self._after[last]
+        # A detour also shortens the legs that it cuts, and a copter is slow on short ones.
+        routes = np.empty((len(lines), len(first), lines.shape[1] + 4, 2))
+        routes[:, :, 0], routes[:, :, 1] = self._waypoints[before], self._points[first]
+        routes[:, :, 2:-2] = lines[:, None]
+        routes[:, :, -2], routes[:, :, -1] = self._points[last], self._waypoints[after]
+        performance = self._vehicle.performance
+        added_s = durations_s(routes, performance) - (self._times_s[after] - self._times_s[before])
+        return np.asarray(added_s * performance.uav.speed_ms)
 
     def _openings(self, line: Points, count: int) -> tuple[Indexes, Indexes]:
         """From and to: stretches of one or two steps, near the line's ends, that may be skipped."""
-        near = np.unique(self._nearest(line[[0, -1]], count))
+        ends = line[[0, -1]]
+        corners = self._corner_tree.query(ends, min(CORNERS, len(self._corners)))[1]
+        near = np.union1d(self._nearest(ends, count), self._corners[corners])
         first, last = np.concatenate([(near, near + 1), (near - 1, near), (near - 1, near + 1)], 1)
         inside = (first >= 0) & (last < len(self._points))
         first, last = first[inside], last[inside]

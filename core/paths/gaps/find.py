@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import dijkstra
 from shapely import Geometry, Polygon
 
 from ...geometry.arrays import Floats, Indexes, Points, Shapes
-from ...geometry.lines import length, miss_m, norms, simplify, stretch
+from ...geometry.lines import headings, left_of, length, simplify, stretch, unit
 from ...geometry.polygons import offset, parts
 from ...mesh.delaunay import delaunay
 from ...mesh.graph import CellGraph
@@ -72,13 +72,25 @@ def worth_closing(areas_m2: Floats, costs_m: Floats, excess_m2: float, swath_m: 
     return order[needed | (areas_m2[order] > _large_m2(swath_m))]
 
 
+def straight_pass(gap: Polygon, reach_m: float) -> Points | None:
+    """The shortest straight line along a gap's middle that sees all of it. It may be a point."""
+    hull = shapely.get_coordinates(gap.convex_hull)
+    courses = unit(headings(hull))
+    course = courses[np.argmin(np.ptp(hull @ left_of(courses).T, axis=0))]
+    axes = np.array([course, left_of(course)])
+    along_m, across_m = axes @ hull.T
+    middle_m = (across_m.min() + across_m.max()) / 2
+    if across_m.max() - middle_m > reach_m:
+        return None
+    seen_m = np.sqrt(np.maximum(reach_m**2 - (across_m - middle_m) ** 2, 0))
+    from_m, to_m = (along_m + seen_m).min(), (along_m - seen_m).max()
+    ends_m = [from_m, to_m] if from_m < to_m else [(from_m + to_m) / 2]
+    return np.asarray([(end_m, middle_m) for end_m in ends_m] @ axes)
+
+
 def spine(gap: Polygon, reach_m: float) -> Points:
     """The medial axis of a long gap, as short as sees both of its ends."""
-    corners = shapely.get_coordinates(gap)
-    one = corners[np.argmax(norms(corners - corners[0]))]
-    line = np.array([one, corners[np.argmax(norms(corners - one))]])
-    if miss_m(corners, line[:1], line[1:]).max() > reach_m / 2:
-        line = _middle_line(gap, reach_m)
+    line = _middle_line(gap, reach_m)
     short_m = min(0.7 * reach_m, 0.45 * length(line))
     return stretch(line, short_m, length(line) - short_m) if len(line) > 1 else line
 

@@ -16,11 +16,11 @@ from ...progress import Progress
 from ..path import Path
 from ..turns.vehicle import Vehicle
 from ..water import Water
+from .effort import WAYPOINT_OF_SWATH, flown, turns_s
 from .samples import CoverageSamples
 
 ROUNDS = 10  # a bound: most paths settle sooner
-SETTLED = 0.02  # a round that changes a smaller part of the legs is the last
-WAYPOINT_OF_SWATH = 0.8  # beyond its time, since missions hold only so many
+SETTLED = 0.05  # a round that changes a smaller part of the legs is the last
 LEAST_GAIN_OF_SWATH = 0.03  # a smaller gain lies within the error of the samples
 # A square swath unseen, times the per cent that may stay so, is worth this many swaths and turns.
 PRICE = 3.0
@@ -70,8 +70,7 @@ def _proposals(path: Path, fresh: Mask, swath_m: float) -> _Changes:
         into, out_of = _unit(head - start), _unit(end - tail)
         vias = [(start + end) / 2]
         if legs == 2:
-            # Along either leg, which keeps that leg's line; and across the corner.
-            directions = into, out_of, _unit(into - out_of)
+            directions = into, out_of  # along either leg, which keeps that leg's line
             steps_m = np.outer(STEPS_OF_SWATH, (1, -1)).ravel() * swath_m
             vias += [head + step_m * direction for direction in directions for step_m in steps_m]
         else:
@@ -119,33 +118,21 @@ def _gains_m(
 
 
 def _flying_saved_m(changes: _Changes, points: Points, vehicle: Vehicle) -> Floats:
-    """In still air, by the model that times the sorties."""
     performance, first, last = vehicle.performance, changes.first, changes.last
-
-    def turn_s(before: Points, after: Points) -> Floats:
-        """Between legs that are given as velocities."""
-        one_ms, other_ms = norms(before), norms(after)
-        cosine = (before[:, 0] * after[:, 0] + before[:, 1] * after[:, 1]) / (one_ms * other_ms)
-        return performance.turn_s(cosine, (one_ms + other_ms) / 2)
-
-    def flown(legs: Points) -> tuple[Points, Floats]:
-        """Their velocities and their times."""
-        lengths_m = norms(legs := legs + 1e-9)
-        times_s = lengths_m / performance.top_speeds_ms(lengths_m)
-        return legs / times_s[:, None], times_s
-
-    velocities, legs_s = flown(np.diff(points, axis=0))
+    velocities, legs_s = flown(np.diff(points, axis=0), performance)
     before, after = (
         np.vstack([velocities[:1], velocities]),
         np.vstack([velocities, velocities[-1:]]),
     )
-    turns_s, along_s = (np.append(0, np.cumsum(each)) for each in (turn_s(before, after), legs_s))
-    old_s = along_s[last] - along_s[first] + turns_s[last + 1] - turns_s[first]
+    lost_s, along_s = (
+        np.append(0, np.cumsum(each)) for each in (turns_s(before, after, performance), legs_s)
+    )
+    old_s = along_s[last] - along_s[first] + lost_s[last + 1] - lost_s[first]
     whole, straight = points[last] - points[first], changes.straight[:, None]
-    into, into_s = flown(np.where(straight, whole, changes.via - points[first]))
-    out_of, out_of_s = flown(np.where(straight, whole, points[last] - changes.via))
-    new_s = into_s + ~changes.straight * (out_of_s + turn_s(into, out_of))
-    new_s += turn_s(before[first], into) + turn_s(out_of, after[last])
+    into, into_s = flown(np.where(straight, whole, changes.via - points[first]), performance)
+    out_of, out_of_s = flown(np.where(straight, whole, points[last] - changes.via), performance)
+    new_s = into_s + ~changes.straight * (out_of_s + turns_s(into, out_of, performance))
+    new_s += turns_s(before[first], into, performance) + turns_s(out_of, after[last], performance)
     dropped = last - first - 2 + changes.straight
     saved_m = (old_s - new_s) * performance.uav.speed_ms
     return np.asarray(saved_m + dropped * WAYPOINT_OF_SWATH * vehicle.swath_m)
