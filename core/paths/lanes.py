@@ -14,7 +14,7 @@ from .turns.vehicle import Vehicle
 DIRECTIONS = 12  # tried evenly round the compass, beside those of the basin's longest sides
 LONGEST_SIDES = 4  # a rectangle's; the fewest turns lie along some side (Huang, 2001)
 SHIFTS = (0.0, 1.0)  # the part of the spare width that lies to the right of the basin
-ACROSS = (-0.6, 0.0, 0.6)  # lines through a lane's strip, in half spacings
+ACROSS = (-0.6, 0.0, 0.6)  # lines through the strip that a lane alone sees, in half its width
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +27,10 @@ def best_lanes(basin: Geometry, vehicle: Vehicle, angle_deg: float | None) -> La
     """In the direction that the user fixed, or else in the one that takes the least time."""
     sides = edges(basin)
     angles = _promising(basin) if angle_deg is None else np.radians([90 - angle_deg])
-    # Flush with one side, lanes along a straight shore need no half-used last one.
-    options = (lanes(sides, angle, vehicle, shift) for angle in angles for shift in SHIFTS)
+    # Flush with one side, lanes along a straight shore need no half-used last one. Between round
+    # shores they are shortest in the middle, but a wing may have no room for the outer two.
+    shifts = (*SHIFTS, 0.5) if vehicle.is_nimble else SHIFTS
+    options = (lanes(sides, angle, vehicle, shift) for angle in angles for shift in shifts)
     return min(options, key=lambda option: option.cost_m)
 
 
@@ -57,7 +59,8 @@ def lanes(sides: Floats, heading: float, vehicle: Vehicle, shift: float = 0.5) -
     low, high = float(sides[..., 1].min()), float(sides[..., 1].max())
     count = max(1, int(np.ceil((high - low) / spacing_m - 0.05)))
     first_y = low + spacing_m / 2 - (shift if count > 1 else 0.5) * (count * spacing_m - high + low)
-    half_m = min(spacing_m, high - low) / 2
+    # Where lanes overlap, the longer neighbour sees the corner of a lane's strip.
+    half_m = np.clip(spacing_m - reach_m, 0, (high - low) / 2)
     found = []
     for across in ACROSS:
         rows, ends = spans(sides, first_y + across * half_m, spacing_m)
