@@ -91,7 +91,7 @@ class _Editor:
         # For each point, the path's last waypoint before it and its first after it.
         self._before, self._after = np.append(0, legs), np.append(legs + 1, len(path))
         self._waypoints = path.points
-        self._corners = np.flatnonzero(np.diff(legs, prepend=-1, append=-1))
+        self._corners = np.searchsorted(legs, np.arange(len(path.points)))
         self._corner_tree = KDTree(path.points, balanced_tree=False)
         self._times_s = vehicle.performance.still_air.times_s(path.points)
         self._tree = KDTree(self._points, balanced_tree=False)

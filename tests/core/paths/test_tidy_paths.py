@@ -110,6 +110,13 @@ def test_a_round_gap_that_just_fits_the_footprint_is_closed():
     assert (gap - LineString(points).buffer(SWATH_M / 2)).area < 0.003 * gap.area
 
 
+def test_detours_from_a_path_of_one_point_stay_in_the_airspace():
+    space = box(-500, -500, 500, 500)
+    path = Path(np.zeros((1, 2)), np.empty(0, bool))
+    water, vehicle = Water.of(box(50, 50, 70, 70), Options()), Copter(PERFORMANCE, Router(space))
+    assert space.covers(shapely.multipoints(add_detours(path, water, vehicle, Progress()).points))
+
+
 def test_detours_are_timed_as_sorties_are():
     lines = np.random.default_rng(0).uniform(0, 150, (20, 6, 2))
     expected_s = [PERFORMANCE.duration_s(line) for line in lines]
