@@ -4,15 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from shapely import Geometry
+import shapely
+from shapely import Geometry, Polygon
 
 from .airspace.access import Access
 from .flight.deployment import Deployment
 from .flight.routing.dispatch import Offers, dispatch
+from .flight.seen import seen_by, swept_zones
 from .flight.squads import Roster, Squad
-from .flight.swept import swept_zones
+from .geometry.polygons import parts
 from .options import Options
-from .partition.handover import water_to_see, welded, within_sight
+from .partition.handover import handed_over, water_to_see, welded, within_sight
 from .partition.problem import Zones
 from .paths import PATTERNS
 from .paths.path import Path
@@ -49,8 +51,8 @@ def cover_zones(
         own, offers = [deployments[index] for index in squad], []
         # With batteries, half the time goes into the sorties.
         middle = 0.5 if own[0].vehicle.performance.uav.endurance_min else 1
-        parts = progress.step("", 0, middle).split(len(by_swath))
-        for teams, part in zip(by_swath.values(), parts, strict=True):
+        steps = progress.step("", 0, middle).split(len(by_swath))
+        for teams, part in zip(by_swath.values(), steps, strict=True):
             water = Water.of(_joined(in_sight, teams), options, _joined(zones, teams))
             water = water if unseen is None else water.within(unseen)
             offers.append(_offers(water, [leaders[team] for team in teams], part))
@@ -58,7 +60,24 @@ def cover_zones(
         is_quick = offers[0][0].is_nimble and sum(map(len, flights)) < 2
         return flights, 0 if is_quick else sum(len(path) for _, paths in offers for path in paths)
 
-    flown, efforts = zip(*side_by_side(cover, roster.squads, progress), strict=True)
+    # Wings and tilted cameras go first, so that the copters can take what those leave unseen.
+    first = [squad for squad in roster.squads if not deployments[squad[0]].vehicle.is_nimble]
+    then = [squad for squad in roster.squads if squad not in first]
+    middle = len(first) / len(roster.squads)
+    done = dict(zip(first, side_by_side(cover, first, progress.step("", 0, middle)), strict=True))
+    if first and then:
+        missed = [
+            _joined(in_sight, roster.teams_of(squad))
+            - shapely.union_all(
+                list(map(seen_by, done[squad][0], (deployments[at] for at in squad)))
+            )
+            for squad in progress.each(first)
+        ]
+        sights = [each.in_sight if each.vehicle.is_nimble else Polygon() for each in leaders]
+        for team, gap in list(handed_over(parts(missed), in_sight, sights, access, progress)):
+            in_sight[team] = welded([in_sight[team], gap])
+    done |= zip(then, side_by_side(cover, then, progress.step("", middle, 1)), strict=True)
+    flown, efforts = zip(*map(done.get, roster.squads), strict=True)
     return Covering(waters, roster.in_fleet_order(flown), sum(efforts))
 
 

@@ -25,12 +25,18 @@ def sight_lines(
         survey = survey & (leg_lengths(flown) > 0)
         shift = sensor.look_offsets(headings(flown))
         return list(segments(flown[:-1] + shift, flown[1:] + shift)[survey])
-    return [
-        shapely.linestrings(flown[first : min(first + PIECE_POINTS, end) + 1])
+    pieces = [
+        flown[first : min(first + PIECE_POINTS, end) + 1]
         for start, end in runs(survey)
         if survey[start]
         for first in range(start, end, PIECE_POINTS)
     ]
+    return [shapely.linestrings(line) for piece in pieces for line in _opened(piece)]
+
+
+def _opened(line: Points) -> list[Points]:
+    """GEOS takes a closed line for a ring, and may leave a hole in the buffer of a small one."""
+    return [line[:-1], line[-2:]] if len(line) > 2 and (line[0] == line[-1]).all() else [line]
 
 
 def swept(lines: Iterable[Geometry], swath_m: float, arc_steps: int = 8) -> Geometry:

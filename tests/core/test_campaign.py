@@ -19,3 +19,7 @@ def test_a_wing_from_a_beach_outside_the_area_crosses_no_more_land_than_the_beac
     job = random_job(901)
     outcome = judged(job)
     assert (job.start, outcome.verdict, outcome.overland) == ("beach outside", "planned", False)
+
+
+def test_a_wing_loops_between_two_passes_that_meet_in_a_hairpin():
+    assert judged(random_job(91)).verdict == "planned"

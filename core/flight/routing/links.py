@@ -89,9 +89,9 @@ class Links:
         return self._routes[start, end]
 
     def _goes_on(self, start: int, end: int) -> bool:
-        """Whether they are one pass."""
-        follows = end == start + (-2 if start % 2 else 2)
-        return follows and np.array_equal(self._lines[start][-1], self._lines[end][0])
+        """Whether they are one pass. Two passes may meet too, but a wing must loop between them."""
+        first, second = (self.pieces[node // 2] for node in sorted((start, end)))
+        return end == start + (-2 if start % 2 else 2) and second.before is first
 
     def _taken(self, start: int, end: int) -> Floats:
         """By the real link, with its turns, and by the node that it leads to."""

@@ -1,7 +1,7 @@
 """A pattern's passes, cut into the pieces that sorties are made of."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
@@ -21,20 +21,22 @@ class Piece:
     line: Points
     swath_m: float  # that it is laid out for
     seconds: tuple[float, float]  # forwards and backwards, as a part of its pass
+    before: "Piece | None" = field(repr=False)  # in the same pass
 
 
 def pieces_of(path: Path, step_m: float, vehicle: Vehicle) -> list[Piece]:
     """About a step long, and cut only where the UAV can leave a pass and take it up again."""
-    pieces, times_s = [], vehicle.performance.times_s
+    pieces, times_s = list[Piece](), vehicle.performance.times_s
     for line in (path.points[a : b + 1] for a, b in runs(path.survey) if path.survey[a]):
         corners_m = stations(line)
         cuts_m = _cuts_m(line, corners_m, step_m, vehicle)
         both_ways_s = times_s(line), -times_s(line[::-1])[::-1]
         seconds = np.diff([np.interp(cuts_m, corners_m, each) for each in both_ways_s]).T
-        pieces += [
-            Piece(stretch(line, *ends_m), vehicle.swath_m, (forwards_s, backwards_s))
-            for ends_m, (forwards_s, backwards_s) in zip(pairwise(cuts_m), seconds, strict=True)
-        ]
+        for ends_m, (forwards_s, backwards_s) in zip(pairwise(cuts_m), seconds, strict=True):
+            before = pieces[-1] if ends_m[0] else None
+            pieces.append(
+                Piece(stretch(line, *ends_m), vehicle.swath_m, (forwards_s, backwards_s), before)
+            )
     return pieces
 
 

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+import shapely
 from shapely import LineString, Point
 
-from coastcover.core.fleet import Uav
+from coastcover.core.fleet import Sensor, Uav
 from coastcover.core.geometry.corners import rounded
 from coastcover.core.trajectory.swath import sight_lines, swept
 
@@ -33,3 +34,10 @@ def test_a_rounded_corner_is_a_quarter_circle_of_the_turn_radius():
     flown = LineString(rounded(CORNER, 200)[0])
     assert flown.length == pytest.approx(1600 + np.pi * 100, abs=0.2)
     assert flown.distance(Point(800, 200)) == pytest.approx(200, abs=0.2)
+
+
+def test_a_small_closed_survey_line_sees_what_its_legs_see():
+    points = np.array([[27.0, 4], [2, 81], [91, 61], [73, 54], [94, 82], [27, 4]])
+    legs = shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1))
+    seen = swept(sight_lines(points, np.ones(5, bool), Sensor(100)), 100)
+    assert seen.area == pytest.approx(shapely.union_all(shapely.buffer(legs, 50)).area, rel=0.005)

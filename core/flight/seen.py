@@ -1,18 +1,24 @@
-"""The zones of UAVs that share their water: what each of them sees."""
+"""What flights see, which for UAVs that share their water are their zones."""
 
 from collections.abc import Sequence
 
-import numpy as np
 import shapely
 from shapely import Geometry
 
 from ..geometry.grid import snap
-from ..geometry.lines import runs
 from ..geometry.polygons import collect, offset, parts
 from ..paths.path import Path
+from ..trajectory.swath import sight_lines, swept
 from .deployment import Deployment
 
 OVERLAP = 1.05  # of the swath, so that no hairline is left between two passes
+
+
+def seen_by(flights: list[Path], deployment: Deployment, swaths: float = 1.0) -> Geometry:
+    """Roughly, and with a swath that may be widened."""
+    sensor, radius_m = deployment.vehicle.sensor, deployment.vehicle.turn_radius_m
+    lines = [line for f in flights for line in sight_lines(f.points, f.survey, sensor, radius_m)]
+    return swept(lines, swaths * sensor.swath_m, arc_steps=3)
 
 
 def swept_zones(
@@ -21,15 +27,7 @@ def swept_zones(
     """Water that two see is the first one's. A small gap goes to the nearest."""
     zones = []
     for deployment, own in zip(squad, flights, strict=True):
-        sensor = deployment.vehicle.sensor
-        lines = [
-            shapely.linestrings(flight.points[first : last + 1])
-            for flight in own
-            for first, last in runs(flight.survey)
-            if flight.survey[first]
-        ]
-        reach_m = OVERLAP * sensor.swath_m / 2 + float(np.hypot(*sensor.look_m))
-        seen = shapely.union_all(shapely.buffer(np.array(lines, object), reach_m, quad_segs=2))
+        seen = seen_by(own, deployment, OVERLAP)
         zones.append(collect(water & seen))
         water = collect(water - seen)
     gaps = parts(water)
