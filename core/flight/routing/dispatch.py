@@ -77,7 +77,7 @@ def _best_pieces(
         for sector in _sectors(pieces, squad):
             network = Links(sector, bases, np.zeros(len(bases), int)).network
             routes = improved(first_routes(network), GLANCE * len(sector), progress)
-            yield routes.cost_s(routes.usual_s(), 1)
+            yield float(routes.working_s().sum()) + routes.over_s() + routes.unseen_s()
 
     choices = [pieces_of(path, step_m, vehicle) for path in paths]
     return min(choices, key=lambda pieces: sum(cost_s(pieces))) if choices[1:] else choices[0]

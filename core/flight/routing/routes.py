@@ -109,6 +109,10 @@ class Routes:
         """By how much the routes are past their limits, in all."""
         return -float(np.minimum(self.room, 0).sum(axis=1).dot(self.network.worth_s))
 
+    def unseen_s(self) -> float:
+        """What the pieces that nobody flies would be worth."""
+        return UNSEEN * float(self.network.seconds.dot(self.route[: self.network.pieces] == NOBODY))
+
     def prices(self, usual_s: float) -> Floats:
         """For each base, what a second more adds to the cost."""
         late = (self.working_s() / usual_s) ** (LATENESS_POWER - 1)
@@ -116,13 +120,12 @@ class Routes:
         return np.asarray(prices[self.network.uavs])
 
     def cost_s(self, usual_s: float, fine: float) -> float:
-        network, route, (first, second) = self.network, self.route, self._pairs
+        route, (first, second) = self.route, self._pairs
         times = (self.working_s() / usual_s).tolist()
         late = sum(time**LATENESS_POWER for time in times) / LATENESS_POWER
         working_s = usual_s * (FLYING * sum(times) + (1 - FLYING) * late)
-        unseen_s = network.seconds.dot(route[: network.pieces] == NOBODY)
         together_s = self._pairs_s.dot(route.take(first) == route.take(second))
-        return float(working_s + UNSEEN * unseen_s + fine * self.over_s() - together_s)
+        return float(working_s + self.unseen_s() + fine * self.over_s() - together_s)
 
     def remove(self, route: int, first: int, end: int) -> list[int]:
         """The string of nodes between two ranks."""
