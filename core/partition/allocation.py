@@ -1,7 +1,6 @@
 """Zones that change cell by cell, and never lose their start or fall apart."""
 
 import heapq
-from collections import deque
 from collections.abc import Callable
 
 import numpy as np
@@ -26,6 +25,10 @@ class Allocation:
         self._work: list[float] = problem.work_m2.tolist()
         self._adjacent = problem.graph.adjacent
         self._seeds = set(problem.seeds.tolist())
+        # Most necks are asked about again with each layer, though nothing near them has moved.
+        self._moves = 0
+        self._disturbed = np.zeros(len(owners), int)  # the last move of each cell, or beside it
+        self._long_searches: dict[int, tuple[int, Indexes]] = {}  # by cell: when, and over which
 
     def contacts(self) -> Indexes:
         """How many sides each two zones share."""
@@ -39,6 +42,8 @@ class Allocation:
         """The donor's cells that touch the receiver."""
         pairs = self.problem.graph.pairs
         owners = self.owners[pairs]
+        between = np.flatnonzero(owners[:, 0] != owners[:, 1])
+        pairs, owners = pairs[between], owners[between]
         return np.unique(pairs[(owners == donor) & (owners[:, ::-1] == receiver)])
 
     def transfer(
@@ -88,8 +93,11 @@ class Allocation:
         return bool((before != self.owners).any())
 
     def _give(self, cells: list[int], receiver: int) -> float:
+        self._moves += 1
         for cell in cells:
             self._owner[cell] = self.owners[cell] = receiver
+            for other in (cell, *self._adjacent[cell]):
+                self._disturbed[other] = self._moves
         return sum(self._work[cell] for cell in cells)
 
     def _kin(self, cell: int, zone: int) -> list[int]:
@@ -112,26 +120,25 @@ class Allocation:
 
     def _cut_off(self, cell: int, kin: list[int], limit_m2: float) -> list[int] | None:
         """Search from both sides of a cell at once, until they meet or one side runs out."""
-        owner, zone = self._owner, self._owner[cell]
-        side_of = {cell: 2, kin[0]: 0, kin[1]: 1}
-        fronts = [deque(kin[:1]), deque(kin[1:])]
-        found: tuple[list[int], list[int]] = ([], [])
-        work_m2 = [0.0, 0.0]
-        for _ in range(LONGEST_SEARCH):
-            for side, front in enumerate(fronts):
-                if front:
-                    at = front.popleft()
-                    found[side].append(at)
-                    work_m2[side] += np.inf if at in self._seeds else self._work[at]
-                    for other in self._adjacent[at]:
-                        if owner[other] == zone:
+        if cell in self._long_searches:
+            moves, searched = self._long_searches[cell]
+            if self._disturbed[searched].max() <= moves:
+                return None
+        owner, zone, adjacent = self._owner, self._owner[cell], self._adjacent
+        sides = kin[:1], kin[1:]  # each is its own queue
+        side_of = {kin[0]: sides[0], kin[1]: sides[1]}
+        for step in range(LONGEST_SEARCH):
+            for side in sides:
+                if step < len(side):
+                    for other in adjacent[side[step]]:
+                        if owner[other] == zone and other != cell:
                             if other not in side_of:
                                 side_of[other] = side
-                                front.append(other)
-                            elif side_of[other] == 1 - side:
+                                side.append(other)
+                            elif side_of[other] is not side:
                                 return []
-                elif work_m2[side] <= limit_m2:
-                    return found[side]
-                elif work_m2[side] < np.inf or work_m2[1 - side] > limit_m2:
-                    return None
+                elif step == len(side) and self._seeds.isdisjoint(side):
+                    return side if sum(self._work[at] for at in side) <= limit_m2 else None
+        searched = np.array([cell, *sides[0][:LONGEST_SEARCH], *sides[1][:LONGEST_SEARCH]])
+        self._long_searches[cell] = self._moves, searched
         return None
