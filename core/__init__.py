@@ -87,7 +87,16 @@ if TYPE_CHECKING:
     from .missions.staging import Staging
     from .recordings.last_position import LANDED_M
     from .recordings.recording import GROUND_M
-    from .report.palette import GAP_RED, RETURN_AMBER, colour, in_natural_order
+    from .report.palette import (
+        GAP_RED,
+        RETURN_AMBER,
+        SHADES,
+        colour,
+        in_natural_order,
+        ink,
+        shade,
+        sortie_name,
+    )
     from .report.units import percent_seen
     from .trajectory.sortie import DRAWN, PLANNED, RECORDED, Circuit
     from .trajectory.timing import in_sequence, timed, with_settings

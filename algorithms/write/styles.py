@@ -22,8 +22,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...core import GAP_RED, RETURN_AMBER
+from ...core import GAP_RED, RETURN_AMBER, SHADES, shade
 from .colours import uav_colours
+from .sortie_labels import label_sorties
 
 NOBODY = QColor("#555555")
 COST_CLASSES = 8
@@ -45,13 +46,17 @@ with_variable('done',
 
 
 def paths(layer: QgsVectorLayer) -> None:
-    """Each UAV's colour, arrows along the way and dashed transits. Also fits flown tracks."""
+    """Each sortie named, in a shade of its UAV's colour, with arrows and dashed transits.
+
+    Also fits flown tracks.
+    """
     has_kind = layer.fields().lookupField("kind") >= 0
+    has_sorties = layer.fields().lookupField("sortie") >= 0
     timed = _play_in_time(layer)
 
     def symbol(colour: QColor) -> QgsSymbol:
         line = QgsLineSymbol.createSimple(
-            {"width": "0.3", "color": colour.name(), "capstyle": "flat"}
+            {"width": "0.45", "color": colour.name(), "capstyle": "flat"}
         )
         if has_kind:
             for name, expression in DASHED_TRANSITS.items():
@@ -61,6 +66,10 @@ def paths(layer: QgsVectorLayer) -> None:
         arrows = QgsMarkerLineSymbolLayer(True, 30)
         arrows.setOffsetAlongLine(6)
         arrows.setSubSymbol(_marker("filled_arrowhead", 2, colour, outline_style="no"))
+        if has_sorties:
+            stroke, head = line.symbolLayer(0), arrows.subSymbol().symbolLayer(0)
+            stroke.setDataDefinedProperty(QgsSymbolLayer.Property.StrokeColor, _by_sortie(colour))
+            head.setDataDefinedProperty(QgsSymbolLayer.Property.FillColor, _by_sortie(colour))
         line.appendSymbolLayer(arrows)
         if timed:
             dot = _marker("circle", 0, colour)  # no size in the legend, which evaluates nothing
@@ -69,6 +78,7 @@ def paths(layer: QgsVectorLayer) -> None:
         return line
 
     _by_uav(layer, symbol)
+    label_sorties(layer, uav_colours(layer))
 
 
 def waypoints(layer: QgsVectorLayer) -> None:
@@ -156,6 +166,11 @@ def _by_uav(
     # Whatever has no UAV, or is given a new one later, must not vanish from the map.
     categories.append(QgsRendererCategory(None, symbol(NOBODY), others))
     layer.setRenderer(QgsCategorizedSymbolRenderer("uav", categories))
+
+
+def _by_sortie(colour: QColor) -> QgsProperty:
+    shades = ", ".join(f"'{shade(colour.name(), number)}'" for number in range(1, len(SHADES) + 1))
+    return QgsProperty.fromExpression(f'array({shades})[("sortie" - 1) % {len(SHADES)}]')
 
 
 def _play_in_time(layer: QgsVectorLayer) -> bool:

@@ -8,6 +8,8 @@ from shapely import Geometry
 from ..airspace.access import Access
 from ..flight.flights import Flights
 from ..geometry.arrays import Points
+from ..trajectory.sortie import Sortie
+from .palette import shade
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,3 +22,9 @@ class Briefing:
     warnings: Sequence[str]
     settings: Mapping[str, str]  # each value under its title
     place: Callable[[Points], str]  # words a position of the frame
+
+    def sorties_of(self, name: str) -> list[Sortie]:
+        return [sortie for sortie in self.flights.sorties if sortie.uav.name == name]
+
+    def shade(self, sortie: Sortie) -> str:
+        return shade(self.colours[sortie.uav.name], sortie.number)

@@ -1,27 +1,30 @@
 """The report's map."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from ..checks.returns import THROUGH_NO_FLY
 from ..geometry.arrays import Points
 from ..geometry.lines import simplify
 from ..geometry.polygons import rings
 from ..trajectory.landing import Orbit
-from ..trajectory.sortie import SURVEY
+from ..trajectory.sortie import SURVEY, Sortie
 from .briefing import Briefing
 from .markup import Element, tag
-from .palette import GAP_RED, RETURN_AMBER
+from .palette import GAP_RED, RETURN_AMBER, sortie_name
+from .sortie_labels import SortieLabel, draw_labels, shortened, text_size
 from .units import distance
 
 SIZE = 1000  # of the map's longer side, in the drawing's units
 BORDER = 30
 DETAIL = 0.15  # units: finer than print shows
 SHORTEST_SIDE = 360  # leaves room for the scale and the names beside a narrow area
+THICKEST = 2.2  # of a survey line: a thinner one does not show its shade
 DASH = "2 5"  # so short that the ways out and home, on one line, do not look solid
 LAND, WATER, OUTSIDE, NO_FLY = "#d8d8d2", "#ffffff", "#e9f1f6", "#7d1020"
 
@@ -73,22 +76,17 @@ def draw_map(briefing: Briefing, numbered: Sequence[Points]) -> Element:
     drawing.append(
         view.lines(map(shapely.get_coordinates, barred), stroke=RETURN_AMBER, stroke_width=5)
     )
-    for uav in fleet:
-        own = [sortie for sortie in flights.sorties if sortie.uav.name == uav.name]
-        lines = [line for sortie in own for line in sortie.lines]
-        survey = [line.points for line in lines if line.kind == SURVEY]
-        transit = [line.points for line in lines if line.kind != SURVEY]
-        transit += [orbit.path for orbit in map(Orbit.of, own) if orbit]
-        thickness = round(min(1.2, uav.swath_m * view.scale / 4), 2)
-        look = {"stroke": colours[uav.name], "stroke_width": thickness}
-        drawing += [view.lines(survey, **look), view.lines(transit, stroke_dasharray=DASH, **look)]
+    drawing += [path for sortie in flights.sorties for path in _paths(view, briefing, sortie)]
     drawing.append(view.polygons([gap.shape for gap in flights.gaps], GAP_RED))
-    for number, place in enumerate(numbered, 1):
-        drawing.append(_label(view, place, str(number), GAP_RED, ring=True))
+    marks = [_mark(view, at, str(n), GAP_RED, ring=True) for n, at in enumerate(numbered, 1)]
     for start in dict.fromkeys(uav.start for uav in fleet):
         names = [uav.name for uav in fleet if math.dist(uav.start, start) == 0]
         title = names[0] if len(names) == 1 else f"{len(names)} UAVs"
-        drawing.append(_label(view, np.array(start), title, "#111"))
+        marks.append(_mark(view, np.array(start), title, "#111"))
+    drawing += [mark for mark, _ in marks]
+    scale_bar = shapely.box(0, height - BORDER, SHORTEST_SIDE / 2 + BORDER, height)
+    taken = [scale_bar, *(box for _, box in marks)]
+    drawing += draw_labels(list(_sortie_labels(view, briefing)), view.size, taken)
     return tag(
         "svg",
         *drawing,
@@ -112,18 +110,45 @@ def legend() -> Element:
         "land": f"background:{LAND}",
     }
     keys = (tag("span", tag("i", style=look), name) for name, look in swatches.items())
-    return tag("p", *keys, class_="legend")
+    return tag("p", *keys, tag("span", "#2 is a UAV's second sortie"), class_="legend")
 
 
-def _label(view: View, place: Points, text: str, colour: str, ring: bool = False) -> Element:
+def _paths(view: View, briefing: Briefing, sortie: Sortie) -> list[Element]:
+    survey = [line.points for line in sortie.lines if line.kind == SURVEY]
+    transit = [line.points for line in sortie.lines if line.kind != SURVEY]
+    if orbit := Orbit.of(sortie):
+        transit.append(orbit.path)
+    thickness = round(min(THICKEST, sortie.uav.swath_m * view.scale / 4), 2)
+    look = {"stroke": briefing.shade(sortie), "stroke_width": thickness}
+    dashed = look | {"stroke_dasharray": DASH, "stroke_width": min(thickness, THICKEST / 2)}
+    return [view.lines(survey, **look), view.lines(transit, **dashed)]
+
+
+def _sortie_labels(view: View, briefing: Briefing) -> Iterator[SortieLabel]:
+    for sortie in briefing.flights.sorties:
+        if lines := [view.at(line.points) for line in sortie.lines if line.kind == SURVEY]:
+            name = sortie.uav.name
+            text = sortie_name(shortened(name), sortie.number, len(briefing.sorties_of(name)))
+            yield SortieLabel(text, briefing.shade(sortie), lines)
+
+
+def _mark(
+    view: View, place: Points, text: str, colour: str, ring: bool = False
+) -> tuple[Element, Geometry]:
+    """A dot or a ring with a text beside it, and the box that they fill."""
     x, y = view.at(place).tolist()
     look = {"fill": "none", "stroke": colour} if ring else {"fill": colour, "stroke": "#fff"}
     side, anchor = (-11, "end") if x > 0.8 * view.size[0] else (11, "start")
-    return tag(
+    width, height = text_size(text)
+    box = shapely.box(
+        x - side, y - height / 2, x + side + math.copysign(width, side), y + height / 2
+    )
+    mark = tag(
         "g",
         tag("circle", cx=x, cy=y, r=8 if ring else 6, stroke_width=1.5, **look),
         tag("text", text, x=x + side, y=y + 5, text_anchor=anchor, fill=colour, class_="halo"),
     )
+    return mark, box
 
 
 def _scale_bar(view: View) -> Element:

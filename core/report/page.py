@@ -44,7 +44,7 @@ def render(briefing: Briefing) -> str:
         _uavs(briefing),
         tag("h2", "Timeline"),
         draw_timeline(briefing),
-        _note("Hours and minutes from the beginning. Dark is survey; pale is transit and climb."),
+        _note("Hours and minutes from the beginning. Solid is survey; faint is transit and climb."),
         tag("h2", "Sorties"),
         _sorties(briefing),
         _note("Heights are above the sea. Battery is the part of the endurance that is used."),
@@ -84,7 +84,7 @@ def _uavs(briefing: Briefing) -> Element:
     zoned_m2 = shapely.area(briefing.zones).sum() or 1.0
 
     def row(uav: Uav, zone: shapely.Geometry) -> list[str]:
-        own = [sortie for sortie in briefing.flights.sorties if sortie.uav.name == uav.name]
+        own = briefing.sorties_of(uav.name)
         return [
             _name(briefing, uav.name),
             uav.vehicle,
@@ -105,7 +105,7 @@ def _sorties(briefing: Briefing) -> Element:
     def row(sortie: Sortie) -> list[str]:
         survey_m = sum(line.length_m for line in sortie.lines if line.kind == SURVEY)
         return [
-            _name(briefing, sortie.uav.name),
+            _with_swatch(sortie.uav.name, briefing.shade(sortie)),
             str(sortie.number),
             "in the air"
             if sortie.begins_in_the_air
@@ -173,7 +173,11 @@ def _inside(gap: Gap) -> Points:
 
 
 def _name(briefing: Briefing, name: str) -> Element:
-    return tag("span", tag("i", style=f"background:{briefing.colours[name]}"), name)
+    return _with_swatch(name, briefing.colours[name])
+
+
+def _with_swatch(text: str, colour: str) -> Element:
+    return tag("span", tag("i", style=f"background:{colour}"), text)
 
 
 def _note(text: str) -> Element:

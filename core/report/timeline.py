@@ -2,27 +2,30 @@
 
 from itertools import groupby
 
-from ..trajectory.sortie import SURVEY
+from ..trajectory.sortie import SURVEY, Sortie
 from .briefing import Briefing
 from .markup import Element, tag
 from .palette import GAP_RED
+from .sortie_labels import shortened
 from .units import elapsed
 
 WIDTH, NAMES, ROW, BAR, AXIS, END = 1000, 130, 26, 16, 24, 24  # in the drawing's units
-LONGEST_NAME = 16  # letters that fit before the bars
 MOST_TICKS = 12
 TICKS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 240, 360, 720, 1440)
 
 
 def draw_timeline(briefing: Briefing) -> Element:
-    flights, colours = briefing.flights, briefing.colours
+    flights = briefing.flights
     tops = {uav.name: AXIS + ROW * row for row, uav in enumerate(briefing.access.fleet)}
     height = AXIS + ROW * len(tops)
     scale = (WIDTH - NAMES - END) / max(flights.finish_s, 60)
 
-    def bar(name: str, from_s: float, to_s: float, *inside: Element, **look: object) -> Element:
+    def bar(
+        sortie: Sortie, from_s: float, to_s: float, *inside: Element, **look: object
+    ) -> Element:
         box = {"x": round(NAMES + from_s * scale, 1), "width": round((to_s - from_s) * scale, 1)}
-        return tag("rect", *inside, y=tops[name], height=BAR, fill=colours[name], **box, **look)
+        top, fill = tops[sortie.uav.name], briefing.shade(sortie)
+        return tag("rect", *inside, y=top, height=BAR, fill=fill, **box, **look)
 
     drawing = []
     least_min = flights.finish_s / 60 / MOST_TICKS
@@ -32,16 +35,20 @@ def draw_timeline(briefing: Briefing) -> Element:
         drawing.append(tag("path", d=f"M{x},{AXIS - 6}V{height}", stroke="#d5dbe0"))
         drawing.append(tag("text", elapsed(at_s), x=x, y=13, text_anchor="middle"))
     for name, top in tops.items():
-        short = name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…"
-        drawing.append(tag("text", short, x=0, y=top + BAR - 3))
+        drawing.append(tag("text", shortened(name), x=0, y=top + BAR - 3))
     for sortie in flights.sorties:
         name, times = sortie.uav.name, (sortie.takeoff_s, sortie.landing_s)
-        hint = tag("title", f"{name}, sortie {sortie.number}: {' to '.join(map(elapsed, times))}")
-        drawing.append(bar(name, *times, hint, opacity=0.35))
+        hint = tag("title", f"{sortie.title}: {' to '.join(map(elapsed, times))}")
+        drawing.append(bar(sortie, *times, hint, opacity=0.35))
         for kind, run in groupby(sortie.lines, key=lambda line: line.kind):
             if kind == SURVEY:
                 times_s = [time_s for line in run for time_s in line.times_s]
-                drawing.append(bar(name, times_s[0], times_s[-1], pointer_events="none"))
+                drawing.append(bar(sortie, times_s[0], times_s[-1], pointer_events="none"))
+    for sortie in flights.sorties:
+        if len(briefing.sorties_of(sortie.uav.name)) > 1:
+            x = round(NAMES + (sortie.takeoff_s + sortie.landing_s) / 2 * scale, 1)
+            at = {"x": x, "y": tops[sortie.uav.name] + BAR - 3, "text_anchor": "middle"}
+            drawing.append(tag("text", str(sortie.number), **at, class_="halo"))
     for conflict in flights.conflicts:
         x = round(NAMES + conflict.time_s * scale, 1)
         for name in conflict.uavs:

@@ -1,10 +1,14 @@
+import re
+from itertools import combinations, pairwise
 from pathlib import Path
 
 import numpy as np
 import pytest
+import shapely
 from lxml import html
 from qgis.core import QgsProcessingException
 
+from coastcover.core.report.sortie_labels import SortieLabel, draw_labels
 from coastcover.core.report.units import elapsed, percent_seen
 
 
@@ -33,6 +37,48 @@ def test_the_report_lists_every_uav_sortie_gap_reason_and_setting(report, bay):
     assert dict(rows_under(page, "Settings"))["Wind speed (m/s)"] == "3"
     assert percent_seen(results["COVERAGE_PCT"]) in page.xpath("//dd/text()")
     assert len(page.xpath("//svg")) == 2
+
+
+def plates_of(page):
+    """Each sortie's label on the map: its text, its colour and its box."""
+    for plate in page.xpath("//*[@class='sortie']"):
+        x, y, width, height = (float(plate[1].get(key)) for key in ("x", "y", "width", "height"))
+        yield plate.text_content(), plate[1].get("fill"), shapely.box(x, y, x + width, y + height)
+
+
+def test_the_map_the_timeline_and_the_table_number_and_shade_the_sorties_alike(report, bay):
+    results, page = report(**bay.job(endurance_min=8))
+    flown = sorted({(row["uav"], row["sortie"]) for _, row in bay.rows(results["PATHS"])})
+    texts, shades, boxes = zip(*plates_of(page), strict=True)
+    assert list(texts) == [f"{uav} #{number}" for uav, number in flown]
+    assert all(one != other for one, other in pairwise(shades))
+    assert not any((one & other).area for one, other in combinations(boxes, 2))
+    for shade, box in zip(shades, boxes, strict=True):
+        outlines = page.xpath("//*[@stroke=$s][not(@stroke-dasharray)]/@d", s=shade)
+        lines = [
+            re.findall(r"([\d.]+),([\d.]+)", line) for line in "".join(outlines).split("M")[1:]
+        ]
+        assert any(shapely.LineString(np.array(line, float)).intersects(box) for line in lines)
+    timeline = page.xpath("//*[@aria-label='Timeline']")[0]
+    assert timeline.xpath("*[@class='halo']/text()") == [str(number) for _, number in flown]
+    assert timeline.xpath("*[@opacity]/@fill") == list(shades)
+    swatches = page.xpath("//h2[.='Sorties']/following::table[1]//i/@style")
+    assert swatches == [f"background:{shade}" for shade in shades]
+
+
+def test_a_uavs_only_sortie_has_no_number(report, bay):
+    _, page = report(**bay.job())
+    assert [text for text, *_ in plates_of(page)] == ["Heron", "Tern"]
+    assert not page.xpath("//*[@aria-label='Timeline']/*[@class='halo']")
+
+
+def test_labels_of_sorties_on_one_spot_stand_apart():
+    labels = [SortieLabel(f"uav #{n}", "#1565c0", [np.array([(5, 5), (9, 9)])]) for n in range(40)]
+    drawn = "".join(draw_labels(labels, np.array([500, 400]), []))
+    boxes = [box for *_, box in plates_of(html.fromstring(drawn))]
+    assert len(boxes) == 40
+    assert shapely.union_all(boxes).area == pytest.approx(shapely.area(boxes).sum())
+    assert shapely.box(0, 0, 500, 400).covers(boxes).all()
 
 
 def test_warnings_conflicts_and_a_missing_land_layer_are_in_the_report(report, bay, feedback):

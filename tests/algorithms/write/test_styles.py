@@ -1,4 +1,5 @@
 import gc
+from itertools import combinations, pairwise
 
 import pytest
 import shapely
@@ -11,6 +12,7 @@ from qgis.core import (
     QgsRectangle,
 )
 from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtGui import QColor
 
 from coastcover.algorithms.write import styles
 from coastcover.core.report.palette import GAP_RED, colour
@@ -40,7 +42,7 @@ def colours_of(layer):
     return {c.value(): c.symbol().color().name() for c in categories if c.value()}
 
 
-def picture(layer, extent, moment=None):
+def rendered(layer, extent, moment=None):
     view = QgsMapSettings()
     view.setLayers([layer])
     view.setOutputSize(QSize(400, 400))
@@ -54,7 +56,17 @@ def picture(layer, extent, moment=None):
     job = QgsMapRendererSequentialJob(view)
     job.start()
     job.waitForFinished()
-    return job.renderedImage()
+    return job
+
+
+def picture(layer, extent, moment=None):
+    return rendered(layer, extent, moment).renderedImage()
+
+
+def labels_of(layer):
+    results = rendered(layer, layer.extent().buffered(layer.extent().width() / 8))
+    labels = results.takeLabelingResults().allLabels()
+    return [(label.labelText, label.labelGeometry) for label in labels if not label.isUnplaced]
 
 
 def test_a_uav_has_one_colour_in_all_layers_and_keeps_it_when_another_is_lost(load, bay):
@@ -69,6 +81,47 @@ def test_a_later_report_has_the_colours_of_the_map(load, run, bay, tmp_path):
     report = tmp_path / "report.html"
     run("plan", **bay.job(uavs=bay.uavs[1:]), PATHS="memory:", REPORT=str(report))
     assert colour(1) in report.read_text("utf-8") and colour(0) not in report.read_text("utf-8")
+
+
+def test_each_sortie_is_named_once_on_a_line_that_it_surveys(load):
+    (paths,) = load("PATHS", endurance_min=8)
+    surveyed = [
+        (f"{line['uav']} #{line['sortie']}", line.geometry())
+        for line in paths.getFeatures()
+        if line["kind"] == "survey"
+    ]
+    labels = labels_of(paths)
+    assert len(labels) > 2
+    assert sorted(text for text, _ in labels) == sorted({name for name, _ in surveyed})
+    for text, box in labels:
+        assert any(name == text and line.intersects(box) for name, line in surveyed)
+    assert not any(one.intersects(other) for (_, one), (_, other) in combinations(labels, 2))
+
+
+def lanes(make_layer, name, count):
+    """A styled layer with one lane for each sortie, at a height of its number."""
+    fields = {"uav": name, "seq": 1, "kind": "survey"}
+    rows = [
+        (shapely.LineString([(0, n), (10, n)]), fields | {"sortie": n}) for n in range(1, count + 1)
+    ]
+    styles.paths(layer := make_layer(rows))
+    return layer
+
+
+def test_an_only_sortie_has_no_number_and_a_name_stays_text(make_layer):
+    name = "<b>Må'sen\\') || [% 1 %]"
+    assert [text for text, _ in labels_of(lanes(make_layer, name, 1))] == [name]
+
+
+def test_sorties_in_a_row_have_one_hue_and_differ_in_lightness(make_layer):
+    layer = lanes(make_layer, "a", 7)
+    layer.setLabelsEnabled(False)
+    shades = []
+    for number in range(1, 8):
+        image = picture(layer, QgsRectangle(1, number - 0.4, 1.8, number + 0.4))
+        shades.append(min((image.pixelColor(5, y) for y in range(400)), key=QColor.lightness))
+    assert all(abs(shade.hue() - QColor(colour(0)).hue()) < 5 for shade in shades)
+    assert all(abs(one.lightness() - other.lightness()) > 30 for one, other in pairwise(shades))
 
 
 def test_fifty_uavs_get_fifty_colours():
