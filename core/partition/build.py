@@ -110,7 +110,8 @@ def _allowed(
         basins = parts(shapely.buffer(launch.router.space, -performance.turn_radius_m))
         if len(basins) > 1:
             tree = shapely.STRtree(basins)
-            own = tree.nearest([shapely.Point(launch.way_home[-1]), basin.representative_point()])
+            passed = tree.query(shapely.get_parts(basin), "dwithin", performance.turn_radius_m)[1]
+            own = np.append(passed, tree.nearest(shapely.Point(launch.way_home[-1])))
             allowed &= np.isin(tree.nearest(shapely.points(mesh.centroids)), own)
     allowed[seed] = True
     return np.asarray(allowed)

@@ -11,12 +11,13 @@ from ...airspace.router import Router
 from ...fleet.errors import UavError
 from ...fleet.performance import Performance
 from ...geometry.arrays import Points, Shapes
-from ...geometry.polygons import nearest, offset, parts
+from ...geometry.polygons import collect, nearest, offset, parts
 from ...progress import Progress
 from .fixed_wing import FixedWing
 from .portals import Base
 from .terminal import Terminal, Terminals
 from .turning_room import ROOM_OF_RADIUS, TurningRoom
+from .waterway import Waterway, find_waterways
 
 RADIUS_MARGIN = 1.005  # so that the turns still fit after reprojection and rounding
 WORTH_LEAVING = 2.0  # a wing leaves the basin at its start for one that is this many times larger
@@ -33,13 +34,15 @@ def enter_basin(
     """
     uav, radius_m = performance.uav, RADIUS_MARGIN * performance.turn_radius_m
     # Its turns keep this much farther inside, so that it holds the clearance as it swings wide.
-    inner = parts(offset(launch.router.space, -performance.swing_m))
+    inner = offset(launch.router.space, -performance.swing_m)
     basins = parts(offset(inner, -ROOM_OF_RADIUS * radius_m))
     if not len(basins):
         raise no_room(performance, "anywhere in its airspace")
-    for basin in _in_order_of_merit(basins, np.vstack([launch.way_home[-1:], others]), radius_m):
-        router = Router(nearest(inner, basin.representative_point()))
-        room = TurningRoom(router, Router(basin), radius_m, progress)
+    waterways = find_waterways(Router(inner), basins, radius_m, progress)
+    shapes = np.array([collect(joined) for joined, _ in waterways])
+    for index in _in_order_of_merit(shapes, np.vstack([launch.way_home[-1:], others]), radius_m):
+        router = Router(nearest(parts(inner), shapes[index].representative_point()))
+        room = Waterway(router, *waterways[index], radius_m, progress)
         base = Base(uav, launch.from_start, launch.router, region, radius_m, progress)
         if terminals := _terminals(base, room, launch, performance):
             return FixedWing(performance, room, launch.router, progress), terminals
@@ -77,11 +80,11 @@ def no_room(performance: Performance, where: str) -> UavError:
     )
 
 
-def _in_order_of_merit(basins: Shapes, entries: Points, radius_m: float) -> Shapes:
+def _in_order_of_merit(basins: Shapes, entries: Points, radius_m: float) -> list[int]:
     """Those with much more to do, the most first, then that at the first entry, the wing's own."""
     sizes_m2 = shapely.area(shapely.buffer(basins, radius_m, quad_segs=2))
     nearest, *theirs = shapely.STRtree(basins).nearest(shapely.points(entries)).tolist()
     sizes_m2 /= 1 + np.bincount(np.array(theirs, int), minlength=len(basins))
     largest = np.argsort(-sizes_m2, kind="stable")[:BASINS_TRIED]
     larger = sizes_m2[largest] > WORTH_LEAVING * sizes_m2[nearest]
-    return basins[list(dict.fromkeys([*largest[larger], nearest, *largest]))]
+    return list(dict.fromkeys([*largest[larger], nearest, *largest]))

@@ -9,8 +9,8 @@ from shapely import Geometry
 
 from ...airspace.router import Router
 from ...fleet.performance import CALM_MS, Performance
-from ...geometry.arrays import Floats, Indexes, Points
-from ...geometry.corners import gentle_counts, overlaps_m, setbacks_m, split_corners
+from ...geometry.arrays import Floats, Mask, Points
+from ...geometry.corners import gentle_counts, overlaps_m, split_corners
 from ...geometry.dubins import Pose
 from ...geometry.grid import GRID_M
 from ...geometry.lines import (
@@ -21,26 +21,25 @@ from ...geometry.lines import (
     points_at,
     runs,
     simplify,
-    stations,
     stretch,
     turns,
 )
-from ...geometry.polygons import enumerate_runs
 from ...options import GLIDE_SLOPE_DEG
 from ...progress import Progress
 from ...trajectory.landing import Orbit, find_circuit, glide_faults, wind_components_ms
 from ...trajectory.sortie import Circuit
 from .terminal import Terminal
-from .turning_room import TurningRoom
 from .vehicle import Vehicle
+from .waterway import Waterway
 
 SHARPEST_CORNER = 2 * pi / 3  # rounding a sharper one would cut off a long tip
 PORTALS_TRIED = 12  # the nearest; a farther one seldom has a direct manoeuvre where these have none
+WAYS_OUT_TRIED = 5  # half a radius apart: a pass that heads for the shore must turn off before it
 
 
 class FixedWing(Vehicle):
     def __init__(
-        self, performance: Performance, room: TurningRoom, airspace: Router, progress: Progress
+        self, performance: Performance, room: Waterway, airspace: Router, progress: Progress
     ) -> None:
         """`airspace` is the whole, of which the room keeps clear by the wing's swing."""
         super().__init__(performance, room.router)
@@ -51,11 +50,13 @@ class FixedWing(Vehicle):
 
     @property
     def basin(self) -> Geometry:
-        return self._room.circles.space
+        lines = [shapely.linestrings(channel.line) for channel in self._room.channels]
+        return shapely.geometrycollections([*self._room.basins, *lines])
 
     @property
     def roaming_space(self) -> Geometry:
-        return shapely.buffer(self.basin, self._radius_m, quad_segs=4)
+        swept = shapely.buffer(self._room.circles.space, self._radius_m, quad_segs=4)
+        return swept | self._room.narrows.space if self._room.channels else swept
 
     def fit(self, line: Points) -> list[Points]:
         line = simplify(line, self._radius_m / 100)
@@ -111,7 +112,7 @@ class FixedWing(Vehicle):
         return bool(self._airspace.contain(area))
 
     def pauses_m(self, line: Points, step_m: float) -> Floats:
-        along_m, leg = self._straights(line, step_m)
+        along_m, leg = self._room.straights(line, step_m)
         along_m = along_m[self._room.can_circle(points_at(line, along_m), headings(line)[leg])]
         return along_m[np.unique(along_m // step_m, return_index=True)[1]]
 
@@ -141,26 +142,37 @@ class FixedWing(Vehicle):
                 todo.append(np.vstack([line[:leg], corner, line[leg + 2 :]]))
 
     def _inside(self, line: Points) -> Iterator[Points]:
-        """The stretches that stay in the airspace, each ending where there is room to turn."""
-        along_m, leg = self._straights(line, self._radius_m / 4)
-        points = points_at(line, along_m)
+        """The stretches that stay in the airspace, each ending where there is room to turn.
+
+        One that ends in a channel is drawn on through it.
+        """
+        along_m, leg = self._room.straights(line, self._radius_m / 4)
+        points, heading = points_at(line, along_m), headings(line)[leg]
         clear = self.router.clear(points[:-1], points[1:])
         if len(line) > 2:
             clear[np.diff(leg) > 0] = self._room.clear_corners(line)
-        roomy = self._room.can_circle(points, headings(line)[leg])
+        roomy = self._room.can_circle(points, heading)
         for first, last in runs(clear):
-            ends_m = along_m[first : last + 1][roomy[first : last + 1]]
-            if clear[first] and len(ends_m) and ends_m[-1] - ends_m[0] > 1:
-                yield stretch(line, ends_m[0], ends_m[-1])
+            on = np.arange(first, last + 1)
+            back = on[::-1]
+            if (
+                clear[first]
+                and (tail := self._last_end(points[on], heading[on], roomy[on]))
+                and (head := self._last_end(points[back], heading[back] + pi, roomy[back]))
+            ):
+                from_m, to_m = along_m[back[head[0]]], along_m[on[tail[0]]]
+                if to_m - from_m > 1:
+                    yield np.vstack([head[1][:0:-1], stretch(line, from_m, to_m), tail[1][1:]])
 
-    def _straights(self, line: Points, step_m: float) -> tuple[Floats, Indexes]:
-        """Distances along the line between its turns, with both ends of each straight; and legs."""
-        corners_m, setback_m = stations(line), setbacks_m(line, self._radius_m)
-        from_m = corners_m[:-1] + setback_m[:-1]
-        free_m = np.maximum(corners_m[1:] - setback_m[1:] - from_m, 0)
-        steps = np.ceil(free_m / step_m).astype(int)
-        leg, rank = enumerate_runs(steps + 1)
-        return from_m[leg] + free_m[leg] * rank / np.maximum(steps[leg], 1), leg
+    def _last_end(self, points: Points, heading: Floats, roomy: Mask) -> tuple[int, Points] | None:
+        """The last of these poses at which a pass may end, and its way on to room for a turn."""
+        last = int(np.flatnonzero(roomy).max(initial=-1))
+        in_channel = last + 1 + np.flatnonzero(self._room.narrows.holds(points[last + 1 :]))
+        if len(in_channel):
+            for at in range(len(points) - 1, in_channel[0], -2)[:WAYS_OUT_TRIED]:
+                if (way := self._room.way_out(Pose.at(points[at], heading[at]))) is not None:
+                    return at, way
+        return None if last < 0 else (last, points[[last]])
 
 
 def _continues(start: Pose, end: Pose) -> bool:

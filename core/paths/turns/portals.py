@@ -50,9 +50,9 @@ class Base:
             return portals
         basins = parts(offset(space.space, -ROOM_OF_RADIUS * self.radius_m))
         ours = nearest(basins, Point(self._place))
-        theirs = nearest(basins, room.circles.space.representative_point())
+        theirs = nearest(basins, Point(room.circles.nearest(self.approach.ferry[-1:])[0]))
         near, far = (
-            TurningRoom(space, Router(basin), self.radius_m, self.progress)
+            TurningRoom(space, parts(basin), self.radius_m, self.progress)
             for basin in (ours, theirs)
         )
         portals = self._straight(space, near, straight_m)

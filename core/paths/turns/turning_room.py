@@ -5,12 +5,14 @@ from math import dist, pi
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from ...airspace.router import Router
-from ...geometry.arrays import Floats, Mask, Points
+from ...geometry.arrays import Floats, Indexes, Mask, Points, Shapes
 from ...geometry.corners import GENTLE, setbacks_m
 from ...geometry.dubins import Pose, centre, cut_corners, manoeuvres
-from ...geometry.lines import headings, left_of, length, simplify, unit
+from ...geometry.lines import headings, left_of, length, norms, simplify, stations, unit
+from ...geometry.polygons import collect, enumerate_runs
 from ...progress import Progress
 
 CORNER_STEPS = (GENTLE, pi / 6)  # finer only where it is tight, since that keeps closer to the arc
@@ -19,19 +21,38 @@ LOOK_AHEAD = 4  # stages of a guided route that one manoeuvre may span
 
 
 class TurningRoom:
-    """`circles` routes the centre of a turning circle through the airspace."""
+    """`basins` are where the centre of a turning circle may be, and `circles` routes it there."""
 
-    def __init__(
-        self, router: Router, circles: Router, radius_m: float, progress: Progress
-    ) -> None:
-        self.radius_m = radius_m
-        self.router, self.circles, self._progress = router, circles, progress
+    def __init__(self, router: Router, basins: Shapes, radius_m: float, progress: Progress) -> None:
+        self.router, self.basins, self.radius_m = router, basins, radius_m
+        self.circles, self._progress = Router(collect(basins)), progress
+        self._tree = shapely.STRtree(basins)
+        self._centres: dict[Pose, dict[int, Points]] = {}
         self._directs: dict[tuple[Pose, Pose], Points | None] = {}
 
     def can_circle(self, points: Points, heading: Floats) -> Mask:
         """Which poses have room for a full turn, so that they are no dead end."""
         across = self.radius_m * left_of(unit(heading))
         return self.circles.holds(points + across) | self.circles.holds(points - across)
+
+    def centres(self, pose: Pose) -> dict[int, Points]:
+        """Each basin in which a pose can circle, with the circle's centre; or else the nearest."""
+        if pose not in self._centres:
+            both = np.array([centre(pose, side, self.radius_m) for side in (-1, 1)])
+            held = self.circles.holds(both)
+            found = both[held] if held.any() else self.circles.nearest(both[1:])
+            basins = self._tree.nearest(shapely.points(found)).tolist()
+            self._centres[pose] = dict(zip(basins, found, strict=True))
+        return self._centres[pose]
+
+    def straights(self, line: Points, step_m: float) -> tuple[Floats, Indexes]:
+        """Distances along the line between its turns, with both ends of each straight; and legs."""
+        corners_m, setback_m = stations(line), setbacks_m(line, self.radius_m)
+        from_m = corners_m[:-1] + setback_m[:-1]
+        free_m = np.maximum(corners_m[1:] - setback_m[1:] - from_m, 0)
+        steps = np.ceil(free_m / step_m).astype(int)
+        leg, rank = enumerate_runs(steps + 1)
+        return from_m[leg] + free_m[leg] * rank / np.maximum(steps[leg], 1), leg
 
     def clear_corners(self, line: Points) -> Mask:
         """Which corners have the whole of their rounding inside the airspace."""
@@ -70,12 +91,32 @@ class TurningRoom:
         line = self.direct(start, end)
         if line is not None and length(line) < 1.3 * self.least_m(start, end) + self.radius_m:
             return line
-        found = [route for route in (line, self._guided(start, end)) if route is not None]
+        found = [route for route in (line, self._indirect(start, end)) if route is not None]
         return min(found, key=length, default=None)
 
-    def _guided(self, start: Pose, end: Pose) -> Points | None:
+    def _indirect(self, start: Pose, end: Pose) -> Points | None:
+        """Within one basin. Where that is too slim to change sides on the way, by an eight."""
+        here, there = self.centres(start), self.centres(end)
+        if (basin := min(here.keys() & there.keys(), default=None)) is None:
+            return None
+        line = self._guided(start, self._stages(here[basin], there[basin]), end)
+        if line is None and (eight := self._eight(self.basins[basin], here[basin])) is not None:
+            stages = self._stages(here[basin], eight[0]) + self._stages(eight[0], eight[1])
+            line = self._guided(start, stages + self._stages(eight[1], there[basin]), end)
+        return line
+
+    def _eight(self, basin: Geometry, near: Points) -> Points | None:
+        """The centres of two circles that touch, where a left turn can become a right turn."""
+        corners = shapely.get_coordinates(basin)
+        for first in (near, corners[np.argmax(norms(corners - near))]):
+            ring = first + 2.01 * self.radius_m * unit(np.linspace(0, 2 * pi, 65))
+            if len(seconds := shapely.get_coordinates(basin & shapely.linestrings(ring))):
+                return np.array([first, seconds[len(seconds) // 2]])
+        return None
+
+    def _guided(self, start: Pose, between: list[list[Pose]], end: Pose) -> Points | None:
         """A* over poses along the way that a turning circle would slide."""
-        stages = [[start], *self._stages(start, end), [end]]
+        stages = [[start], *between, [end]]
         queue = [(0.0, 0.0, 0, start, 0, start)]
         reached: dict[tuple[int, Pose], Points] = {}
         while queue:
@@ -98,13 +139,9 @@ class TurningRoom:
                     heapq.heappush(queue, (hope_m, least_m, later, other, stage, pose))
         return None
 
-    def _stages(self, start: Pose, end: Pose) -> list[list[Pose]]:
+    def _stages(self, start: Points, end: Points) -> list[list[Pose]]:
         """Poses on the circle's route and on its two rims. Along one rim a route always exists."""
-        ends = []
-        for pose in (start, end):
-            centres = np.array([centre(pose, side, self.radius_m) for side in (1, -1)])
-            ends.append(self.circles.nearest(centres[[np.argmax(self.circles.holds(centres))]])[0])
-        guide = simplify(self.circles.route(*ends), self.radius_m / 100)
+        guide = simplify(self.circles.route(start, end), self.radius_m / 100)
         stages = []
         for first, last, heading in zip(guide, guide[1:], headings(guide), strict=False):
             across = self.radius_m * left_of(unit(heading))

@@ -38,12 +38,12 @@ class Vehicle(ABC):
 
     @property
     def basin(self) -> Geometry | None:
-        """Where the centre of its turning circle may be. None if it needs no room to turn."""
+        """Its basins and the lines of the channels between. None if it needs no room to turn."""
         return None
 
     @property
     def roaming_space(self) -> Geometry | None:
-        """All that its turning circle can sweep. None likewise."""
+        """All that its turning circle can sweep, and those channels. None likewise."""
         return None
 
     def circuit(self, way_home: Points) -> Circuit | None:

@@ -1,0 +1,140 @@
+"""Lines on which a wing passes through narrows: a breadth-first search over a state lattice."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import tan, tau
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from ...airspace.router import Router
+from ...geometry.arrays import Indexes, Points
+from ...geometry.dubins import Pose
+from ...geometry.lines import left_of, length, unit
+from ...geometry.polygons import collect, offset
+from ...progress import Progress
+from .narrows import Narrows, find_narrows
+from .turning_room import TurningRoom
+
+HEADINGS = 36  # a move turns by one of them at most; finer finds few more channels, at the cube
+COURSES = unit(np.arange(HEADINGS) * tau / HEADINGS)
+STEP_RADII = 2 * tan(tau / HEADINGS / 2)  # the shortest move whose corner fits the radius
+CELL_RADII = STEP_RADII / 1.5  # so that every move leaves its cell
+BULGE_RADII = 0.01  # a move's corner lies less than this off its chord
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """A line that can be flown both ways, with room to circle at its two ends."""
+
+    line: Points
+    water: Geometry  # the narrows beside it
+
+
+def find_channels(room: TurningRoom, progress: Progress) -> list[Channel]:
+    """Enough to join all the mouths of each narrows, as far as the turn radius allows."""
+    channels = []
+    for narrows in find_narrows(room.router.space, room.basins, room.radius_m):
+        for poses in _Search(narrows, room.radius_m).chains(progress):
+            line = _straightened(poses, room)
+            # Water that is wider than this would have room for a circle.
+            beside = shapely.linestrings(line).buffer(2 * room.radius_m, quad_segs=2)
+            channels.append(Channel(line, collect(narrows.water & beside)))
+    return channels
+
+
+class _Search:
+    """A wave of poses spreads from one mouth, and on from every mouth that it gets to."""
+
+    def __init__(self, narrows: Narrows, radius_m: float) -> None:
+        self._radius_m, self._mouths = radius_m, narrows.mouths
+        self._space = Router(offset(narrows.space, -BULGE_RADII * radius_m))
+        self._circles, self._tree = Router(collect(self._mouths)), shapely.STRtree(self._mouths)
+        self._taken: set[int] = set()
+        # For each step of the wave: its points, their headings, and where they were in the last.
+        self._fronts: list[tuple[Points, Indexes, Indexes]] = []
+
+    def chains(self, progress: Progress) -> Iterator[list[Pose]]:
+        """The poses that lead to each mouth from an earlier one."""
+        waiting = list(range(len(self._mouths)))
+        points: Points = np.empty((0, 2))
+        headings = before = np.empty(0, int)
+        while len(waiting) > (not len(points)):
+            progress.check()
+            sources = [] if len(points) else [waiting.pop(0)]
+            self._fronts.append((points, headings, before))
+            points, headings, before = self._moved(points, headings)
+            mouths = self._mouths_of(points, headings)
+            for mouth in np.intersect1d(mouths, waiting).astype(int).tolist():
+                at = int(np.argmax(mouths == mouth))
+                yield [*self._chain(before[at]), _pose(points[at], headings[at])]
+                waiting.remove(mouth)
+                sources.append(mouth)
+            front = points[mouths < 0], headings[mouths < 0], before[mouths < 0]
+            points, headings, before = map(
+                np.concatenate, zip(front, *map(self._leaving, sources), strict=True)
+            )
+
+    def _leaving(self, mouth: int) -> tuple[Points, Indexes, Indexes]:
+        """Poses all round the circles on a mouth's edge."""
+        edge = shapely.segmentize(self._mouths[mouth], CELL_RADII * self._radius_m)
+        centres = shapely.get_coordinates(edge)[:, None]
+        across = self._radius_m * left_of(COURSES)
+        points = np.vstack([centres + across, centres - across]).reshape(-1, 2)
+        headings = np.arange(len(points)) % HEADINGS
+        kept = np.unique(self._cells(points, headings), return_index=True)[1]
+        return points[kept], headings[kept], np.full(len(kept), -1)
+
+    def _moved(self, points: Points, headings: Indexes) -> tuple[Points, Indexes, Indexes]:
+        """Straight on, left and right from each pose, into cells that no pose has had."""
+        before = np.tile(np.arange(len(points)), 3)
+        turned = (headings[before] + np.repeat([0, 1, -1], len(points))) % HEADINGS
+        step = STEP_RADII * self._radius_m * (COURSES[headings[before]] + COURSES[turned]) / 2
+        ends = points[before] + step
+        cells = self._cells(ends, turned)
+        new = np.flatnonzero([cell not in self._taken for cell in cells.tolist()])
+        new = new[self._space.holds(ends[new])]
+        new = new[np.unique(cells[new], return_index=True)[1]]
+        new = new[self._space.clear(points[before[new]], ends[new])]
+        self._taken.update(cells[new].tolist())
+        return ends[new], turned[new], before[new]
+
+    def _cells(self, points: Points, headings: Indexes) -> Indexes:
+        column, row = (points // (CELL_RADII * self._radius_m)).astype(np.int64).T
+        return np.asarray(((column << 28) + row) * HEADINGS + headings)
+
+    def _mouths_of(self, points: Points, headings: Indexes) -> Indexes:
+        """In which each pose can circle, or -1."""
+        mouths = np.full(len(points), -1)
+        for side in (1, -1):
+            centres = points + side * self._radius_m * left_of(COURSES[headings])
+            inside = self._circles.holds(centres)
+            mouths[inside] = self._tree.nearest(shapely.points(centres[inside]))
+        return mouths
+
+    def _chain(self, at: int) -> list[Pose]:
+        poses = []
+        for points, headings, before in reversed(self._fronts):
+            poses.append(_pose(points[at], headings[at]))
+            if (at := before[at]) < 0:
+                break
+        return poses[::-1]
+
+
+def _pose(point: Points, heading: int) -> Pose:
+    return Pose.at(point, heading * tau / HEADINGS)
+
+
+def _straightened(poses: list[Pose], room: TurningRoom) -> Points:
+    """With one manoeuvre for as many moves as it can replace."""
+    step_m, points = STEP_RADII * room.radius_m, np.array(poses)[:, :2]
+    if len(poses) == 2:
+        return np.array([points[0], points[0] + unit(poses[0].heading) * step_m / 2, points[1]])
+    line = room.direct(poses[0], poses[-1])
+    if line is not None and length(line) < len(poses) * step_m:
+        return line
+    half = len(poses) // 2
+    return np.vstack(
+        [_straightened(poses[: half + 1], room)[:-1], _straightened(poses[half:], room)]
+    )

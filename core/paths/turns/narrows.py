@@ -1,0 +1,41 @@
+"""The water between basins, in which a wing has no room to turn."""
+
+from dataclasses import dataclass
+
+import shapely
+from shapely import Geometry
+
+from ...geometry.arrays import Shapes
+from ...geometry.polygons import near, parts
+
+SWEPT_RADII = 1.15  # past the shore beside a basin, so that no sliver joins one cove to the next
+MOUTH_RADII = 2.0  # into the basin from narrows: a circle there touches any line that leaves them
+
+
+@dataclass(frozen=True, eq=False)
+class Narrows:
+    water: Geometry
+    mouths: Shapes  # the parts of basins at its ends: two or more
+    space: Geometry  # the water, and all that a circle in a mouth sweeps
+
+
+def find_narrows(space: Geometry, basins: Shapes, radius_m: float) -> list[Narrows]:
+    """Those that lead from a basin to another, or round an island and back. No dead ends."""
+    swept = shapely.buffer(basins, SWEPT_RADII * radius_m, quad_segs=4)
+    tree = shapely.STRtree(swept)
+    one, other = tree.query(swept, "intersects")
+    # In a short strait the circles from its two sides overlap.
+    straits = shapely.intersection(swept[one[one < other]], swept[other[one < other]])
+    beyond = parts(space - shapely.union_all(swept))
+    beyond = beyond[shapely.area(beyond) > (radius_m / 4) ** 2]  # the rest are slivers
+    found = []
+    for water in parts(shapely.union_all([*beyond, *parts(shapely.intersection(straits, space))])):
+        around = near(space, water, (MOUTH_RADII + SWEPT_RADII) * radius_m)
+        ends = shapely.intersection(swept[tree.query(water)], water.buffer(1, quad_segs=1))
+        reach = shapely.union_all(shapely.buffer(parts(ends), MOUTH_RADII * radius_m, quad_segs=2))
+        mouths = parts(shapely.intersection(basins[tree.query(water, "dwithin", 1)], reach))
+        mouths = mouths[shapely.dwithin(mouths, water, SWEPT_RADII * radius_m + 1)]
+        if len(mouths) > 1:
+            rims = shapely.buffer(mouths, SWEPT_RADII * radius_m, quad_segs=4)
+            found.append(Narrows(water, mouths, shapely.union_all([water, *rims]) & around))
+    return found

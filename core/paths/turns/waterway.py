@@ -1,0 +1,182 @@
+"""Basins that channels join, and a wing's routes from one to another."""
+
+import heapq
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count, product
+from math import dist, pi
+
+import numpy as np
+import shapely
+
+from ...airspace.router import Router
+from ...geometry.arrays import Floats, Points, Shapes
+from ...geometry.dubins import Pose
+from ...geometry.graphs import components
+from ...geometry.lines import headings, length, norms, points_at, stretch, unit
+from ...geometry.polygons import collect
+from ...progress import Progress
+from .channels import Channel, find_channels
+from .terminal import Portal, entry_of, exit_of
+from .turning_room import TurningRoom
+
+# A basin this wide holds two circles side by side (Jung's theorem), so a wing can turn back there.
+EIGHT_RADII = 2 / 3**0.5
+SHORT_CUTS_RADII = (4, 2, 1, 0)  # how far before a channel's end a route may leave its line
+ASLANT = pi / 6  # a pass at a greater angle to a channel runs across it, not along it
+JOINS_RADII = (1, 2, 4)  # how far ahead a wing in a channel tries to get onto its line
+
+
+@dataclass(frozen=True, eq=False)
+class _Passage:
+    """A channel in one direction, with the poses between its turns."""
+
+    line: Points
+    along_m: Floats
+    poses: list[Pose]
+
+    def exits(self, middle_m: float, radius_m: float) -> list[Portal]:
+        """From its middle outwards. The last has room to circle."""
+        wanted_m = np.maximum(self.along_m[-1] - radius_m * np.array(SHORT_CUTS_RADII), middle_m)
+        return [
+            Portal(stretch(self.line, middle_m, self.along_m[at]), self.poses[at])
+            for at in np.unique(np.searchsorted(self.along_m, wanted_m - 1e-6)).tolist()
+        ]
+
+
+class Waterway(TurningRoom):
+    def __init__(
+        self,
+        router: Router,
+        basins: Shapes,
+        channels: Sequence[Channel],
+        radius_m: float,
+        progress: Progress,
+    ) -> None:
+        super().__init__(router, basins, radius_m, progress)
+        self.channels = channels
+        self.narrows = Router(shapely.union_all([collect([]), *(c.water for c in channels)]))
+        # Channel k has the passages, and the exits, 2k and 2k + 1.
+        self._passages: list[_Passage] = []
+        self._exits: list[list[Portal]] = []
+        for channel in channels:
+            there, back = map(self._passage, (channel.line, channel.line[::-1]))
+            middle_m = there.along_m[np.abs(there.along_m - there.along_m[-1] / 2).argmin()]
+            self._passages += [there, back]
+            self._exits.append(there.exits(middle_m, radius_m))
+            self._exits.append(back.exits(there.along_m[-1] - middle_m, radius_m))
+        self._crossings: dict[tuple[Portal, Portal], Points | None] = {}
+
+    def way_out(self, pose: Pose) -> Points | None:
+        """From a pose in a channel on to one with room to circle: straight, or by its line."""
+        here, course = np.array(pose[:2]), unit(pose.heading)
+        for passage in self._passages:
+            points = np.array(passage.poses)[:, :2]
+            at = int(np.argmin(norms(points - here)))
+            is_along = np.cos(passage.poses[at].heading - pose.heading) > np.cos(ASLANT)
+            if not is_along or dist(points[at], here) > 2 * self.radius_m:
+                continue
+            left_m = passage.along_m[-1] - passage.along_m[at] + 4 * self.radius_m
+            ahead = here + np.arange(self.radius_m / 4, left_m, self.radius_m / 4)[:, None] * course
+            ends = ahead[self.can_circle(ahead, np.array(pose.heading))]
+            if len(ends) and self.router.admits(line := np.array([here, ends[0]])):
+                return line
+            joins_m = passage.along_m[at] + self.radius_m * np.array(JOINS_RADII)
+            for join in np.unique(np.searchsorted(passage.along_m[:-1], joins_m)).tolist():
+                if (onto := self.direct(pose, passage.poses[join])) is not None:
+                    rest = stretch(passage.line, passage.along_m[join], passage.along_m[-1])
+                    return _joined(onto, rest)
+        return None
+
+    def _passage(self, line: Points) -> _Passage:
+        along_m, leg = self.straights(line, self.radius_m / 2)
+        poses = map(Pose.at, points_at(line, along_m), headings(line)[leg])
+        return _Passage(line, along_m, list(poses))
+
+    def _indirect(self, start: Pose, end: Pose) -> Points | None:
+        """A* over the channels. A basin is crossed only once that crossing looks the best."""
+        if not self.channels:
+            return super()._indirect(start, end)
+        exits = [*self._exits, self._exits_from(start), self._exits_from(end.turned())]
+        first, last = len(exits) - 2, len(exits) - 1
+        basins = [self.centres(portals[-1].pose).keys() for portals in exits]
+        queue: list[tuple[float, int, int, int, Points]] = []
+        done, order = set(), count()
+
+        def go_on(exit: int, line: Points) -> None:
+            for entry in (*range(first), last):
+                if entry != exit and basins[entry] & basins[exit]:
+                    by = [line[-1], exits[entry][0].line[0], end[:2]]
+                    hope_m = length(line) + length(np.array(by))
+                    heapq.heappush(queue, (hope_m, next(order), exit, entry, line))
+
+        go_on(first, np.array([start[:2]]))
+        while queue:
+            *_, exit, entry, line = heapq.heappop(queue)
+            if entry in done:
+                continue
+            if exit < 0:  # it has crossed the basin
+                if entry == last:
+                    return line
+                done.add(entry)
+                go_on(entry ^ 1, line)
+            elif (crossing := self._crossing(exits[exit], exits[entry])) is not None:
+                line = _joined(line, crossing)
+                hope_m = length(line) + dist(line[-1], end[:2])
+                heapq.heappush(queue, (hope_m, next(order), -1, entry, line))
+        return None
+
+    def _exits_from(self, pose: Pose) -> list[Portal]:
+        here = np.array([pose[:2]])
+        is_roomy = self.can_circle(here, np.array(pose.heading)).all()
+        if is_roomy or (line := self.way_out(pose)) is None:
+            return [Portal(here, pose)]
+        return [Portal(here, pose), Portal(line, exit_of(line))]
+
+    def _crossing(self, outs: list[Portal], ins: list[Portal]) -> Points | None:
+        """Over one basin: out by one of some portals, and backwards in by one of some others."""
+        if (key := (outs[-1], ins[-1])) in self._crossings:
+            return self._crossings[key]
+
+        def least_m(pair: tuple[Portal, Portal]) -> float:
+            out, into = pair
+            return length(out.line) + self.least_m(out.pose, into.pose.turned()) + length(into.line)
+
+        found: list[Points] = []
+        for out, into in sorted(product(outs, ins), key=least_m):
+            if (line := self.direct(out.pose, into.pose.turned())) is not None:
+                found.append(_joined(out.line, line, into.line[::-1]))
+                break
+        if not found or length(found[0]) > least_m(key) + pi * self.radius_m:
+            line = super()._indirect(key[0].pose, key[1].pose.turned())
+            found += [] if line is None else [_joined(key[0].line, line, key[1].line[::-1])]
+        self._crossings[key] = min(found, key=length, default=None)
+        return self._crossings[key]
+
+
+def find_waterways(
+    router: Router, basins: Shapes, radius_m: float, progress: Progress
+) -> list[tuple[Shapes, list[Channel]]]:
+    """The basins in groups, each with the channels that join it.
+
+    A basin in which a wing cannot turn back stays alone, and a channel may lead right through it.
+    """
+    is_wide = shapely.minimum_bounding_radius(basins) >= EIGHT_RADII * radius_m
+    room = TurningRoom(router, basins[is_wide], radius_m, progress)
+    channels = find_channels(room, progress) if is_wide.any() else []
+    ends = [[min(room.centres(end(c.line))) for end in (entry_of, exit_of)] for c in channels]
+    pairs = np.flatnonzero(is_wide)[np.array(ends, int).reshape(-1, 2)]
+    groups = components(pairs, len(basins))
+    return [
+        (
+            basins[groups == group],
+            [channels[k] for k in np.flatnonzero(groups[pairs[:, 0]] == group)],
+        )
+        for group in np.unique(groups)
+    ]
+
+
+def _joined(*lines: Points) -> Points:
+    """Lines that meet end to start, without the legs of no length that a cut at an end leaves."""
+    points = np.vstack(lines)
+    return np.asarray(points[np.append(True, norms(np.diff(points, axis=0)) > 1e-6)])
