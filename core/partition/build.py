@@ -34,7 +34,7 @@ def build_problem(
 ) -> Problem:
     """The problem with no targets yet. With `unseen`, only that water counts as work.
 
-    `basins` holds where each wing can turn.
+    `basins` holds where each wing can turn, with the channels between.
     """
     if len(mesh) < len(access.fleet):
         raise InputError("There are fewer cells than UAVs. Triangulate again with this fleet.")

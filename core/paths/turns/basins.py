@@ -1,6 +1,7 @@
-"""Choosing the basin in which a wing works: water with room to turn, that it can get to."""
+"""Choosing the basins in which a wing works: water with room to turn, that it can get to."""
 
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
@@ -17,18 +18,21 @@ from .fixed_wing import FixedWing
 from .portals import Base
 from .terminal import Terminal, Terminals
 from .turning_room import ROOM_OF_RADIUS, TurningRoom
-from .waterway import Waterway, find_waterways
+from .waterway import Joined, Waterway, find_waterways
 
 RADIUS_MARGIN = 1.005  # so that the turns still fit after reprojection and rounding
 WORTH_LEAVING = 2.0  # a wing leaves the basin at its start for one that is this many times larger
 CLIMB_OUT_S = 15.0  # straight into the wind, before a plane is high enough to turn
 BASINS_TRIED = 3  # each costs a search for portals, and smaller ones hold little water
 
+# Wings that turn alike in one airspace share a search for channels, which can take seconds.
+_waterways: WeakKeyDictionary[Router, dict[tuple[float, float], list[Joined]]] = WeakKeyDictionary()
+
 
 def enter_basin(
     launch: Launch, performance: Performance, region: Region, others: Points, progress: Progress
 ) -> tuple[FixedWing, Terminals]:
-    """The wing in its basin, and its ways in and out.
+    """The wing in its waterway, and its ways in and out.
 
     `others` holds where the other UAVs of its airspace come into that.
     """
@@ -38,7 +42,10 @@ def enter_basin(
     basins = parts(offset(inner, -ROOM_OF_RADIUS * radius_m))
     if not len(basins):
         raise no_room(performance, "anywhere in its airspace")
-    waterways = find_waterways(Router(inner), basins, radius_m, progress)
+    known = _waterways.setdefault(launch.router, {})
+    if (key := (radius_m, performance.swing_m)) not in known:
+        known[key] = find_waterways(Router(inner), basins, radius_m, progress)
+    waterways = known[key]
     shapes = np.array([collect(joined) for joined, _ in waterways])
     for index in _in_order_of_merit(shapes, np.vstack([launch.way_home[-1:], others]), radius_m):
         router = Router(nearest(parts(inner), shapes[index].representative_point()))

@@ -6,9 +6,10 @@ import shapely
 from shapely import Geometry
 
 from ...geometry.arrays import Shapes
-from ...geometry.polygons import near, parts
+from ...geometry.polygons import parts
 
 SWEPT_RADII = 1.15  # past the shore beside a basin, so that no sliver joins one cove to the next
+LOOP_RADII = 2.0  # less water than this square is not worth a channel back into the same basin
 MOUTH_RADII = 2.0  # into the basin from narrows: a circle there touches any line that leaves them
 
 
@@ -30,12 +31,14 @@ def find_narrows(space: Geometry, basins: Shapes, radius_m: float) -> list[Narro
     beyond = beyond[shapely.area(beyond) > (radius_m / 4) ** 2]  # the rest are slivers
     found = []
     for water in parts(shapely.union_all([*beyond, *parts(shapely.intersection(straits, space))])):
-        around = near(space, water, (MOUTH_RADII + SWEPT_RADII) * radius_m)
-        ends = shapely.intersection(swept[tree.query(water)], water.buffer(1, quad_segs=1))
+        beside = tree.query(water, "dwithin", 1)
+        if len(beside) < 2 and water.area < (LOOP_RADII * radius_m) ** 2:
+            continue
+        ends = shapely.intersection(swept[beside], water.buffer(1, quad_segs=1))
         reach = shapely.union_all(shapely.buffer(parts(ends), MOUTH_RADII * radius_m, quad_segs=2))
-        mouths = parts(shapely.intersection(basins[tree.query(water, "dwithin", 1)], reach))
+        mouths = parts(shapely.intersection(basins[beside], reach))
         mouths = mouths[shapely.dwithin(mouths, water, SWEPT_RADII * radius_m + 1)]
         if len(mouths) > 1:
             rims = shapely.buffer(mouths, SWEPT_RADII * radius_m, quad_segs=4)
-            found.append(Narrows(water, mouths, shapely.union_all([water, *rims]) & around))
+            found.append(Narrows(water, mouths, shapely.union_all([water, *rims]) & space))
     return found

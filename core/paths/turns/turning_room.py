@@ -17,6 +17,7 @@ from ...progress import Progress
 
 CORNER_STEPS = (GENTLE, pi / 6)  # finer only where it is tight, since that keeps closer to the arc
 ROOM_OF_RADIUS = 1.06  # corners of 30° stand 3.5% outside their circle
+GREED = 1.2  # weighted A*: what is left to fly counts for more, which ends a search far sooner
 LOOK_AHEAD = 4  # stages of a guided route that one manoeuvre may span
 
 
@@ -117,11 +118,17 @@ class TurningRoom:
     def _guided(self, start: Pose, between: list[list[Pose]], end: Pose) -> Points | None:
         """A* over poses along the way that a turning circle would slide."""
         stages = [[start], *between, [end]]
-        queue = [(0.0, 0.0, 0, start, 0, start)]
+        queue = [(0.0, True, 0, start, 0, start)]
+        flown_m: dict[tuple[int, Pose], float] = {}
         reached: dict[tuple[int, Pose], Points] = {}
         while queue:
-            _, _, stage, pose, from_stage, from_pose = heapq.heappop(queue)
+            _, is_priced, stage, pose, from_stage, from_pose = heapq.heappop(queue)
             if (stage, pose) in reached:
+                continue
+            if not is_priced:  # most steps never come up, so they wait at their straight length
+                hope_m = flown_m[from_stage, from_pose] + self.least_m(from_pose, pose)
+                hope_m += GREED * dist(pose[:2], end[:2])
+                heapq.heappush(queue, (hope_m, True, stage, pose, from_stage, from_pose))
                 continue
             line: Points | None = np.array([start[:2]])
             if stage:
@@ -131,12 +138,11 @@ class TurningRoom:
             if stage == len(stages) - 1:
                 return line
             reached[stage, pose] = np.asarray(line)
-            flown_m = length(reached[stage, pose])
+            flown_m[stage, pose] = so_far_m = length(reached[stage, pose])
             for later in range(stage + 1, min(stage + 1 + LOOK_AHEAD, len(stages))):
                 for other in stages[later]:
-                    least_m = flown_m + self.least_m(pose, other)
-                    hope_m = least_m + 1.2 * dist(other[:2], end[:2])
-                    heapq.heappush(queue, (hope_m, least_m, later, other, stage, pose))
+                    hope_m = so_far_m + dist(pose[:2], other[:2]) + GREED * dist(other[:2], end[:2])
+                    heapq.heappush(queue, (hope_m, False, later, other, stage, pose))
         return None
 
     def _stages(self, start: Points, end: Points) -> list[list[Pose]]:

@@ -20,9 +20,12 @@ from .channels import Channel, find_channels
 from .terminal import Portal, entry_of, exit_of
 from .turning_room import TurningRoom
 
+Joined = tuple[Shapes, list[Channel]]  # some basins, and the channels between them
+
 # A basin this wide holds two circles side by side (Jung's theorem), so a wing can turn back there.
 EIGHT_RADII = 2 / 3**0.5
 SHORT_CUTS_RADII = (4, 2, 1, 0)  # how far before a channel's end a route may leave its line
+WINDING = 1.3  # a route among islands over the straight line, as the search first guesses it
 ASLANT = pi / 6  # a pass at a greater angle to a channel runs across it, not along it
 JOINS_RADII = (1, 2, 4)  # how far ahead a wing in a channel tries to get onto its line
 
@@ -33,13 +36,17 @@ class _Passage:
 
     line: Points
     along_m: Floats
-    poses: list[Pose]
+    points: Points
+    headings: Floats
+
+    def pose(self, at: int) -> Pose:
+        return Pose.at(self.points[at], self.headings[at])
 
     def exits(self, middle_m: float, radius_m: float) -> list[Portal]:
         """From its middle outwards. The last has room to circle."""
         wanted_m = np.maximum(self.along_m[-1] - radius_m * np.array(SHORT_CUTS_RADII), middle_m)
         return [
-            Portal(stretch(self.line, middle_m, self.along_m[at]), self.poses[at])
+            Portal(stretch(self.line, middle_m, self.along_m[at]), self.pose(at))
             for at in np.unique(np.searchsorted(self.along_m, wanted_m - 1e-6)).tolist()
         ]
 
@@ -65,16 +72,16 @@ class Waterway(TurningRoom):
             self._passages += [there, back]
             self._exits.append(there.exits(middle_m, radius_m))
             self._exits.append(back.exits(there.along_m[-1] - middle_m, radius_m))
+        self._lines = shapely.STRtree([shapely.linestrings(p.line) for p in self._passages])
         self._crossings: dict[tuple[Portal, Portal], Points | None] = {}
 
     def way_out(self, pose: Pose) -> Points | None:
         """From a pose in a channel on to one with room to circle: straight, or by its line."""
         here, course = np.array(pose[:2]), unit(pose.heading)
-        for passage in self._passages:
-            points = np.array(passage.poses)[:, :2]
-            at = int(np.argmin(norms(points - here)))
-            is_along = np.cos(passage.poses[at].heading - pose.heading) > np.cos(ASLANT)
-            if not is_along or dist(points[at], here) > 2 * self.radius_m:
+        beside = self._lines.query(shapely.Point(here), "dwithin", 2 * self.radius_m)
+        for passage in (self._passages[index] for index in np.sort(beside)):
+            at = int(np.argmin(norms(passage.points - here)))
+            if np.cos(passage.headings[at] - pose.heading) < np.cos(ASLANT):
                 continue
             left_m = passage.along_m[-1] - passage.along_m[at] + 4 * self.radius_m
             ahead = here + np.arange(self.radius_m / 4, left_m, self.radius_m / 4)[:, None] * course
@@ -83,31 +90,31 @@ class Waterway(TurningRoom):
                 return line
             joins_m = passage.along_m[at] + self.radius_m * np.array(JOINS_RADII)
             for join in np.unique(np.searchsorted(passage.along_m[:-1], joins_m)).tolist():
-                if (onto := self.direct(pose, passage.poses[join])) is not None:
+                if (onto := self.direct(pose, passage.pose(join))) is not None:
                     rest = stretch(passage.line, passage.along_m[join], passage.along_m[-1])
                     return _joined(onto, rest)
         return None
 
     def _passage(self, line: Points) -> _Passage:
         along_m, leg = self.straights(line, self.radius_m / 2)
-        poses = map(Pose.at, points_at(line, along_m), headings(line)[leg])
-        return _Passage(line, along_m, list(poses))
+        return _Passage(line, along_m, points_at(line, along_m), headings(line)[leg])
 
     def _indirect(self, start: Pose, end: Pose) -> Points | None:
         """A* over the channels. A basin is crossed only once that crossing looks the best."""
         if not self.channels:
             return super()._indirect(start, end)
         exits = [*self._exits, self._exits_from(start), self._exits_from(end.turned())]
+        middles = np.array([portals[0].line[0] for portals in exits])
         first, last = len(exits) - 2, len(exits) - 1
         basins = [self.centres(portals[-1].pose).keys() for portals in exits]
         queue: list[tuple[float, int, int, int, Points]] = []
         done, order = set(), count()
 
         def go_on(exit: int, line: Points) -> None:
-            for entry in (*range(first), last):
-                if entry != exit and basins[entry] & basins[exit]:
-                    by = [line[-1], exits[entry][0].line[0], end[:2]]
-                    hope_m = length(line) + length(np.array(by))
+            left_m = norms(middles - line[-1]) + norms(middles - middles[last])
+            left_m[:first] += pi * self.radius_m  # to line up with a channel
+            for entry, hope_m in enumerate((length(line) + WINDING * left_m).tolist()):
+                if entry not in (exit, first) and basins[entry] & basins[exit]:
                     heapq.heappush(queue, (hope_m, next(order), exit, entry, line))
 
         go_on(first, np.array([start[:2]]))
@@ -122,7 +129,7 @@ class Waterway(TurningRoom):
                 go_on(entry ^ 1, line)
             elif (crossing := self._crossing(exits[exit], exits[entry])) is not None:
                 line = _joined(line, crossing)
-                hope_m = length(line) + dist(line[-1], end[:2])
+                hope_m = length(line) + WINDING * dist(line[-1], end[:2])
                 heapq.heappush(queue, (hope_m, next(order), -1, entry, line))
         return None
 
@@ -156,7 +163,7 @@ class Waterway(TurningRoom):
 
 def find_waterways(
     router: Router, basins: Shapes, radius_m: float, progress: Progress
-) -> list[tuple[Shapes, list[Channel]]]:
+) -> list[Joined]:
     """The basins in groups, each with the channels that join it.
 
     A basin in which a wing cannot turn back stays alone, and a channel may lead right through it.
