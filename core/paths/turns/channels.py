@@ -38,8 +38,8 @@ def find_channels(room: TurningRoom, progress: Progress) -> list[Channel]:
     for narrows in find_narrows(room.router.space, room.basins, room.radius_m):
         for poses in _Search(narrows, room.radius_m).chains(progress):
             line = _straightened(poses, room)
-            # Water that is wider than this would have room for a circle.
-            beside = shapely.linestrings(line).buffer(2 * room.radius_m, quad_segs=2)
+            # Farther off lie coves that a passing wing would miss, and a copter had better see.
+            beside = shapely.linestrings(line).buffer(room.radius_m, quad_segs=2)
             channels.append(Channel(line, collect(narrows.water & beside)))
     return channels
 
