@@ -34,7 +34,7 @@ def build_problem(
 ) -> Problem:
     """The problem with no targets yet. With `unseen`, only that water counts as work.
 
-    `basins` holds where each wing can turn.
+    `basins` holds where each wing can turn, with the channels between.
     """
     if len(mesh) < len(access.fleet):
         raise InputError("There are fewer cells than UAVs. Triangulate again with this fleet.")
@@ -110,7 +110,8 @@ def _allowed(
         basins = parts(shapely.buffer(launch.router.space, -performance.turn_radius_m))
         if len(basins) > 1:
             tree = shapely.STRtree(basins)
-            own = tree.nearest([shapely.Point(launch.way_home[-1]), basin.representative_point()])
+            passed = tree.query(shapely.get_parts(basin), "dwithin", performance.turn_radius_m)[1]
+            own = np.append(passed, tree.nearest(shapely.Point(launch.way_home[-1])))
             allowed &= np.isin(tree.nearest(shapely.points(mesh.centroids)), own)
     allowed[seed] = True
     return np.asarray(allowed)
