@@ -27,6 +27,7 @@ TRANSIT_LEVELS = 3  # each is scheduled in full, and a fourth is seldom under th
 CROWD = 12  # among more sorties that cross its way, so few levels are not worth trying
 # Other orders are tried until so many sorties are placed, and only for a day of up to so many.
 PLACINGS, MOST_SORTIES = 5000, 40
+SPREAD = 0.2  # so the waits fall on those with less to fly
 
 Orders = list[list[Path]]  # each UAV's flights, as they follow each other
 
@@ -165,7 +166,7 @@ class _Timetable:
 
 
 def _cost(days: list[list[_Slot]]) -> tuple[int, float]:
-    """The close passes, and the last landing. The others' landings break ties."""
-    landings_s = [day[-1].landing_s for day in days if day]
+    """The close passes, and the last landing with a part of how far the UAVs' are apart."""
+    landings_s = [day[-1].landing_s for day in days if day] or [0.0]
     passes = sum(slot.close_passes for day in days for slot in day)
-    return passes, max(landings_s, default=0) + sum(landings_s) / 1000 / len(days)
+    return passes, max(landings_s) + SPREAD * (max(landings_s) - min(landings_s))

@@ -21,10 +21,11 @@ from .search import first_routes, improved, repaired
 PIECES_PER_SORTIE = 30  # fewer waste battery, and more only slow the search
 SHORTEST_PIECE_SWATHS = 2.0  # however many UAVs share a small job
 MOST_PIECES = 800  # in one search, whose memory grows with their square
-# Rounds of the search for each piece: to compare patterns, in full, and after a correction.
-GLANCE, SEARCH, REVISION = 2, 12, 2
-SLACK = 0.005  # of a battery: what the estimates may miss without a revision
-REVISIONS = 4  # after so many, pieces are only moved until all fits
+GLANCE, SEARCH = 2, 22  # rounds of the search for each piece: to compare patterns, and in full
+# The parts of the search. After each, the real links take the place of their estimates. All but the
+# first two are for routes that turn out too long; then pieces are only moved until all fits.
+PARTS = (0, 0.7), (0.7, 1), (0.9, 1), (0.9, 1), (0.9, 1)
+SLACK = 0.004  # of a battery: what the estimates may miss
 FEWEST_ITEMS = 30  # take-off, landing and the camera leave a dozen of these for waypoints
 # A piece that costs this many times its own length is left, within this part of the unseen water
 # that the goal allows.
@@ -55,9 +56,7 @@ def dispatch(
     for sector, part in zip(sectors, progress.split(len(sectors)), strict=True):
         uavs, bases = zip(*aloft, *enumerate(map(Base, squad)), strict=True)
         links, aloft = Links(sector, bases, np.array(uavs)), []
-        routes = first_routes(links.network).within((1 - SLACK) * links.network.limits)
-        routes = improved(routes, SEARCH * len(sector), part).within(links.network.limits)
-        for uav, base, own in zip(uavs, bases, _flights(routes, links, bases, part), strict=True):
+        for uav, base, own in zip(uavs, bases, _flights(links, bases, part), strict=True):
             flights[uav] += [base.recall()] if base.aloft and not own else map(base.far_first, own)
     for uav, base in aloft:
         flights[uav].append(base.recall())
@@ -93,31 +92,24 @@ def _sectors(pieces: list[Piece], squad: Sequence[Deployment]) -> list[list[Piec
     return [[pieces[at] for at in sorted(wedge)] for wedge in wedges]
 
 
-def _flights(
-    routes: Routes, links: Links, bases: Sequence[Base], progress: Progress
-) -> list[list[Path]]:
+def _flights(links: Links, bases: Sequence[Base], progress: Progress) -> list[list[Path]]:
     """Each base's. The routes are revised until their real flights fit."""
-    network, vehicle = routes.network, bases[0].deployment.vehicle
+    network, routes = links.network, first_routes(links.network)
     for revision in count():
-        progress.check()
-        _leave_scraps(routes, links.pieces, vehicle.performance)
+        if revision < len(PARTS):
+            routes = routes.within((1 - SLACK) * network.limits)
+            routes = improved(routes, SEARCH * network.pieces, progress, PARTS[revision])
+        else:
+            routes = repaired(routes.within(network.limits))
+        _leave_scraps(routes, links.pieces, bases[0].performance)
         flights: list[list[Path]] = [[] for _ in bases]
-        for route in routes.flown():
+        for route in progress.each(routes.flown()):
             flight, base = links.flight(routes.whole(route)), routes.base[route]
             if flight and bases[base].fits(flight):
                 flights[base].append(flight)
-        # Near a shore a wing's turns are far longer than estimated, so it always looks again.
-        if sum(map(len, flights)) == len(routes.flown()) and (
-            revision or not vehicle.turn_radius_m
-        ):
+            links.correct(routes, route, only_up=revision >= len(PARTS))
+        if revision and sum(map(len, flights)) == len(routes.flown()):
             break
-        for route in routes.flown():
-            links.correct(routes, route, only_up=revision >= REVISIONS)
-        routes = routes.within(network.limits)
-        if revision < REVISIONS:
-            routes = improved(routes, REVISION * network.pieces, progress, gently=True)
-        else:
-            routes = repaired(routes)
     return flights
 
 

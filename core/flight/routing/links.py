@@ -16,7 +16,7 @@ from .estimates import detours_m, links_s
 from .pieces import Piece, beside_m
 from .routes import BARRED, Network, Routes
 
-TOGETHER = 0.2  # two passes side by side in one sortie are worth this part of their time
+TOGETHER = 0.15  # two passes side by side in one sortie are worth this part of their time
 ROUNDING_S = 1e-3  # so that no route seems to fit by the order of its sum
 WAYS_TRIED = 3  # from each base, to learn what its take-off and landing add
 

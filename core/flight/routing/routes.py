@@ -12,7 +12,7 @@ NOBODY = 0  # the route of a piece that nobody flies
 UNSEEN = 1e4  # seconds of flying that a second of survey is worth: skip only what nothing reaches
 # A UAV's time costs this part as it is, and the rest by this power. So the last landing counts
 # most, and yet no UAV flies far to help a little.
-FLYING, LATENESS_POWER = 0.3, 16
+FLYING, LATENESS_POWER = 0.1, 16
 DEAREST = 2.0  # a price holds for one second only, so a whole string is not placed by a steeper one
 
 

@@ -1,7 +1,6 @@
 """Good routes, by ruin and recreate with annealing, after Christiaens and Vanden Berghe (2020)."""
 
 from itertools import pairwise
-from math import log
 
 import numpy as np
 from numpy.random import Generator, default_rng
@@ -36,18 +35,18 @@ def first_routes(network: Network) -> Routes:
     return min(tried, key=lambda routes: routes.cost_s(usual_s, 0)).within(network.limits)
 
 
-def improved(routes: Routes, rounds: int, progress: Progress, gently: bool = False) -> Routes:
-    """`gently` is for routes that are good already, and must only be made to fit."""
+def improved(
+    routes: Routes, rounds: int, progress: Progress, part: tuple[float, float] = (0, 1)
+) -> Routes:
+    """By a search of so many rounds, or by a part of it: the later, the colder and the stricter."""
     network, random, best = routes.network, default_rng(0), routes
-    nearest, fine = _nearest(network), MOST_FINE if gently else LEAST_FINE
-    for done in np.linspace(STRICT_FROM * gently, 1, STAGES).tolist():
+    nearest, fine = _nearest(network), LEAST_FINE * (MOST_FINE / LEAST_FINE) ** part[0] ** 2
+    for done in np.arange(*part, 1 / STAGES).tolist():
         progress.report(done)
         heat_s = HOT * (COLD / HOT) ** done * float(network.seconds.mean())
         allowed_s = OVER * max(1 - done / STRICT_FROM, 0) * routes.working_s().sum()
-        fine = float(
-            np.clip(fine * (1.5 if routes.over_s() > allowed_s else 0.8), LEAST_FINE, MOST_FINE)
-        )
-        usual_s = routes.usual_s()
+        fine *= 1.5 if routes.over_s() > allowed_s else 0.8
+        fine, usual_s = min(max(fine, LEAST_FINE), MOST_FINE), routes.usual_s()
         cost_s, least_s = routes.cost_s(usual_s, fine), best.cost_s(usual_s, fine)
         prices = routes.prices(usual_s)
         for piece in _places(routes, rounds // STAGES, random):
@@ -57,9 +56,8 @@ def improved(routes: Routes, rounds: int, progress: Progress, gently: bool = Fal
                 strings = _with_another_sortie(other, strings, routes)
             for string in strings:
                 other.insert(string, prices, fine)
-            if (other_s := other.cost_s(usual_s, fine)) < cost_s - heat_s * log(
-                1 - random.random()
-            ):
+            other_s = other.cost_s(usual_s, fine)
+            if other_s < cost_s + heat_s * random.exponential():
                 routes, cost_s, prices = other, other_s, other.prices(usual_s)
                 if cost_s < least_s:
                     best, least_s = routes, cost_s
