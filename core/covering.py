@@ -10,6 +10,7 @@ from shapely import Geometry, Polygon
 from .airspace.access import Access
 from .flight.deployment import Deployment
 from .flight.routing.dispatch import Offers, dispatch
+from .flight.routing.polish import polished
 from .flight.seen import seen_by, swept_zones
 from .flight.squads import Roster, Squad
 from .geometry.polygons import parts
@@ -48,17 +49,21 @@ def cover_zones(
         by_swath: dict[float, list[int]] = {}
         for team in roster.teams_of(squad):
             by_swath.setdefault(leaders[team].vehicle.swath_m, []).append(team)
-        own, offers = [deployments[index] for index in squad], []
+        own, offers, shapes = [deployments[index] for index in squad], [], []
         # With batteries, half the time goes into the sorties.
         middle = 0.5 if own[0].vehicle.performance.uav.endurance_min else 1
         steps = progress.step("", 0, middle).split(len(by_swath))
         for teams, part in zip(by_swath.values(), steps, strict=True):
             water = Water.of(_joined(in_sight, teams), options, _joined(zones, teams))
             water = water if unseen is None else water.within(unseen)
+            shapes.append(water.shape)
             offers.append(_offers(water, [leaders[team] for team in teams], part))
         flights = dispatch(offers, own, progress.step("", middle, 1))
-        is_quick = offers[0][0].is_nimble and sum(map(len, flights)) < 2
-        return flights, 0 if is_quick else sum(len(path) for _, paths in offers for path in paths)
+        is_nimble, is_cut = own[0].vehicle.is_nimble, sum(map(len, flights)) > 1
+        if is_nimble and is_cut and options.pattern != "cells":  # the paper's visits every cell
+            flights = polished(flights, own, shapely.union_all(shapes), progress)
+        waypoints = sum(len(path) for _, paths in offers for path in paths)
+        return flights, waypoints * (is_cut or not is_nimble)
 
     # Wings and tilted cameras go first, so that the copters can take what those leave unseen.
     first = [squad for squad in roster.squads if not deployments[squad[0]].vehicle.is_nimble]

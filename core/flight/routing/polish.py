@@ -1,0 +1,40 @@
+"""Shortening a copter's sorties, whose new links see water that their passes no longer need to."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from ...geometry.polygons import collect, near
+from ...paths.gaps.polish import polish
+from ...paths.path import Path
+from ...paths.water import Water
+from ...progress import Progress
+from ..deployment import Deployment
+from ..seen import seen_by
+from .bases import Base
+
+
+def polished(
+    flights: list[list[Path]], squad: Sequence[Deployment], water: Geometry, progress: Progress
+) -> list[list[Path]]:
+    """One after another, each over the water that no other sees."""
+    places = [(uav, rank) for uav, own in enumerate(flights) for rank in range(len(own))]
+    views = np.array([seen_by([flights[uav][rank]], squad[uav]) for uav, rank in places])
+    flights = list(map(list, flights))
+    for index, (uav, rank) in enumerate(progress.each(places)):
+        flight, vehicle = flights[uav][rank], squad[uav].vehicle
+        around = views[index].buffer(vehicle.swath_m / 2, quad_segs=2)
+        own, others = collect(near(water, around, 1) & around), np.delete(views, index)
+        for other in others[shapely.intersects(around, others)]:
+            own = collect(own - other)
+        if own.is_empty:
+            continue
+        shorter = polish(
+            flight, Water.of(own, vehicle.performance.options), vehicle, progress
+        ).tidy()
+        base = Base(squad[uav], bool(vehicle.performance.uav.airborne) and not rank)
+        if base.fits(shorter):
+            flights[uav][rank], views[index] = shorter, seen_by([shorter], squad[uav])
+    return flights
