@@ -49,37 +49,25 @@ def cover_zones(
         by_swath: dict[float, list[int]] = {}
         for team in roster.teams_of(squad):
             by_swath.setdefault(leaders[team].vehicle.swath_m, []).append(team)
-        own, offers, shapes = [deployments[index] for index in squad], [], []
-        # With batteries, half the time goes into the sorties.
-        middle = 0.5 if own[0].vehicle.performance.uav.endurance_min else 1
-        steps = progress.step("", 0, middle).split(len(by_swath))
-        for teams, part in zip(by_swath.values(), steps, strict=True):
+        jobs = []
+        for teams in by_swath.values():
             water = Water.of(_joined(in_sight, teams), options, _joined(zones, teams))
             water = water if unseen is None else water.within(unseen)
-            shapes.append(water.shape)
-            offers.append(_offers(water, [leaders[team] for team in teams], part))
-        flights = dispatch(offers, own, progress.step("", middle, 1))
-        is_nimble, is_cut = own[0].vehicle.is_nimble, sum(map(len, flights)) > 1
-        if is_nimble and is_cut and options.pattern != "cells":  # the paper's visits every cell
-            flights = polished(flights, own, shapely.union_all(shapes), progress)
-        waypoints = sum(len(path) for _, paths in offers for path in paths)
-        return flights, waypoints * (is_cut or not is_nimble)
+            jobs.append((water, [leaders[team] for team in teams]))
+        return _flights(jobs, [deployments[uav] for uav in squad], progress)
 
     # Wings and tilted cameras go first, so that the copters can take what those leave unseen.
     first = [squad for squad in roster.squads if not deployments[squad[0]].vehicle.is_nimble]
     then = [squad for squad in roster.squads if squad not in first]
     middle = len(first) / len(roster.squads)
     done = dict(zip(first, side_by_side(cover, first, progress.step("", 0, middle)), strict=True))
-    if first and then:
-        missed = [
-            _joined(in_sight, roster.teams_of(squad))
-            - shapely.union_all(
-                list(map(seen_by, done[squad][0], (deployments[at] for at in squad)))
-            )
-            for squad in progress.each(first)
+    sights = [each.in_sight if each.vehicle.is_nimble else Polygon() for each in leaders]
+    for squad in first if then else ():
+        seen = [
+            seen_by(own, deployments[uav]) for uav, own in zip(squad, done[squad][0], strict=True)
         ]
-        sights = [each.in_sight if each.vehicle.is_nimble else Polygon() for each in leaders]
-        for team, gap in list(handed_over(parts(missed), in_sight, sights, access, progress)):
+        gaps = parts(_joined(in_sight, roster.teams_of(squad)) - shapely.union_all(seen))
+        for team, gap in list(handed_over(gaps, in_sight, sights, access, progress)):
             in_sight[team] = welded([in_sight[team], gap])
     done |= zip(then, side_by_side(cover, then, progress.step("", middle, 1)), strict=True)
     flown, efforts = zip(*map(done.get, roster.squads), strict=True)
@@ -101,6 +89,24 @@ def zones_of_uavs(
 
 def _joined(shapes: Sequence[Geometry], some: list[int]) -> Geometry:
     return welded([shapes[index] for index in some]) if some[1:] else shapes[some[0]]
+
+
+def _flights(
+    jobs: list[tuple[Water, list[Deployment]]], squad: list[Deployment], progress: Progress
+) -> tuple[list[list[Path]], int]:
+    """Over each swath's water, with its teams' leaders; and the effort of finding them."""
+    vehicle = squad[0].vehicle
+    middle = 0.5 if vehicle.performance.uav.endurance_min else 1  # sorties take half the time
+    steps = progress.step("", 0, middle).split(len(jobs))
+    offers = [_offers(*job, step) for job, step in zip(jobs, steps, strict=True)]
+    flights = dispatch(offers, squad, progress.step("", middle, 1))
+    is_cut = sum(map(len, flights)) > 1
+    # The paper's pattern must still visit every cell.
+    if is_cut and vehicle.is_nimble and vehicle.performance.options.pattern != "cells":
+        water = shapely.union_all([water.shape for water, _ in jobs])
+        flights = polished(flights, squad, water, progress)
+    waypoints = sum(len(path) for _, paths in offers for path in paths)
+    return flights, waypoints * (is_cut or not vehicle.is_nimble)
 
 
 def _offers(water: Water, leaders: Sequence[Deployment], progress: Progress) -> Offers:

@@ -231,3 +231,16 @@ def test_the_same_crew_gets_the_same_sorties():
     assert [(s.takeoff_s, s.points.tolist()) for s in one] == [
         (s.takeoff_s, s.points.tolist()) for s in other
     ]
+
+
+def test_a_vtol_gets_the_open_water_and_a_copter_the_coves():
+    site, fleet, options = example("crew-mixed")
+    result, _ = planned(site, fleet, options, pattern="sweep")
+    water = site.area - site.land - site.no_fly
+    cramped = water - water.buffer(-150).buffer(160)
+    copter, vtol = (
+        seen([s for s in result.flights.sorties if s.uav.name == uav.name]) for uav in fleet
+    )
+    assert (vtol & water.buffer(-300)).area > 2 * (copter & water.buffer(-300)).area
+    assert (copter & cramped).area > (vtol & cramped).area
+    assert reached_pct(result, site, fleet) > 99.5
