@@ -27,7 +27,7 @@ TRANSIT_LEVELS = 3  # each is scheduled in full, and a fourth is seldom under th
 CROWD = 12  # among more sorties that cross its way, so few levels are not worth trying
 # Other orders are tried until so many sorties are placed, and only for a day of up to so many.
 PLACINGS, MOST_SORTIES = 5000, 40
-SPREAD = 0.2  # so the waits fall on those with less to fly
+EARLY = 0.05  # so that no UAV waits for nothing, even if it is not the last
 
 Orders = list[list[Path]]  # each UAV's flights, as they follow each other
 
@@ -82,7 +82,7 @@ class _Timetable:
         orders, works_s = self._flights, list(map(working_s, self._flights, self._performances))
         ranks = np.argsort(np.argsort(np.negative(works_s), kind="stable")).tolist()
         tried = [self._placed(orders, ranks, raising=True)]
-        if self._count <= MOST_SORTIES and _cost(tried[0]) > (0, max(works_s) + 60):
+        if self._count <= MOST_SORTIES and _cost(tried[0]) > (0, (1 + EARLY) * max(works_s) + 60):
             orders, ranks = self._climbed(orders, ranks)
             tried += [self._placed(orders, ranks, raising) for raising in (False, True)]
         days = min(tried, key=_cost)
@@ -166,7 +166,7 @@ class _Timetable:
 
 
 def _cost(days: list[list[_Slot]]) -> tuple[int, float]:
-    """The close passes, and the last landing with a part of how far the UAVs' are apart."""
+    """The close passes, and the last landing with a little of the others'."""
     landings_s = [day[-1].landing_s for day in days if day] or [0.0]
     passes = sum(slot.close_passes for day in days for slot in day)
-    return passes, max(landings_s) + SPREAD * (max(landings_s) - min(landings_s))
+    return passes, max(landings_s) + EARLY * sum(landings_s) / len(landings_s)
