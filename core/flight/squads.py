@@ -41,7 +41,7 @@ class Roster:
         for index, deployment in enumerate(deployments):
             alike.setdefault(_motion(deployment), []).append(index)
         squads = sorted(s for same in alike.values() for s in _squads(same, fleet, water_m2))
-        return cls(tuple(squads), tuple(sorted(t for s in squads for t in _teams(s, fleet))))
+        return cls(tuple(squads), tuple(sorted(t for s in squads for t in _teams(s, deployments))))
 
     @property
     def leaders(self) -> list[int]:
@@ -96,15 +96,21 @@ def _squads(left: list[int], fleet: Sequence[Performance], water_m2: float) -> I
         left = sorted(order[size:].tolist())
 
 
-def _teams(squad: Squad, fleet: Sequence[Performance]) -> Iterator[Squad]:
-    left = sorted(squad, key=lambda index: -fleet[index].reach_m)
+def _teams(squad: Squad, deployments: Sequence[Deployment]) -> Iterator[Squad]:
+    left = sorted(squad, key=lambda index: -deployments[index].vehicle.performance.reach_m)
     while left:
-        leader = fleet[left[0]].uav
         team = tuple(
-            index
-            for index in left
-            if fleet[index].uav.swath_m == leader.swath_m
-            and dist(fleet[index].uav.start, leader.start) <= SAME_BEACH_M
+            index for index in left if _stands_for(deployments[left[0]], deployments[index])
         )
         yield team
         left = [index for index in left if index not in team]
+
+
+def _stands_for(leader: Deployment, other: Deployment) -> bool:
+    """Only the leader's reach is divided. Across a mole, a neighbour may reach other water."""
+    one, two = leader.vehicle.performance.uav, other.vehicle.performance.uav
+    if one.swath_m != two.swath_m or dist(one.start, two.start) > SAME_BEACH_M:
+        return False
+    if leader.in_sight is None or leader.in_sight is other.in_sight:
+        return True
+    return other.in_sight is not None and (other.in_sight - leader.in_sight).area < 1

@@ -15,7 +15,7 @@ from ..deployment import Deployment
 from .bases import Base
 from .links import Links
 from .pieces import Piece, pieces_of
-from .routes import Routes
+from .routes import BARRED, Routes
 from .search import first_routes, improved, repaired
 
 PIECES_PER_SORTIE = 30  # fewer waste battery, and more only slow the search
@@ -110,7 +110,19 @@ def _flights(links: Links, bases: Sequence[Base], progress: Progress) -> list[li
             links.correct(routes, route, only_up=revision >= len(PARTS))
         if revision and sum(map(len, flights)) == len(routes.flown()):
             break
+    _warn_of_items(routes, bases[0].performance.options.max_items, progress)
     return flights
+
+
+def _warn_of_items(routes: Routes, most: int, progress: Progress) -> None:
+    """Of pieces that are left since the ways there and back alone fill a mission."""
+    items, left, bases = routes.network.arcs[-1], 2 * routes.left(), 2 * routes.network.pieces
+    trips = (items[bases:, left] + items[left, bases:].T).min(axis=0)
+    if most and ((trips > most - 1) & (trips < BARRED / 2)).any():
+        progress.warn(
+            f"Some water stays unseen because the way there and back needs more than {most} "
+            "mission items. Raise the most items in one mission."
+        )
 
 
 def _leave_scraps(routes: Routes, pieces: Sequence[Piece], performance: Performance) -> None:

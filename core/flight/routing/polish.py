@@ -6,7 +6,8 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ...geometry.polygons import collect, near
+from ...geometry.polygons import collect, near, parts
+from ...paths.gaps.find import ALWAYS_OF_SWATH
 from ...paths.gaps.polish import polish
 from ...paths.path import Path
 from ...paths.water import Water
@@ -19,10 +20,10 @@ from .bases import Base
 def polished(
     flights: list[list[Path]], squad: Sequence[Deployment], water: Geometry, progress: Progress
 ) -> list[list[Path]]:
-    """One after another, each over the water that no other sees."""
+    """One after another, each over the water that no other sees. Together they never see less."""
     places = [(uav, rank) for uav, own in enumerate(flights) for rank in range(len(own))]
     views = np.array([seen_by([flights[uav][rank]], squad[uav]) for uav, rank in places])
-    flights = list(map(list, flights))
+    flights, gained_m2 = list(map(list, flights)), 0.0
     for index, (uav, rank) in enumerate(progress.each(places)):
         flight, vehicle = flights[uav][rank], squad[uav].vehicle
         around = views[index].buffer(vehicle.swath_m / 2, quad_segs=2)
@@ -34,7 +35,14 @@ def polished(
         shorter = polish(
             flight, Water.of(own, vehicle.performance.options), vehicle, progress
         ).tidy()
-        base = Base(squad[uav], bool(vehicle.performance.uav.airborne) and not rank)
-        if base.fits(shorter):
-            flights[uav][rank], views[index] = shorter, seen_by([shorter], squad[uav])
+        base, view = (
+            Base(squad[uav], bool(vehicle.performance.uav.airborne) and not rank),
+            seen_by([shorter], squad[uav]),
+        )
+        before, after = own & views[index], own & view
+        lost_m2 = shapely.area(parts(before - after)).max(initial=0)
+        is_small = lost_m2 < ALWAYS_OF_SWATH * vehicle.swath_m**2
+        if is_small and gained_m2 + after.area >= before.area and base.fits(shorter):
+            flights[uav][rank], views[index] = shorter, view
+            gained_m2 += after.area - before.area
     return flights

@@ -244,3 +244,28 @@ def test_a_vtol_gets_the_open_water_and_a_copter_the_coves():
     assert (vtol & water.buffer(-300)).area > 2 * (copter & water.buffer(-300)).area
     assert (copter & cramped).area > (vtol & cramped).area
     assert reached_pct(result, site, fleet) > 99.5
+
+
+def test_neighbours_on_the_two_sides_of_a_mole_each_see_their_own_side():
+    site = Site(box(0, 0, 1600, 1800), box(780, -50, 820, 1650), NOTHING)
+    fleet = [Uav(name, (x, 50), 120, endurance_min=8) for name, x in (("a", 740), ("b", 860))]
+    result, _ = planned(site, fleet)
+    assert seen_pct(result, Point(800, 50).buffer(1000) & site.area - site.land) > 99.5
+
+
+@pytest.mark.parametrize("count", [2, 3, 4])
+def test_a_squad_meets_the_goal_on_water_too_small_for_it(count):
+    site = Site(box(0, 0, 150, 400), box(-300, -300, 450, 0), NOTHING)
+    result, _ = planned(
+        site, [Uav(name, (42, -30), 110, endurance_min=12) for name in "abcd"[:count]]
+    )
+    assert seen_pct(result, site.area) > 99.6
+    assert all(metres([sortie], "survey") for sortie in result.flights.sorties)
+
+
+def test_a_warning_names_the_limit_on_items_that_keeps_a_wing_from_its_water():
+    site = Site(box(0, 0, 900, 600), NOTHING, NOTHING)
+    uav = Uav("a", (450, 300), 110, vehicle="plane", speed_ms=16, turn_radius_m=40)
+    result, warnings = planned(site, [uav], max_items=30)
+    assert seen_pct(result, site.area) < 99
+    assert any("needs more than 30 mission items" in text for text in warnings)
