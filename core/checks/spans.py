@@ -42,9 +42,9 @@ def united(*spans: Floats) -> Floats:
 
 
 def within(spans: Floats, from_m: float, to_m: float) -> Floats:
-    """The parts of the spans between two distances."""
+    """The parts of the spans between two distances, if those differ by more than rounding."""
     clipped = spans.clip(from_m, max(from_m, to_m))
-    return np.asarray(clipped[clipped[:, 1] > clipped[:, 0]])
+    return np.asarray(clipped[clipped[:, 1] > clipped[:, 0] + 1e-9])
 
 
 def total_m(spans: Floats) -> float:

@@ -11,7 +11,7 @@ from shapely import LineString, box
 from coastcover.core.airspace.region import Site
 from coastcover.core.airspace.router import Router
 from coastcover.core.checks.check import check
-from coastcover.core.checks.spans import spans_where
+from coastcover.core.checks.spans import spans_where, within
 from coastcover.core.errors import UnsafePathError
 from coastcover.core.fleet import Uav
 from coastcover.core.options import Options
@@ -208,3 +208,9 @@ def test_the_planner_fails_rather_than_return_a_broken_routers_path(monkeypatch)
     monkeypatch.setattr(Router, "route", lambda _, a, b: np.array([a, (-500, -500), b]))
     with pytest.raises(UnsafePathError, match="outside the area"):
         planned(OPEN_SEA, [Uav("a", (700, 500), 100)])
+
+
+def test_a_way_out_and_a_way_home_that_meet_leave_no_breach_between_them():
+    by_land = np.array([[0.0, 500]])
+    assert within(by_land, 0.3, 0.1 + 0.2).size == 0
+    assert within(by_land, 0.3, 0.301).tolist() == [[0.3, 0.301]]
