@@ -71,9 +71,8 @@ class Links:
         if flight := self.flight(nodes):
             taken[:, 0] += self._bases[nodes[0]].taken_by(flight) + self._change - taken.sum(axis=1)
             taken[0, 0] += ROUNDING_S
-        routes.revise(
-            nodes, np.maximum(taken[: len(arcs)], only_up * arcs[:, nodes[:-1], nodes[1:]])
-        )
+        least = only_up * arcs[:, nodes[:-1], nodes[1:]]
+        routes.revise(nodes, np.maximum(taken[: len(arcs)], least))
 
     def _route(self, start: int, end: int) -> Points | None:
         if (start, end) not in self._routes:
@@ -119,9 +118,8 @@ class Links:
         poses += [[*base.entry.point, 0, *base.home.point, 0] for base in self._bases.values()]
         exits, entries = np.hsplit(np.array(poses), 2)
         seconds = links_s(exits, entries, performance)
-        seconds += (
-            detours_m(exits[:, :2], entries[:, :2], vehicle.router) / performance.uav.speed_ms
-        )
+        round_m = detours_m(exits[:, :2], entries[:, :2], vehicle.router)
+        seconds += round_m / performance.uav.speed_ms
         is_long = seconds * performance.uav.speed_ms >= vehicle.link_m
         arcs = np.array([seconds, performance.items_per_waypoint + ITEMS_PER_SURVEY_RUN * is_long])
         for node in range(0, count - 2, 2):

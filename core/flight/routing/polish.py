@@ -32,13 +32,10 @@ def polished(
             own = collect(own - other)
         if own.is_empty:
             continue
-        shorter = polish(
-            flight, Water.of(own, vehicle.performance.options), vehicle, progress
-        ).tidy()
-        base, view = (
-            Base(squad[uav], bool(vehicle.performance.uav.airborne) and not rank),
-            seen_by([shorter], squad[uav]),
-        )
+        options = vehicle.performance.options
+        is_aloft = bool(vehicle.performance.uav.airborne) and not rank
+        shorter = polish(flight, Water.of(own, options), vehicle, progress).tidy()
+        base, view = Base(squad[uav], is_aloft), seen_by([shorter], squad[uav])
         before, after = own & views[index], own & view
         lost_m2 = shapely.area(parts(before - after)).max(initial=0)
         is_small = lost_m2 < ALWAYS_OF_SWATH * vehicle.swath_m**2

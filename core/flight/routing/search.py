@@ -16,7 +16,7 @@ HOT, COLD = 0.2, 0.03  # the worsening that is taken at first and at last, of a 
 # The fine rises while the routes are over their limits by more than a part of their time, which
 # falls from this to nothing at that part of the search.
 LEAST_FINE, MOST_FINE, OVER, STRICT_FROM = 0.7, 60.0, 0.035, 0.85
-RUINED_ROUTES, LONGEST_STRING, PARTS = 2, 16, 4  # more of any takes longer than it gains
+RUINED_ROUTES, LONGEST_STRING, MOST_STRINGS = 2, 16, 4  # more takes longer than it gains
 NEAREST = 60  # the pieces round a place, among which those routes are looked for
 ANOTHER_SORTIE = 0.1  # how often an early UAV whose batteries are all used tries one more
 
@@ -116,7 +116,7 @@ def _ruin(routes: Routes, nearest: list[int], random: Generator) -> list[list[in
             size = up_to(LONGEST_STRING)
             first = routes.rank.item(piece) - (1, size, up_to(size))[up_to(3) - 1]
             string = routes.remove(route, max(first, 0), first + size)
-            cuts = [up_to(len(string)) for _ in range(up_to(PARTS) - 1)]
+            cuts = [up_to(len(string)) for _ in range(up_to(MOST_STRINGS) - 1)]
             strings += [string[a:b] for a, b in pairwise(sorted({0, len(string), *cuts}))]
         ruined.add(route)
         if len(ruined) == wanted:
