@@ -90,16 +90,16 @@ class _Timetable:
 
     def _climbed(self, orders: Orders, ranks: list[int]) -> tuple[Orders, list[int]]:
         """Swaps two flights of one UAV, or two UAVs' turns to go first, where that does no harm."""
-        random, least = np.random.default_rng(0), _cost(self._placed(orders, ranks))
+        rng, least = np.random.default_rng(0), _cost(self._placed(orders, ranks))
         for _ in range(min(PLACINGS // self._count, self._count**2)):
             others, other_ranks = list(map(list, orders)), list(ranks)
-            for uav in random.integers(len(orders), size=random.integers(1, 3)).tolist():
+            for uav in rng.integers(len(orders), size=rng.integers(1, 3)).tolist():
                 fixed = bool(self._performances[uav].uav.airborne)
-                if len(own := others[uav]) > 1 + fixed and random.random() < 0.8:
-                    one, other = random.choice(range(fixed, len(own)), 2, replace=False).tolist()
+                if len(own := others[uav]) > 1 + fixed and rng.random() < 0.8:
+                    one, other = rng.choice(range(fixed, len(own)), 2, replace=False).tolist()
                     own[one], own[other] = own[other], own[one]
                 else:
-                    rival = int(random.integers(len(orders)))
+                    rival = int(rng.integers(len(orders)))
                     other_ranks[uav], other_ranks[rival] = other_ranks[rival], other_ranks[uav]
             if (cost := _cost(self._placed(others, other_ranks))) <= least:
                 orders, ranks, least = others, other_ranks, cost

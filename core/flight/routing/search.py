@@ -39,7 +39,7 @@ def improved(
     routes: Routes, rounds: int, progress: Progress, part: tuple[float, float] = (0, 1)
 ) -> Routes:
     """By a search of so many rounds, or by a part of it: the later, the colder and the stricter."""
-    network, random, best = routes.network, default_rng(0), routes
+    network, rng, best = routes.network, default_rng(0), routes
     nearest, fine = _nearest(network), LEAST_FINE * (MOST_FINE / LEAST_FINE) ** part[0] ** 2
     for done in np.arange(*part, 1 / STAGES).tolist():
         progress.report(done)
@@ -49,15 +49,15 @@ def improved(
         fine, usual_s = min(max(fine, LEAST_FINE), MOST_FINE), routes.usual_s()
         cost_s, least_s = routes.cost_s(usual_s, fine), best.cost_s(usual_s, fine)
         prices = routes.prices(usual_s)
-        for piece in _places(routes, rounds // STAGES, random):
+        for piece in _places(routes, rounds // STAGES, rng):
             other = routes.copy()
-            strings = _ruin(other, nearest[piece], random)
-            if done > 0.25 and random.random() < ANOTHER_SORTIE:  # once the work is about even
+            strings = _ruin(other, nearest[piece], rng)
+            if done > 0.25 and rng.random() < ANOTHER_SORTIE:  # once the work is about even
                 strings = _with_another_sortie(other, strings, routes)
             for string in strings:
                 other.insert(string, prices, fine)
             other_s = other.cost_s(usual_s, fine)
-            if other_s < cost_s + heat_s * random.exponential():
+            if other_s < cost_s + heat_s * rng.exponential():
                 routes, cost_s, prices = other, other_s, other.prices(usual_s)
                 if cost_s < least_s:
                     best, least_s = routes, cost_s
@@ -91,20 +91,20 @@ def _nearest(network: Network) -> list[list[int]]:
     return list(np.argsort(apart_s, axis=1, kind="stable")[:, :NEAREST].tolist())
 
 
-def _places(routes: Routes, count: int, random: Generator) -> list[int]:
+def _places(routes: Routes, count: int, rng: Generator) -> list[int]:
     """Pieces, half of them picked for the transit that follows."""
     seconds, pieces = routes.network.seconds, routes.network.pieces
     transit_s = routes.taken[0, :pieces] - seconds.take(routes.onward[:pieces] // 2, mode="clip")
     transit_s = transit_s.clip(1)
     odds = 1 + transit_s / transit_s.mean()
-    return list(random.choice(pieces, count, p=odds / odds.sum()).tolist())
+    return list(rng.choice(pieces, count, p=odds / odds.sum()).tolist())
 
 
-def _ruin(routes: Routes, nearest: list[int], random: Generator) -> list[list[int]]:
+def _ruin(routes: Routes, nearest: list[int], rng: Generator) -> list[list[int]]:
     """Takes a string out of a few routes that pass one place, and cuts it up. Longest first."""
 
     def up_to(most: int) -> int:
-        return 1 + int(most * random.random())  # several times quicker than `integers`
+        return 1 + int(most * rng.random())  # several times quicker than `integers`
 
     strings, ruined, wanted = [], set(), up_to(RUINED_ROUTES)
     for piece, route in zip(nearest, routes.route[nearest].tolist(), strict=True):
@@ -121,7 +121,7 @@ def _ruin(routes: Routes, nearest: list[int], random: Generator) -> list[list[in
         ruined.add(route)
         if len(ruined) == wanted:
             break
-    return sorted(strings, key=lambda string: random.random() - len(string))
+    return sorted(strings, key=lambda string: rng.random() - len(string))
 
 
 def _with_another_sortie(
