@@ -10,7 +10,11 @@ from shapely import Geometry
 from ..geometry.grid import as_polygons, canonical
 from ..geometry.polygons import parts, singles
 from ..geometry.repair import make_valid
+from .hours import ALWAYS, Hours
 
+SEA, GROUND = "sea", "ground"  # what a floor or a ceiling is measured from
+PROHIBITED, NEEDS_AUTHORISATION = "prohibited", "authorisation"
+CONDITIONAL, UNRESTRICTED = "conditional", "none"
 MOST_NAMED = 3  # more would bury the remedy in a message
 
 
@@ -18,6 +22,15 @@ MOST_NAMED = 3  # more would bury the remedy in a message
 class NoFlyZone:
     name: str  # where the user finds it: 'No-fly zones "TMA", feature 3 (Petrel)'
     shape: Geometry
+    floor_m: float | None = None  # None is from the surface
+    ceiling_m: float | None = None  # None is without limit
+    floor_ref: str = SEA
+    ceiling_ref: str = SEA
+    hours: Hours = ALWAYS
+    restriction: str = PROHIBITED
+    granted: bool = False  # the user says that its authorisation is given
+    authority: str = ""  # whom to ask
+    doubt: str = ""  # what was not understood of it, so that it counts always, at every height
 
 
 def forbidden(no_fly: Geometry, zones: Sequence[NoFlyZone]) -> Geometry:
