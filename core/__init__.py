@@ -18,10 +18,12 @@ if TYPE_CHECKING:
     from .airspace.access import Access, find_access
     from .airspace.no_fly import NoFlyZone
     from .airspace.region import Region, Site, build_region
+    from .airspace.terrain import Terrain
     from .checks.breach import Breach
     from .checks.coverage import water_seen
     from .checks.gaps import Gap
     from .checks.returns import UnsafeReturn
+    from .checks.rulings import Ruling
     from .checks.separation import Conflict
     from .division import triangulate
     from .errors import Cancelled, CoastCoverError, InputError, UnsafePathError
@@ -56,7 +58,7 @@ if TYPE_CHECKING:
         TrackOptions,
         UploadOptions,
     )
-    from .missions.safety import Limits
+    from .missions.limits import Limits
     from .recordings.last_position import last_position
     from .recordings.recorder import Recorder, Recorders
     from .recordings.recording import Recording

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from importlib import import_module
 from numbers import Real
 from typing import Generic, TypeVar, cast
@@ -49,13 +50,20 @@ class Options:
     horizontal_separation_m: float = 30.0  # 0 turns separation off
     vertical_separation_m: float = 10.0
     max_delay_min: float = 15.0  # that separation may hold one launch
-    ceiling_m: float = 120.0  # that separation may raise a transit to
+    ceiling_m: float = 120.0  # the legal height, which separation raises no transit above
+
+    # Heights and hours
+    vertical_clearance_m: float = 15.0  # from a no-fly zone's floor and ceiling
+    terrain_clearance_m: float = 30.0
+    start_time: datetime | None = None  # of second 0. Without it, every zone is active
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             low, high = ALLOWED.get(name, (0, math.inf))
             if isinstance(value, Real) and not low <= float(value) <= high:
                 raise InputError(f"{name} is {value}. Give a number from {low:g} to {high:g}.")
+        if self.start_time and self.start_time.utcoffset() is None:
+            raise InputError("start_time has no time zone. Give it one, such as timezone.utc.")
 
 
 DEFAULTS = Options()

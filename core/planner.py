@@ -1,19 +1,25 @@
 """The engine's steps, and the whole plan."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import TypeVar
 
 import shapely
 from shapely import Geometry
 
 from .airspace.access import Access, find_access
+from .airspace.bounds import Bounds
 from .airspace.region import Site, build_region
+from .airspace.volumes import SLIP_S
+from .checks.rulings import period_of, tell_of
+from .trajectory.sortie import Sortie
 from .checks.check import Findings, check
 from .checks.gaps import BETWEEN_PICTURES, OUT_OF_RANGE, TOO_NARROW, UNALLOCATED, Causes
 from .covering import Covering, cover_zones, zones_of_uavs
 from .division import divide_water, triangulate
 from .errors import InputError, UnsafePathError
-from .fleet import Uav
+from .fleet import Fleet, Uav
 from .fleet.errors import UavError
 from .flight.deployment import Deployment, deploy
 from .flight.flights import Coverage, Flights, warnings_of
@@ -41,6 +47,15 @@ __all__ = [
     "triangulate",
 ]
 
+Result = TypeVar("Result")
+
+
+@dataclass
+class ZoneWakes(Exception):
+    """A no-fly zone that was taken to be asleep is active before the flights are over."""
+
+    before_s: float
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
@@ -64,9 +79,29 @@ def plan(
     >>> planned.flights.coverage_pct > 99
     True
     """
-    progress = progress or Progress()
-    progress.step("Finding the airspace")
-    access = find_access(build_region(site, options), fleet, options, progress)
+    progress, fleet = progress or Progress(), tuple(fleet)
+    return in_time(site, fleet, options, progress, partial(_plan, options, progress, unseen))
+
+
+def in_time(
+    site: Site,
+    fleet: Fleet,
+    options: Options,
+    progress: Progress,
+    attempt: Callable[[Access], Result],
+) -> Result:
+    """Only a plan tells how long it lasts. If a zone wakes before that, it is made again."""
+    until_s = SLIP_S
+    while True:
+        progress.step("Finding the airspace")
+        region = build_region(site, options, fleet, (0, until_s))
+        try:
+            return attempt(find_access(region, fleet, options, progress))
+        except ZoneWakes as waking:
+            until_s = waking.before_s
+
+
+def _plan(options: Options, progress: Progress, unseen: Geometry | None, access: Access) -> Plan:
     deployments = deploy(access, options, progress.step("", 0.05, 0.1))
     roster = _roster(access, deployments, options, unseen)
     leaders = access.of(roster.leaders)
@@ -158,8 +193,9 @@ def _flights(
     unseen: Geometry | None = None,
 ) -> Flights:
     performances = [each.vehicle.performance for each in deployments]
-    sorties = schedule(covering.flights, performances, options, progress.step("", 0, 0.25))
-    bounds = access.region.bounds
+    bounds, timing = access.region.bounds, progress.step("", 0, 0.25)
+    sorties = schedule(covering.flights, performances, options, timing, bounds.volumes)
+    _require_no_zone_wakes(sorties, bounds)
     if unseen is not None:
         bounds = replace(bounds, water=collect(bounds.water & unseen))
     findings = check(sorties, bounds, access.fleet, options, progress.step("", 0.25, 1))
@@ -172,10 +208,21 @@ def _flights(
             )
     coverage = Coverage(access, findings.unseen, _causes(deployments, covering, findings))
     flights = Flights(tuple(sorties), findings.conflicts, coverage, findings.breaches)
+    tell_of(flights.rulings, progress)
     for text in warnings_of(flights, options):
         progress.warn(text)
     progress.report(1)
     return flights
+
+
+def _require_no_zone_wakes(sorties: Sequence[Sortie], bounds: Bounds) -> None:
+    planned = bounds.volumes
+    if (period_s := period_of(sorties)) and planned.period_s and period_s[1] > planned.period_s[1]:
+        places = shapely.STRtree([bounds.area, *(shapely.linestrings(s.points) for s in sorties)])
+        for zone in replace(planned, period_s=period_s).active:
+            is_new = not len(planned.active_s(zone, planned.period_s))
+            if is_new and len(places.query(zone.shape, "dwithin", bounds.no_fly_clearance_m)):
+                raise ZoneWakes(period_s[1])
 
 
 def _causes(deployments: Sequence[Deployment], covering: Covering, findings: Findings) -> Causes:

@@ -67,6 +67,10 @@ class Progress:
             if self.listener:
                 self.listener.pushWarning(text)
 
+    def note(self, text: str) -> None:
+        """For the log, if the listener keeps one."""
+        getattr(self.listener, "pushInfo", str)(text)
+
     def _at(self, fraction: float) -> float:
         return self.span[0] + fraction * (self.span[1] - self.span[0])
 

@@ -11,9 +11,11 @@ import shapely
 from shapely import Geometry
 
 from .airspace.region import Region, Site, build_region
+from .checks.aircraft import above_legal_height
 from .checks.breach import Breach
 from .checks.check import check
 from .checks.gaps import NOT_FLOWN, Gap, explained
+from .checks.rulings import period_of, rulings, tell_of
 from .checks.separation import Conflict
 from .fleet import Fleet, Uav
 from .fleet.fields import within_view
@@ -83,8 +85,12 @@ def verify(
     """
     progress = progress or Progress()
     sorties = [replace(sortie, uav=within_view(sortie.uav, progress)) for sortie in sorties]
-    region, homes = build_region(site, options), homes_of(sorties, tuple(fleet), site.area)
+    homes = homes_of(sorties, tuple(fleet), site.area)
+    region = build_region(site, options, [*homes, *(s.uav for s in sorties)], period_of(sorties))
     findings = check(sorties, region.bounds, homes, options, progress.step("Checking", 0.1, 1))
+    tell_of(rulings(sorties, region.bounds), progress)
+    for text in above_legal_height(sorties, options):
+        progress.warn(text)
     reasons = Counter(breach.reason for breach in findings.breaches)
     for reason, count in reasons.items():
         first = next(breach for breach in findings.breaches if breach.reason == reason)

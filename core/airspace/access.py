@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import shapely
@@ -12,23 +12,23 @@ from ..errors import InputError
 from ..fleet import Fleet, Uav
 from ..fleet.errors import UavError
 from ..fleet.fields import complete_fleet
-from ..geometry.arrays import Floats, Points, Shapes
+from ..fleet.performance import Performance
+from ..geometry.arrays import Points, Shapes
 from ..geometry.detail import smoothed
 from ..geometry.grid import snap
 from ..geometry.lines import length, norms
-from ..geometry.polygons import collect, near, nearest, parts, simplify_inwards
+from ..geometry.polygons import collect, near, nearest, offset, parts
 from ..options import DEFAULTS, Options
 from ..progress import Progress
-from ..sizes import MAX_START_DISTANCE_M, require_few_cells, require_few_uavs
-from .approach import EDGE_GAP_M, Approach, Approaches
-from .no_fly import named
+from ..sizes import require_few_cells, require_few_uavs
+from .approach import Approach, Approaches
+from .band import Band
+from .bodies import Bodies
 from .region import Region
 from .router import Router
+from .starts import on_the_ground, require_clear
 
-SHORE_TOLERANCE_OF_SWATH = 0.04  # closes only channels under a tenth of a swath wide
-SHORE_LOSS = 0.008  # the part of the water that simplifying the shore may leave out of the zones
 SCRAPS = 0.003  # the smallest bodies of water, up to this part of the whole, are seen but not zoned
-AS_NEAR = 1.5  # times the way to the nearest water, and a swath more: a start may pick among these
 LANE_RADII = 12  # a wing's lane beside its ferry: room for a loop in a wind of 70% of its speed
 
 
@@ -40,10 +40,11 @@ class Launch:
     way_out: Points  # from its position to the router's space; one point if it is there already
     way_home: Points  # likewise from its start
     approaches: tuple[Approach, Approach] | None = None  # the same two, in their parts
+    region: Region | None = None  # at its heights
 
     @classmethod
-    def of(cls, router: Router, out: Approach, home: Approach) -> "Launch":
-        return cls(router, out.way, home.way, (out, home))
+    def of(cls, router: Router, out: Approach, home: Approach, region: Region) -> "Launch":
+        return cls(router, out.way, home.way, (out, home), region)
 
     @cached_property
     def from_position(self) -> Approach:
@@ -71,23 +72,27 @@ class Access:
         return replace(self, fleet=fleet, launches=tuple(self.launches[index] for index in some))
 
     @cached_property
+    def regions(self) -> list[Region]:
+        """Each UAV's, at its own heights."""
+        return [launch.region or self.region for launch in self.launches]
+
+    @cached_property
     def airspace(self) -> Geometry:
-        """The region's airspace, and a corridor to it from each start outside it."""
+        """Where some UAV may be: its airspace, and a corridor to that from its start."""
         ways = {
-            (approach, uav.swath_m, uav.turn_radius_m): (approach, uav)
-            for uav, launch in zip(self.fleet, self.launches, strict=True)
+            (approach, uav.swath_m, uav.turn_radius_m): (approach, uav, region)
+            for uav, launch, region in zip(self.fleet, self.launches, self.regions, strict=True)
             for approach in (launch.from_position, launch.from_start)
         }
         corridors = [
             shape
-            for approach, uav in ways.values()
+            for approach, uav, region in ways.values()
             if len(approach.crossing) > 1
-            or not shapely.intersects_xy(self.region.airspace, *approach.ferry[0])
-            for shape in (approach.shore(uav, self.region), approach.lane(lane_m(uav)))
+            or not shapely.intersects_xy(region.airspace, *approach.ferry[0])
+            for shape in (approach.shore(uav, region), approach.lane(lane_m(uav)))
         ]
-        if not corridors:
-            return self.region.airspace
-        return collect(self.region.airspace | shapely.union_all(corridors))
+        airspace = _united([region.airspace for region in self.regions])
+        return collect(airspace | shapely.union_all(corridors)) if corridors else airspace
 
     @cached_property
     def in_sight(self) -> Geometry:
@@ -122,100 +127,38 @@ def find_access(
     fleet = complete_fleet(fleet, progress)
     require_few_uavs("The fleet", len(fleet))
     require_few_cells(region.water.area, fleet, options.overlap_pct)
-    bodies, waters, tolerance_m = _bodies(region, min(uav.swath_m for uav in fleet))
-    wet_body = shapely.STRtree(bodies).nearest(shapely.point_on_surface(waters))
-    water_m2 = np.bincount(wet_body, shapely.area(waters), len(bodies))
-    uavs_in = np.zeros(len(bodies), int)
-    routers: dict[int, Router] = {}
-    approaches = Approaches(region)
-    launches = []
-    for uav in fleet:
-        progress.check()
-        body = _body_of(uav, bodies, water_m2, uavs_in, approaches)
-        uavs_in[body] += 1
-        if body not in routers:
-            routers[body] = Router(bodies[body])
-        launches.append(_launch(uav, routers[body], approaches))
+    volumes, swath_m = region.bounds.volumes, min(uav.swath_m for uav in fleet)
+    fleet = tuple(on_the_ground(uav, volumes, progress) for uav in fleet)
+
+    approaches_at = cache(lambda band: Approaches(region.at(band)))
+    whole = Bodies.of(region, swath_m)
+    airspaces, launches = {region.airspace: whole}, []
+    for uav in progress.each(fleet):
+        approaches = approaches_at(Band.of(Performance(uav, options)) if volumes else Band(0, 0))
+        require_clear(uav, own := approaches.region, volumes)
+        if own.airspace not in airspaces:  # UAVs that share an airspace can share their sorties
+            airspaces[own.airspace] = Bodies.of(own, swath_m)
+        launches.append(_launch(uav, airspaces[own.airspace].enter(uav, approaches), approaches))
         _warn_of_land(uav, launches[-1], approaches, progress)
-    flyable = collect(bodies[sorted(routers)])
+    flyable = _united([bodies.reached for bodies in airspaces.values() if bodies.routers])
+    waters = whole.waters
+    if len(airspaces) > 1:  # cut so that the shore is still simplified only once
+        waters = parts(shapely.intersection(waters, offset(flyable, 2 * whole.tolerance_m + 0.1)))
     zonable = _zonable(waters, flyable, launches, region)
-    return Access(region, fleet, tuple(launches), flyable, zonable, tolerance_m)
+    return Access(region, fleet, tuple(launches), flyable, zonable, whole.tolerance_m)
 
 
-def _bodies(region: Region, swath_m: float) -> tuple[Shapes, Shapes, float]:
-    """The bodies of airspace and of the water below it, and how far their edges are simplified."""
-    wet = region.airspace
-    if not region.water.covers(wet):
-        wet = collect(wet & region.water)
-    plain, detail_m = smoothed(wet)
-    tolerance_m = min(
-        SHORE_TOLERANCE_OF_SWATH * swath_m, SHORE_LOSS * wet.area / max(plain.length, 1.0)
-    )
-    tolerance_m = max(tolerance_m, detail_m)
-    bodies = waters = parts(snap(simplify_inwards(region.airspace, tolerance_m, EDGE_GAP_M)))
-    if wet is not region.airspace:
-        waters = parts(simplify_inwards(wet, tolerance_m, EDGE_GAP_M))
-    if not len(bodies) or not len(waters):
-        zones = named(region.bounds.no_fly_zones, region.water, region.clearance_m)
-        raise InputError(
-            f"No water is left to fly over with a clearance of {region.clearance_m:g} m from land "
-            f"and no-fly zones{zones}. Lower the clearance, or enlarge the survey area."
-        )
-    return bodies, waters, tolerance_m
-
-
-def _body_of(
-    uav: Uav, bodies: Shapes, water_m2: Floats, uavs_in: np.ndarray, approaches: Approaches
-) -> int:
-    """The body of airspace at the UAV's start or, of those near it, the one with most to do."""
-    region = approaches.region
-    _require_outside_no_fly(uav, uav.start, "start", region)
-    _require_outside_no_fly(uav, uav.position, "present position", region)
-    start = Point(uav.start)
-    distance_m = shapely.distance(bodies, start)
-    if distance_m.min() > MAX_START_DISTANCE_M:
-        raise UavError(
-            uav,
-            f"the start is {distance_m.min() / 1000:,.0f} km from the survey area. Move it there, "
-            "or check the layer's CRS and the order of longitude and latitude.",
-        )
-    if not distance_m.min():
-        return int(distance_m.argmin())
-    usable = water_m2 >= min(uav.swath_m**2, float(water_m2.max()))
-    if (joined := shapely.intersects(_sea_at(uav, approaches), bodies)).any():
-        if (joined & usable).any():
-            usable &= joined
-        elif region.airspace.intersects(start):
-            usable = joined
-    usable &= distance_m <= AS_NEAR * distance_m[usable].min() + uav.swath_m
-    return int(np.argmax(np.where(usable, water_m2 / (uavs_in + 1), -1)))
-
-
-def _sea_at(uav: Uav, approaches: Approaches) -> Geometry:
-    """The open water that holds a start or, outside the area, that by its beach."""
-    seas = parts(water := approaches.open_water(uav.start))
-    distance_m = shapely.distance(seas, Point(uav.start))
-    is_beach = water is not approaches.region.airspace and distance_m.min() > 0
-    return collect(seas[distance_m <= is_beach * (AS_NEAR * distance_m.min() + uav.swath_m)])
-
-
-def _require_outside_no_fly(uav: Uav, at: tuple[float, float], name: str, region: Region) -> None:
-    point = Point(at)
-    if region.no_fly.is_empty or region.no_fly.distance(point) > 2 * EDGE_GAP_M:
-        return
-    depth_m = region.no_fly.boundary.distance(point)
-    zones = named(region.bounds.no_fly_zones, point, 1.1 * region.clearance_m + 1)
-    raise UavError(
-        uav,
-        f"the {name} is inside a no-fly zone or its clearance{zones}. "
-        f"Move it at least {np.ceil(depth_m + 2 * EDGE_GAP_M):.0f} m.",
-    )
+def _united(shapes: list[Geometry]) -> Geometry:
+    first, *others = dict.fromkeys(shapes)
+    return snap(shapely.union_all([first, *others])) if others else first
 
 
 def _launch(uav: Uav, router: Router, approaches: Approaches) -> Launch:
     def approach(at: tuple[float, float], complaint: str) -> Approach:
         if (found := approaches.find(at, router, uav.swath_m / 2)) is None:
-            raise UavError(uav, f"no-fly zones close every way between {complaint}")
+            straight = shapely.shortest_line(Point(at), router.space)
+            zones = approaches.region.bounds.named(straight, approaches.region.clearance_m)
+            raise UavError(uav, f"no-fly zones{zones} close every way between {complaint}")
         return found
 
     home = approach(uav.start, "it and the water. Move the start.")
@@ -230,8 +173,8 @@ def _launch(uav: Uav, router: Router, approaches: Approaches) -> Launch:
             )
         router = Router(nearest(in_range, Point(home.way[-1])))
     if not uav.airborne:
-        return Launch.of(router, home, home)
-    return Launch.of(router, approach(uav.position, "it and its start."), home)
+        return Launch.of(router, home, home, approaches.region)
+    return Launch.of(router, approach(uav.position, "it and its start."), home, approaches.region)
 
 
 def _warn_of_land(uav: Uav, launch: Launch, approaches: Approaches, progress: Progress) -> None:

@@ -1,12 +1,13 @@
-"""No-fly zones as records, so that a message can name the one that is in the way."""
+"""No-fly zones as records, each with its name, heights and hours."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
+from ..geometry.arrays import Floats, Mask
 from ..geometry.grid import as_polygons, canonical
 from ..geometry.polygons import parts, singles
 from ..geometry.repair import make_valid
@@ -32,16 +33,67 @@ class NoFlyZone:
     authority: str = ""  # whom to ask
     doubt: str = ""  # what was not understood of it, so that it counts always, at every height
 
+    def __post_init__(self) -> None:
+        limits_m = [-np.inf if self.floor_m is None else self.floor_m]
+        limits_m.append(np.inf if self.ceiling_m is None else self.ceiling_m)
+        if not self.doubt and not max(limits_m[0], 0) < limits_m[1]:
+            object.__setattr__(self, "doubt", "its ceiling is not above its floor")
+        if not self.doubt and not {self.floor_ref, self.ceiling_ref} <= {SEA, GROUND}:
+            object.__setattr__(self, "doubt", f"its heights are not above the {SEA} or {GROUND}")
+
+    @property
+    def binds(self) -> bool:
+        return self.restriction != UNRESTRICTED and not self.granted
+
+    @property
+    def is_grounded(self) -> bool:
+        """Whether no height is low enough to pass under it."""
+        return bool(self.doubt) or (self.floor_m or 0) <= 0
+
+    @property
+    def is_absolute(self) -> bool:
+        """Whether it forbids every height at every hour."""
+        is_unlimited = self.is_grounded and self.ceiling_m is None and self.hours == ALWAYS
+        return self.binds and (is_unlimited or bool(self.doubt))
+
+    def lets_under(self, height_m: Floats | float, clearance_m: float) -> Mask:
+        """A floor above the ground is taken from the sea, which is never higher."""
+        return np.asarray(height_m + clearance_m <= (self.floor_m or -np.inf))
+
+    def lets_over(
+        self, height_m: Floats | float, clearance_m: float, ground_m: Floats | float = 0.0
+    ) -> Mask:
+        ceiling_m = np.inf if self.ceiling_m is None else self.ceiling_m
+        base_m = ground_m if self.ceiling_ref == GROUND else 0.0
+        return np.asarray(height_m - clearance_m >= ceiling_m + base_m)
+
+    @property
+    def heights(self) -> str:
+        """In words."""
+        floor = f"{self.floor_m:,.0f} m above the {self.floor_ref}" if self.floor_m else "the surface"
+        if self.ceiling_m is None:
+            return f"from {floor} up"
+        return f"from {floor} to {self.ceiling_m:,.0f} m above the {self.ceiling_ref}"
+
 
 def forbidden(no_fly: Geometry, zones: Sequence[NoFlyZone]) -> Geometry:
-    """All of both as valid polygons, for a caller who gives a zone only as a record."""
+    """What is forbidden always and at every height, also by a zone given only as a record."""
     no_fly = as_polygons("no_fly", no_fly, generous=True)
-    shapes = singles(np.array([zone.shape for zone in zones], dtype=object))
+    shapes = singles(np.array([zone.shape for zone in zones if zone.is_absolute], dtype=object))
     # A point of each tells whether the union holds it, without making that again.
     held = shapely.STRtree(parts(no_fly)).query(shapely.point_on_surface(shapes), "dwithin", 1)[0]
     if len(np.unique(held)) == len(shapes):
         return no_fly
     return canonical(make_valid(np.append(shapes, no_fly), generous=True), generous=True)
+
+
+def limited(zones: Sequence[NoFlyZone]) -> tuple[NoFlyZone, ...]:
+    """Those that forbid only some heights or hours, each as valid polygons."""
+    return tuple(
+        replace(zone, shape=as_polygons(zone.name, zone.shape, generous=True))
+        for zone in zones
+        if zone.binds and not zone.is_absolute
+    )
 
 
 def named(zones: Sequence[NoFlyZone], shape: Geometry, within_m: float = 0.0) -> str:

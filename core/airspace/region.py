@@ -1,22 +1,31 @@
 """From the user's polygons to the water to see and the airspace to fly in."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import shapely
 from shapely import Geometry, MultiPolygon, Point
 
 from ..errors import InputError
+from ..fleet import Uav
 from ..geometry.detail import grown
 from ..geometry.grid import GRID_M, as_polygons, snap
 from ..geometry.polygons import collect
 from ..options import DEFAULTS, Options
+from .band import Band
 from .bounds import Bounds
-from .no_fly import NoFlyZone, forbidden, named
+from .no_fly import NoFlyZone, forbidden, limited, named
+from .terrain import Terrain
+from .volumes import Seconds, Volumes
 
 LEAST_WATER_M2 = 0.5  # less is a speck, or a site that was given in degrees
 DEGREES_ROUND = 40.0  # the outline of the widest survey
 MARGIN_SLACK = 1.001  # puts the chords of a margin's arcs outside the true ones
+HOW_ZONES_COUNT = (
+    "A zone's floor_m and ceiling_m count in a whole plan, and its hours with START_TIME. Name one "
+    "whose authorisation you have under GRANTED."
+)
 
 
 @dataclass(frozen=True)
@@ -26,7 +35,8 @@ class Site:
     area: Geometry
     land: Geometry = field(default_factory=MultiPolygon)
     no_fly: Geometry = field(default_factory=MultiPolygon)
-    no_fly_zones: tuple[NoFlyZone, ...] = ()  # the parts of `no_fly`, for their names
+    no_fly_zones: tuple[NoFlyZone, ...] = ()  # with their names, heights and hours
+    terrain: Terrain | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "no_fly", forbidden(self.no_fly, self.no_fly_zones))
@@ -34,7 +44,7 @@ class Site:
             shape = as_polygons(f"The site's {name}", getattr(self, name), generous=name != "area")
             object.__setattr__(self, name, shape)
 
-    def bounds(self, options: Options) -> Bounds:
+    def bounds(self, options: Options, period_s: Seconds | None = None) -> Bounds:
         return Bounds(
             self.area.buffer(MARGIN_SLACK * options.margin_m, quad_segs=32),
             MultiPolygon() if options.overfly_land else self.land,
@@ -43,6 +53,7 @@ class Site:
             options.clearance_m,
             self.no_fly_zones,
             snap(self.area - self.land - self.no_fly),
+            volumes=Volumes(limited(self.no_fly_zones), self.terrain, self.land, options, period_s),
         )
 
 
@@ -62,17 +73,50 @@ class Region:
             self.airspace, collect(self.land - self.airspace), no_fly=self.no_fly, water=self.water
         )
 
+    def at(self, band: Band) -> "Region":
+        """For a UAV at these heights."""
+        if not (barring := self.bounds.volumes.barring(band)):
+            return self
+        barred = with_clearance(shapely.union_all([z.shape for z in barring]), self.clearance_m)
+        no_fly, airspace = snap(self.no_fly | barred), self.airspace
+        if barred.intersects(airspace):
+            airspace = snap(airspace - no_fly)
+        bounds = self.bounds.with_zones(barring)
+        return replace(self, airspace=airspace, no_fly=no_fly, site_bounds=bounds)
 
-def build_region(site: Site, options: Options = DEFAULTS) -> Region:
-    """The water to see, and the airspace to fly in."""
-    bounds = site.bounds(options)
-    water: Geometry = bounds.water
+
+def build_region(
+    site: Site,
+    options: Options = DEFAULTS,
+    fleet: Iterable[Uav] = (),
+    period_s: Seconds | None = None,
+) -> Region:
+    """The water to see, and the airspace to fly in.
+
+    Without a fleet a zone counts at every height, and without a period at every hour.
+    """
+    bounds = site.bounds(options, period_s)
+    closed = _closed(bounds.volumes, {uav.altitude_m for uav in fleet})
+    flat = bounds.with_zones(closed) if closed else bounds
+    water: Geometry = snap(bounds.water - flat.no_fly) if closed else bounds.water
     if water.area < LEAST_WATER_M2 or _is_in_degrees(site.area):
-        raise _no_water(site)
-    no_fly = snap(with_clearance(site.no_fly, options.clearance_m))
+        raise _no_water(site, closed)
+    no_fly = snap(with_clearance(flat.no_fly, options.clearance_m))
     airspace = shapely.buffer(site.area, options.margin_m) - no_fly
     airspace -= with_clearance(bounds.land, options.clearance_m)
+    bounds = replace(bounds, water=water)
     return Region(water, snap(airspace), no_fly, snap(site.land), options.clearance_m, bounds)
+
+
+def _closed(volumes: Volumes, altitudes_m: set[float]) -> list[NoFlyZone]:
+    """The zones whose water is none to see: they begin at the surface, and no UAV flies over.
+
+    Water under a floor stays to be seen, and so counts as unseen if every UAV flies too high.
+    """
+    if not altitudes_m:
+        return list(volumes.active)
+    top_m, clearance_m = max(altitudes_m), volumes.options.vertical_clearance_m
+    return [z for z in volumes.active if z.is_grounded and not z.lets_over(top_m, clearance_m)]
 
 
 def with_clearance(obstacles: Geometry, clearance_m: float) -> Geometry:
@@ -85,7 +129,7 @@ def _is_in_degrees(area: Geometry) -> bool:
     return bool(area.length < DEGREES_ROUND and area.distance(Point(0, 0)) > 1)
 
 
-def _no_water(site: Site) -> InputError:
+def _no_water(site: Site, closed: list[NoFlyZone]) -> InputError:
     if site.area.area < LEAST_WATER_M2 or _is_in_degrees(site.area):
         return InputError(f"The survey area covers {site.area.area:.2g} m². Give it in metres.")
     wet = site.area - site.land
@@ -94,8 +138,8 @@ def _no_water(site: Site) -> InputError:
             "The survey area holds no water: land covers all of it. Check that the land layer "
             "holds the land, not the sea, or move the area."
         )
+    zones = named([*(zone for zone in site.no_fly_zones if zone.is_absolute), *closed], wet)
     return InputError(
-        f"No-fly zones cover all the water of the survey area{named(site.no_fly_zones, wet)}. A "
-        "zone counts at every height and hour: leave out one that does not apply to this flight, "
-        "or move the area."
+        f"No-fly zones cover all the water of the survey area{zones}. {HOW_ZONES_COUNT} Leave out "
+        "one that does not apply to this flight, or move the area."
     )

@@ -1,6 +1,6 @@
 """What an aircraft cannot do: turn that tightly, fly that far, that long or that high."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import shapely
@@ -10,7 +10,7 @@ from ..geometry.arrays import Floats, Mask, Points, Shapes
 from ..geometry.corners import overlaps_m
 from ..geometry.lines import legs, norms
 from ..options import Options
-from ..trajectory.sortie import PLANNED, RECORDED
+from ..trajectory.sortie import PLANNED, RECORDED, Sortie
 from ..trajectory.timing import performance_of
 from ..trajectory.trajectory import Trajectory
 from .airspace import AirspaceCheck
@@ -94,7 +94,7 @@ def past_battery(
 
 
 def above_ceiling(flown: Trajectory, options: Options) -> Iterator[Breach]:
-    """The height that the user gave the survey is allowed, even above the ceiling."""
+    """The height that the user gave the survey is no breach, though it may get a warning."""
     highest_m = max(options.ceiling_m, flown.sortie.uav.altitude_m)
     above = np.flatnonzero(flown.bands_m[:, 1] > highest_m + TOLERANCE_M)
     if flown.sortie.clock == PLANNED and len(above):
@@ -104,6 +104,21 @@ def above_ceiling(flown: Trajectory, options: Options) -> Iterator[Breach]:
         )
         span_m = flown.along_m[above[0]], flown.along_m[above[-1] + 1]
         yield Breach.on(flown, span_m, "above its ceiling", fault, bars_flight=False)
+
+
+def above_legal_height(sorties: Iterable[Sortie], options: Options | None = None) -> list[str]:
+    """A warning for each UAV that is above the ceiling at any time, even as its user asked."""
+    highest: dict[tuple[str, float], float] = {}
+    for sortie in sorties:
+        key = sortie.uav.name, (sortie.options or options or sortie.settings).ceiling_m
+        tops_m = (x.altitude_m if x.heights_m is None else x.heights_m.max() for x in sortie.lines)
+        highest[key] = max(highest.get(key, -np.inf), *tops_m)
+    return [
+        f"{name} flies up to {top_m:,.0f} m above the sea, and the ceiling is {ceiling_m:g} m. "
+        "Fly lower or, if that height is allowed, raise CEILING."
+        for (name, ceiling_m), top_m in highest.items()
+        if top_m > ceiling_m + TOLERANCE_M
+    ]
 
 
 def _flying_s(flown: Trajectory, options: Options) -> Floats:

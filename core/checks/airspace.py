@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
 from ..airspace.bounds import Bounds, approach_disc
-from ..airspace.no_fly import named
 from ..geometry.arrays import Floats, Mask, Points, Shapes
 from ..geometry.lines import stretch
+from ..trajectory.sortie import Sortie
+from ..trajectory.timing import band_of
 from ..trajectory.trajectory import Trajectory
 from .breach import TOLERANCE_M, Breach
 from .departure import Departure, Departures
@@ -27,12 +28,17 @@ class AirspaceCheck:
 
     bounds: Bounds
 
-    def breaches(self, flown: Trajectory, at_home: tuple[bool, bool]) -> Iterator[Breach]:
-        """`at_home` tells whether its first and its last point are places that it must fly from."""
+    def breaches(
+        self, flown: Trajectory, at_home: tuple[bool, bool], own: "AirspaceCheck"
+    ) -> Iterator[Breach]:
+        """`at_home` tells whether its first and its last point are places that it must fly from.
+
+        `own` is flat at the UAV's heights, and tells what its way from those has to go round.
+        """
         points, end_m = flown.points, flown.along_m[-1]
         by_land, outside = spans_where(points, self.by_land), spans_where(points, self.outside)
         out, home = (
-            self._departure(line, flown.sortie.uav.swath_m)
+            own._departure(line, flown.sortie.uav.swath_m)
             if known and not self.bounds.holds_approaches and len(by_land) + len(outside)
             else None
             for line, known in zip((points, points[::-1]), at_home, strict=True)
@@ -107,7 +113,7 @@ class AirspaceCheck:
     def _fault(self, points: Points, span: Floats) -> tuple[str, str]:
         """The reason and the words for the worst that a stretch does."""
         bounds, line = self.bounds, shapely.linestrings(stretch(points, *span))
-        zones = named(bounds.no_fly_zones, line, bounds.no_fly_clearance_m)
+        zones = bounds.named(line, bounds.no_fly_clearance_m)
         for name, obstacle, clearance_m, entering, which in (
             ("a no-fly zone", bounds.no_fly, bounds.no_fly_clearance_m, "enters", zones),
             ("land", bounds.land, bounds.land_clearance_m, "crosses", ""),
@@ -121,6 +127,17 @@ class AirspaceCheck:
                 )
         fault = f"leaves the airspace for {total_m(span):.1f} m. {REDRAW}"
         return "outside the area and its margin", fault
+
+
+class FlatChecks:
+    """For what a sortie might do beside its path. Sorties at the same heights share one."""
+
+    def __init__(self, bounds: Bounds) -> None:
+        self.whole = AirspaceCheck(bounds)
+        self._at = cache(lambda band: AirspaceCheck(bounds.at(band)))
+
+    def of(self, sortie: Sortie) -> AirspaceCheck:
+        return self._at(band_of(sortie)) if self.whole.bounds.volumes else self.whole
 
 
 def _closer(obstacle: Geometry, shapes: Shapes, clearance_m: float) -> Mask:

@@ -14,9 +14,10 @@ from ..progress import Progress
 from ..trajectory.sortie import DRAWN, RECORDED, Sortie
 from ..trajectory.trajectory import Trajectory
 from .aircraft import above_ceiling, beyond_range, past_battery, tight_turns
-from .airspace import AirspaceCheck
+from .airspace import FlatChecks
 from .breach import Breach
 from .coverage import sighting
+from .heights import height_breaches
 from .separation import Conflict, find_conflicts
 
 HOME_M = 100.0  # a recording may begin or end this far from the start that the fleet states
@@ -37,7 +38,7 @@ def check(
 
     A sortie's battery is judged by the reserve and the wind that it carries, if it carries any.
     """
-    airspace, known = AirspaceCheck(bounds), {uav.name: uav for uav in homes}
+    airspace, known = FlatChecks(bounds), {uav.name: uav for uav in homes}
     flights: list[Trajectory] = []
     breaches: list[Breach] = []
     for count, sortie in enumerate(sorties):
@@ -55,19 +56,25 @@ def check(
 
 
 def _breaches(
-    flown: Trajectory, airspace: AirspaceCheck, home: Uav | None, options: Options
+    flown: Trajectory, flat: FlatChecks, home: Uav | None, options: Options
 ) -> Iterator[Breach]:
     sortie = flown.sortie
     places = [home.start, home.position] if home else []
     first, last = (
         any(math.dist(end, place) <= HOME_M for place in places) for end in flown.points[[0, -1]]
     )
-    found = list(airspace.breaches(flown, (first, last)))
-    yield from found
+    own = flat.of(sortie)
+
+    def strays(flown: Trajectory) -> list[Breach]:
+        return [
+            *flat.whole.breaches(flown, (first, last), own),
+            *height_breaches(flown, flat.whole.bounds),
+        ]
+
+    yield from (found := strays(flown))
     if sortie.uav.turn_radius_m and sortie.clock != RECORDED and not found:
-        uncut = Trajectory.uncut(sortie)
-        yield from (replace(b, sortie=sortie) for b in airspace.breaches(uncut, (first, last)))
-    yield from tight_turns(flown, airspace)
+        yield from (replace(breach, sortie=sortie) for breach in strays(Trajectory.uncut(sortie)))
+    yield from tight_turns(flown, own)
     if home:
         yield from beyond_range(flown, home)
     endurance_min = (home.endurance_min if home else None) or sortie.uav.endurance_min

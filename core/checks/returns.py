@@ -8,14 +8,15 @@ import shapely
 from shapely import Geometry, Point
 
 from ..airspace.bounds import DETOUR, DETOUR_M, Bounds
-from ..airspace.no_fly import named
+from ..airspace.volumes import HIGH_GROUND
 from ..geometry.lines import points_at, runs, stretch
 from ..progress import Progress
 from ..trajectory.sortie import Sortie
 from ..trajectory.trajectory import Trajectory
-from .airspace import AirspaceCheck
+from .airspace import AirspaceCheck, FlatChecks
 
 THROUGH_NO_FLY, OVER_LAND, OUTSIDE = "crosses a no-fly zone", "crosses land", "leaves the airspace"
+INTO_GROUND = "meets high ground"
 STEP_M, MOST_STEPS = 20.0, 2000  # a stretch's ends are found to a step, erring to the long side
 FAILSAFE_ADVICE = (
     "Let a lost link continue the mission, which keeps clear: FS_OPTIONS bits 0 and 1 on "
@@ -37,8 +38,9 @@ class UnsafeReturn:
 def unsafe_returns(
     sorties: Sequence[Sortie], bounds: Bounds, progress: Progress
 ) -> list[UnsafeReturn]:
-    airspace = AirspaceCheck(bounds)
-    return [each for s in progress.each(sorties) for each in _of(Trajectory.of(s), airspace)]
+    """The way home is taken to be at the sortie's own heights."""
+    flat = FlatChecks(bounds)
+    return [each for s in progress.each(sorties) for each in _of(Trajectory.of(s), flat.of(s))]
 
 
 def _of(flown: Trajectory, airspace: AirspaceCheck) -> Iterator[UnsafeReturn]:
@@ -63,7 +65,9 @@ def _of(flown: Trajectory, airspace: AirspaceCheck) -> Iterator[UnsafeReturn]:
             zones = ""
             if reason == THROUGH_NO_FLY:
                 fan = shapely.union_all(swept[first:last])
-                zones = named(bounds.no_fly_zones, fan, bounds.no_fly_clearance_m).strip(" []")
+                zones = bounds.named(fan, bounds.no_fly_clearance_m).strip(" []")
+                if zones == HIGH_GROUND:
+                    reason, zones = INTO_GROUND, ""
             ends_m = along_m[[first, last]]
             line = shapely.linestrings(stretch(flown.points, *ends_m))
             times_s = np.interp(ends_m, flown.along_m, flown.times_s)

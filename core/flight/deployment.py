@@ -37,7 +37,7 @@ def deploy(access: Access, options: Options, progress: Progress) -> list[Deploym
     for index, (launch, performance) in enumerate(zip(access.launches, performances, strict=True)):
         progress.check()
         others = np.delete(entries, index, axis=0)
-        vehicle, terminals = _placed(launch, performance, access.region, others, progress)
+        vehicle, terminals = _placed(launch, performance, access.regions[index], others, progress)
         alike = launch.router, launch.way_home.tobytes(), performance.reach_m, vehicle.swath_m
         if alike not in ranges:
             space = within_battery(launch, performance, progress)

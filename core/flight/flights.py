@@ -8,9 +8,11 @@ import shapely
 from shapely import Geometry
 
 from ..airspace.access import Access
+from ..checks.aircraft import above_legal_height
 from ..checks.breach import Breach
 from ..checks.gaps import BETWEEN_PASSES, Causes, Gap, explained
 from ..checks.returns import UnsafeReturn, unsafe_returns
+from ..checks.rulings import Ruling, rulings
 from ..checks.separation import Conflict
 from ..fleet.performance import CALM_MS, Performance
 from ..geometry.arrays import Points
@@ -62,6 +64,11 @@ class Flights:
         """The stretches from which a straight flight home is unsafe."""
         return unsafe_returns(self.sorties, self.coverage.access.region.bounds, Progress())
 
+    @cached_property
+    def rulings(self) -> list[Ruling]:
+        """Which no-fly zones were ignored, passed under or passed over, and why."""
+        return rulings(self.sorties, self.coverage.access.region.bounds)
+
     @property
     def coverage_pct(self) -> float:
         return self.coverage.pct
@@ -85,7 +92,7 @@ def warnings_of(flights: Flights, options: Options) -> list[str]:
             "layer shows where. Give them different altitudes, or allow a longer delay."
         )
     firsts = {(b.sortie.uav.name, b.reason): b.complaint for b in reversed(flights.breaches)}
-    texts += reversed(firsts.values())
+    texts += [*reversed(firsts.values()), *above_legal_height(flights.sorties)]
     for uav in flights.coverage.access.fleet:
         own = [sortie for sortie in flights.sorties if sortie.uav.name == uav.name]
         if not own:

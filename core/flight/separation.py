@@ -10,7 +10,9 @@ from functools import lru_cache, partial
 from math import ceil
 
 import numpy as np
+import shapely
 
+from ..airspace.volumes import Volumes
 from ..checks.separation import Conflict
 from ..fleet.performance import Performance
 from ..options import Options
@@ -45,11 +47,15 @@ class _Slot:
 
 
 def schedule(
-    flights: Orders, performances: list[Performance], options: Options, progress: Progress
+    flights: Orders,
+    performances: list[Performance],
+    options: Options,
+    progress: Progress,
+    volumes: Volumes | None = None,
 ) -> list[Sortie]:
     """Launch each UAV's flights as early as is safe, in an order that has them wait little."""
     if options.horizontal_separation_m and len(performances) > 1:
-        days = _Timetable(flights, performances, options, progress).best()
+        days = _Timetable(flights, performances, options, progress, volumes or Volumes()).best()
     else:
         days = [list(_one_after_another(*each)) for each in zip(flights, performances, strict=True)]
     return [
@@ -69,13 +75,26 @@ def _one_after_another(flights: list[Path], performance: Performance) -> Iterato
 
 class _Timetable:
     def __init__(
-        self, flights: Orders, performances: list[Performance], options: Options, progress: Progress
+        self,
+        flights: Orders,
+        performances: list[Performance],
+        options: Options,
+        progress: Progress,
+        volumes: Volumes,
     ) -> None:
         self._flights, self._performances = flights, performances
         self._options, self._progress = options, progress
         self._clashes = lru_cache(MOST_SORTIES**2)(partial(clashes, options=options))
         self._samples: dict[tuple[Path, int], Samples] = {}
         self._count = sum(map(len, flights))
+        # Over all that a failsafe's straight way home could cross.
+        self._headrooms_m = {
+            flight: volumes.headroom_m(
+                shapely.multipoints(flight.points).convex_hull, performance.uav.altitude_m
+            )
+            for own, performance in zip(flights, performances, strict=True)
+            for flight in own
+        }
 
     def best(self) -> list[list[Sortie]]:
         """Whoever has most to fly goes first, unless hill climbing finds a better order."""
@@ -135,14 +154,14 @@ class _Timetable:
         return days
 
     def _levels(self, flight: Path, uav: int) -> Iterator[Samples]:
-        """Its sortie; a copter's then with ever higher transits, as ceiling and battery allow."""
+        """Its sortie; a copter's then with ever higher transits, as far as height and battery allow."""
         performance, options = self._performances[uav], self._options
         number = 1 if flight is self._flights[uav][0] else 2  # only the first can begin in the air
         battery_s = performance.first_battery_s if number == 1 else performance.battery_s
         step_m = 0 if performance.uav.turn_radius_m else options.vertical_separation_m
         for level in range(TRANSIT_LEVELS + 1):
             altitude_m = performance.uav.altitude_m + level * step_m
-            if level and not (step_m and altitude_m <= options.ceiling_m):
+            if level and not (step_m and altitude_m <= min(options.ceiling_m, self._headrooms_m[flight])):
                 return
             if (flight, level) not in self._samples:
                 sortie = sortie_of(flight, performance, number, altitude_m)

@@ -7,7 +7,9 @@ import numpy as np
 import shapely
 from shapely import Geometry, Point
 
+from ..airspace.band import Band
 from ..airspace.region import Site
+from ..airspace.volumes import SLIP_S
 from ..checks.separation import Conflict, find_conflicts
 from ..fleet import Uav
 from ..fleet.errors import BatteryError, UavError
@@ -27,12 +29,14 @@ def advice_for(error: UavError, site: Site, options: Options) -> str:
     action += "by itself: it would fly straight home"
     if isinstance(error, BatteryError):
         action = "land it at once, where you can"
-    if site.no_fly.intersects(here):
-        action = f"fly it out of the no-fly zone by hand, {_way(here, site.no_fly.boundary)}"
-    elif not (shore := site.land - site.no_fly.buffer(options.clearance_m)).is_empty:
-        clear = [
-            p for p in parts(shore) if not shapely.shortest_line(here, p).intersects(site.no_fly)
-        ]
+    bounds = replace(site, terrain=None).bounds(options, (0, SLIP_S))
+    aloft, down = (
+        bounds.at(Band(low_m, error.uav.altitude_m)).no_fly for low_m in (error.uav.altitude_m, 0)
+    )
+    if aloft.intersects(here):
+        action = f"fly it out of the no-fly zone by hand, {_way(here, aloft.boundary)}"
+    elif not (shore := site.land - down.buffer(options.clearance_m)).is_empty:
+        clear = [p for p in parts(shore) if not shapely.shortest_line(here, p).intersects(aloft)]
         if clear:
             action += f". The nearest land is {_way(here, collect(clear))}"
     return f"{reason}. Take control of it: {action}."

@@ -19,7 +19,8 @@ from .copter import with_bends, with_speeds
 from .fence import build_fence
 from .mission import Item, Mission, Step, ToDegrees, Trigger
 from .options import MissionOptions
-from .safety import Limits, landed, require_safe
+from .limits import Limits
+from .safety import landed, require_safe
 from .turns import with_leads
 
 SAME_POINT_M = 0.01  # the protocol's resolution
@@ -50,7 +51,7 @@ def build_missions(
         progress.report(0.3 + 0.7 * index / len(sorties))
         trigger = _trigger(sortie, options, progress)
         path = _waypoints(sortie, trigger is not None)
-        bounds = limits.bounds(sortie.settings.clearance_m)
+        bounds = limits.around(sortie, sortie.settings.clearance_m)
         if not sortie.uav.aircraft.has_wings:
             path = with_bends(
                 with_speeds(path, performance_of(sortie, sortie.settings)), AirspaceCheck(bounds)

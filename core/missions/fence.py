@@ -18,7 +18,8 @@ from ..trajectory.sortie import Sortie
 from ..trajectory.timing import performance_of
 from .mission import Polygon
 from .options import MissionOptions
-from .safety import FENCE_GROWTH_M, Limits
+from .limits import Limits
+from .safety import FENCE_GROWTH_M
 
 ROOM_M = 100.0  # outside the outermost leg, for the pilot and for a failsafe's turn
 AMPLE_M = 25.0  # a fence leaves a path its swing and half of the rest, but at most this
@@ -39,7 +40,7 @@ def build_fence(
     shapely.prepare(route)
     outline = _outline(route, ROOM_M + options.fence_margin_m + 2 * sortie.uav.turn_radius_m)
     performance = performance_of(sortie, sortie.settings)
-    rings = _exclusions(limits.no_fly & shapely.Polygon(outline), route)
+    rings = _exclusions(limits.fenced(sortie) & shapely.Polygon(outline), route)
     closest_m = min([shapely.Polygon(ring).distance(route) for ring in rings], default=0.0)
     swing_m = min(performance.swing_m, max(closest_m - 1, 0))
     margin_m = max(options.fence_margin_m, swing_m + min((closest_m - swing_m) / 2, AMPLE_M))

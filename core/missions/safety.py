@@ -2,60 +2,39 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
-from itertools import chain
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
+from ..airspace.band import Band
 from ..airspace.bounds import Bounds
-from ..airspace.no_fly import NoFlyZone, forbidden
+from ..airspace.no_fly import NoFlyZone, forbidden, limited
+from ..airspace.terrain import Terrain
+from ..airspace.volumes import Volumes
+from ..checks.aircraft import above_legal_height
+from ..checks.rulings import period_of, rulings, tell_of
+from ..options import Options
 from ..checks.airspace import AirspaceCheck
 from ..checks.breach import TOLERANCE_M, Breach
 from ..checks.check import check
 from ..checks.spans import spans_where
 from ..errors import UnsafePathError
 from ..geometry.lines import stretch
-from ..geometry.polygons import offset
+from ..geometry.polygons import offset, parts
 from ..progress import Progress
 from ..trajectory.landing import find_circuit, poor_glide
 from ..trajectory.sortie import UNKNOWN, Sortie
-from ..trajectory.timing import circuit_s, performance_of
+from ..trajectory.timing import band_of, circuit_s, performance_of
 from ..trajectory.trajectory import Trajectory
+from .limits import Limits
 from .options import MissionOptions
 
+__all__ = ["FENCE_GROWTH_M", "Limits", "landed", "require_safe"]
+
 FENCE_GROWTH_M = 0.5  # the most that smoothing adds to a zone, before it is simplified
-
-
-@dataclass(frozen=True)
-class Limits:
-    """Where the paths must stay, as far as the user has said."""
-
-    airspace: Geometry | None = None
-    no_fly: Geometry = field(default_factory=shapely.MultiPolygon)
-    no_fly_zones: tuple[NoFlyZone, ...] = ()  # the parts of `no_fly`, for their names
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "no_fly", forbidden(self.no_fly, self.no_fly_zones))
-
-    @cached_property
-    def lenient_airspace(self) -> Geometry | None:
-        """With room for the rounding of a file."""
-        return None if self.airspace is None else offset(self.airspace, TOLERANCE_M)
-
-    def allow(self, shape: Geometry, margin_m: float) -> bool:
-        """Whether a shape lies in the airspace, and this far from every no-fly zone."""
-        return not AirspaceCheck(self.bounds(margin_m)).offends(np.array([shape]))[0]
-
-    def bounds(self, clearance_m: float) -> Bounds:
-        return Bounds(
-            self.airspace,
-            no_fly=self.no_fly,
-            no_fly_clearance_m=clearance_m,
-            no_fly_zones=self.no_fly_zones,
-            holds_approaches=True,
-        )
 
 
 def landed(sortie: Sortie, limits: Limits, options: MissionOptions) -> Sortie:
@@ -64,7 +43,7 @@ def landed(sortie: Sortie, limits: Limits, options: MissionOptions) -> Sortie:
     sortie = replace(sortie, glide_slope_deg=options.glide_slope_deg)
     if sortie.circuit is None and limits.airspace is not None and poor_glide(sortie):
         clearance_m = sortie.settings.clearance_m
-        bounds = limits.bounds(max(clearance_m, options.fence_margin_m + 2 * FENCE_GROWTH_M))
+        bounds = limits.around(sortie, max(clearance_m, options.fence_margin_m + 2 * FENCE_GROWTH_M))
         offends, uav = AirspaceCheck(bounds).offends, sortie.uav
         circuit = find_circuit(
             sortie.points[-2:],
@@ -89,15 +68,17 @@ def require_safe(
         horizontal_separation_m=max(o.horizontal_separation_m for o in carried),
         vertical_separation_m=max(o.vertical_separation_m for o in carried),
     )
-    bounds = limits.bounds(min(o.clearance_m for o in carried))
+    bounds = limits.bounds(min(o.clearance_m for o in carried), sorties)
     findings = check(sorties, bounds, tuple(sortie.uav for sortie in sorties), options, progress)
     for breach in findings.breaches:
         if breach.bars_flight:
             raise UnsafePathError(f"Paths, {breach.complaint}")
     if mission.fence and mission.fence_margin_m:
         _require_room_for_fences(sorties, limits, mission.fence_margin_m + FENCE_GROWTH_M)
-    for breach in findings.breaches:
-        progress.warn(breach.complaint)
+    tell_of(rulings(sorties, bounds), progress)
+    complaints = (breach.complaint for breach in findings.breaches)
+    for text in (*complaints, *above_legal_height(sorties), *_headrooms(sorties, bounds)):
+        progress.warn(text)
     if findings.conflicts:
         first = findings.conflicts[0]
         progress.warn(
@@ -107,14 +88,31 @@ def require_safe(
         )
 
 
+def _headrooms(sorties: Sequence[Sortie], bounds: Bounds) -> list[str]:
+    """A failsafe may climb before it flies home, and no polygon of a fence stops that."""
+    least_m: dict[str, float] = {}
+    for sortie in sorties if bounds.volumes.zones else ():
+        crossed, uav = shapely.multipoints(sortie.points).convex_hull, sortie.uav
+        room_m = bounds.volumes.headroom_m(crossed, band_of(sortie).high_m) - uav.elevation_m
+        least_m[uav.name] = min(room_m, least_m.get(uav.name, np.inf))
+    return [
+        f"{name} flies under a no-fly zone, which its fence cannot hold. Set its highest altitude "
+        f"and its height of return to at most {np.floor(room_m):.0f} m above the start."
+        for name, room_m in least_m.items()
+        if room_m < np.inf
+    ]
+
+
 def _require_room_for_fences(sorties: Sequence[Sortie], limits: Limits, needed_m: float) -> None:
-    too_close = AirspaceCheck(limits.bounds(needed_m + TOLERANCE_M)).by_no_fly
-    wings = [sortie for sortie in sorties if sortie.uav.turn_radius_m]
-    for flown in chain(map(Trajectory.of, sorties), map(Trajectory.uncut, wings)):
-        for span in spans_where(flown.points, too_close)[:1]:
-            passing_m = limits.no_fly.distance(shapely.linestrings(stretch(flown.points, *span)))
-            fault = (
-                f"passes {passing_m:.1f} m from a no-fly zone, close enough to trip its fence. "
-                f"Plan with a CLEARANCE above {needed_m:g} m, or lower FENCE_MARGIN."
-            )
-            raise UnsafePathError(f"Paths, {Breach.on(flown, tuple(span), '', fault).complaint}")
+    for sortie in sorties:
+        fenced = Bounds(no_fly=limits.fenced(sortie), no_fly_clearance_m=needed_m + TOLERANCE_M)
+        readings = [Trajectory.of, Trajectory.uncut][: 1 + bool(sortie.uav.turn_radius_m)]
+        for flown in (reading(sortie) for reading in readings):
+            for span in spans_where(flown.points, AirspaceCheck(fenced).by_no_fly)[:1]:
+                passing_m = fenced.no_fly.distance(shapely.linestrings(stretch(flown.points, *span)))
+                fault = (
+                    f"passes {passing_m:.1f} m from a no-fly zone, close enough to trip its fence. "
+                    f"Plan with a CLEARANCE above {needed_m:g} m, or lower FENCE_MARGIN."
+                )
+                complaint = Breach.on(flown, tuple(span), "", fault).complaint
+                raise UnsafePathError(f"Paths, {complaint}")

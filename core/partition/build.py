@@ -96,11 +96,11 @@ def _allowed(
     seed: int,
     basin: Geometry | None,
 ) -> Mask:
-    """The cells within a UAV's radio range and battery, and not behind a strait too narrow."""
+    """The cells within a UAV's airspace, range and battery, and not behind too narrow a strait."""
     uav, launch, mesh = access.fleet[index], access.launches[index], graph.mesh
     performance = Performance(uav, options)
     allowed = graph.bodies == graph.bodies[seed]
-    if uav.range_m:
+    if uav.range_m or access.regions[index].airspace is not access.region.airspace:
         allowed &= shapely.contains_xy(
             offset(launch.router.space, uav.swath_m / 2), *mesh.centroids.T
         )

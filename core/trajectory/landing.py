@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from ..airspace.band import EXITS_M, LOWEST_TURN_M, orbit_radius_m
 from ..fleet import Uav
 from ..geometry.arrays import Points
 from ..geometry.corners import rounded
@@ -17,10 +18,6 @@ from ..geometry.lines import cross, headings, left_of, length, miss_m, unit
 from .sortie import NO_ROOM, SURVEY, Circuit, Line, Sortie
 
 STRAIGHT_M = 0.05  # a vertex this close to the final glide is no turn
-LOWEST_TURN_M = 15.0  # above the start: a banked wing needs this much below it
-EXITS_M = (25.0, LOWEST_TURN_M)  # heights at which a final glide may begin, the best first
-ORBIT_OF_TURN = 1.2  # an orbit is wider than the tightest turn, to leave room for corrections
-SMALLEST_ORBIT_M = 50.0  # autopilots hold a tighter circle poorly
 COURSES = 36  # tried for the final glide
 WIND_STEP_MS = 2.0  # final glides whose headwinds differ by less are as good as each other
 SINK_MS = 2.0  # in an orbit: PX4's default, and less than ArduPlane's
@@ -162,7 +159,7 @@ def find_circuit(
     wind_ms: Points,
 ) -> Circuit:
     """Of those whose area fits: the most into the wind, the highest exit, and the least turn."""
-    radius_m = math.ceil(max(SMALLEST_ORBIT_M, ORBIT_OF_TURN * uav.turn_radius_m))
+    radius_m = orbit_radius_m(uav.turn_radius_m)
     course = headings(last_leg)[0]
 
     def demerit(circuit: Circuit) -> tuple[float, float, float]:

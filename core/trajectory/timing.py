@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..airspace.band import Band, Slope
 from ..fleet.performance import Performance
 from ..options import Options
 from .landing import Orbit
@@ -69,3 +70,10 @@ def in_sequence(sorties: Sequence[Sortie]) -> list[Sortie]:
 def performance_of(sortie: Sortie, options: Options) -> Performance:
     """A battery that is too small is for the checker to find."""
     return Performance(replace(sortie.uav, endurance_min=None), options)
+
+
+def band_of(sortie: Sortie) -> Band:
+    """From its lowest line to its highest. A track is taken at the height that it should have."""
+    lines_m = [line.altitude_m for line in sortie.lines]
+    heights_m = [sortie.uav.altitude_m] if sortie.clock == RECORDED else lines_m
+    return Band(min(heights_m), max(heights_m), Slope.of(performance_of(sortie, sortie.settings)))

@@ -1,0 +1,67 @@
+"""The heights that a UAV uses. Zones and terrain reduce to one flat airspace for each such band."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..fleet.performance import Performance
+from ..geometry.arrays import Floats
+from ..geometry.lines import norms
+from ..options import GLIDE_SLOPE_DEG
+
+LOWEST_TURN_M = 15.0  # above the start: a banked wing needs this much below it
+EXITS_M = (25.0, LOWEST_TURN_M)  # heights at which a final glide may begin, the best first
+ORBIT_OF_TURN = 1.2  # an orbit is wider than the tightest turn, to leave room for corrections
+SMALLEST_ORBIT_M = 50.0  # autopilots hold a tighter circle poorly
+SLOPE_SLACK = 1.1  # a plane rounds off the top of its climb…
+LEVELLING_M = 50.0  # …over about this distance
+
+
+@dataclass(frozen=True)
+class Slope:
+    """How low a plane may be near its start, as it climbs, circles down or glides."""
+
+    start: tuple[float, float]
+    elevation_m: float
+    gradient: float
+    circuit_m: float  # how far from the start a landing circuit may lead
+    reach_m: float  # beyond this it flies level
+
+    @classmethod
+    def of(cls, performance: Performance) -> "Slope | None":
+        if not (slope_m := SLOPE_SLACK * performance.slope_m):
+            return None
+        uav = performance.uav
+        glide_m = max(EXITS_M) / math.tan(math.radians(GLIDE_SLOPE_DEG))
+        circuit_m = glide_m + 2 * orbit_radius_m(performance.turn_radius_m)
+        gradient = (uav.altitude_m - uav.elevation_m) / slope_m
+        reach_m = max(slope_m, circuit_m) + LEVELLING_M
+        return cls(uav.start, uav.elevation_m, gradient, circuit_m, reach_m)
+
+    def distances_m(self, points: Floats) -> Floats:
+        return norms(points - self.start)
+
+    def least_rise_m(self, points: Floats) -> Floats:
+        """Above the start. Infinite where it flies level."""
+        distances_m = self.distances_m(points)
+        rise_m = self.gradient * distances_m
+        rise_m = np.where(distances_m < self.circuit_m, np.minimum(rise_m, LOWEST_TURN_M), rise_m)
+        return np.where(distances_m < self.reach_m, rise_m, np.inf)
+
+
+@dataclass(frozen=True)
+class Band:
+    """Above the sea. What hovers climbs on the spot, so only its start needs more than this."""
+
+    low_m: float
+    high_m: float
+    slope: Slope | None = None
+
+    @classmethod
+    def of(cls, performance: Performance) -> "Band":
+        return cls(performance.uav.altitude_m, performance.uav.altitude_m, Slope.of(performance))
+
+
+def orbit_radius_m(turn_radius_m: float) -> int:
+    return math.ceil(max(SMALLEST_ORBIT_M, ORBIT_OF_TURN * turn_radius_m))

@@ -1,0 +1,142 @@
+"""The height of the ground, on the cells of the user's own raster."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy.ndimage import maximum_filter
+from shapely import Geometry, MultiPolygon
+
+from ..errors import InputError
+from ..geometry.arrays import Floats, Mask, Points
+from ..geometry.lines import norms
+from ..geometry.polygons import collect, offset
+from .band import Band, Slope
+
+PAD_CELLS = 1.5  # this near a start, the raster cannot tell the ground from the start's own
+PAD_M = 5.0  # more, so that the start itself lies clear of the clearance round the rest
+CLIMBING_SHARE = 0.5  # of its height above the start: what a plane keeps clear until it is level
+STRAIGHT_CELLS = 16  # an edge this long is straight in the frame too, to a millimetre
+
+
+@dataclass(frozen=True, eq=False)
+class Terrain:
+    """Heights above the sea by row and column, with NaN for a hole.
+
+    The two functions move points between the frame and the grid, where a cell is a unit square.
+    """
+
+    heights_m: Floats
+    to_grid: Callable[[Points], Points]
+    to_frame: Callable[[Points], Points]
+    _above: dict[float, Geometry] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def on_grid(cls, heights_m: Floats, west_m: float, north_m: float, cell_m: float) -> "Terrain":
+        """For square cells in the frame itself, with the first row in the north.
+
+        >>> Terrain.on_grid(np.array([[-8, 0, 0, 12]]), 0, 10, 10).ground_m(np.array([[25, 5]]))
+        array([12.])
+        """
+        heights_m, scale = np.asarray(heights_m, float), np.array([cell_m, -cell_m])
+        if heights_m.ndim != 2 or not heights_m.size or not cell_m > 0:
+            raise InputError("The terrain needs rows and columns of heights, and a cell's size.")
+        corner = np.array([west_m, north_m])
+        return cls(heights_m, lambda xy: (xy - corner) / scale, lambda at: corner + at * scale)
+
+    @cached_property
+    def sides_m(self) -> Floats:
+        """A cell's width and its height."""
+        corners = self.to_frame(np.divide(self.heights_m.shape[::-1], 2) + np.eye(3)[:, :2])
+        return norms(corners[:2] - corners[2])
+
+    @cached_property
+    def tops_m(self) -> Floats:
+        """Each cell's highest neighbour, since a raster rounds off cliffs. Never below the sea."""
+        return np.asarray(maximum_filter(np.fmax(self.heights_m, 0), 3))
+
+    def ground_m(self, points: Points) -> Floats:
+        """What a flight must clear. A hole counts as the sea here: see `unknown`."""
+        return np.nan_to_num(self._at(self.tops_m, points))
+
+    def elevations_m(self, points: Points) -> Floats:
+        """The cell's own height or, in a hole on the beach, its neighbour's. NaN if unknown."""
+        own_m, tops_m = self._at(self.heights_m, points), self._at(self.tops_m, points)
+        return np.where(np.isnan(own_m) & (tops_m > 0), tops_m, np.maximum(own_m, 0))
+
+    def relief_m(self, points: Points) -> Floats:
+        """From the lowest to the highest of the cells round each point."""
+        around = self.to_grid(points)[:, None] + np.argwhere(np.ones((3, 3))) - 1
+        heights_m = self.elevations_m(self.to_frame(around.reshape(-1, 2)))
+        return np.ptp(np.nan_to_num(heights_m).reshape(len(points), -1), axis=1)
+
+    def pad_m(self, clearance_m: float) -> float:
+        """How far round a start the pilot judges the ground by eye."""
+        return PAD_CELLS * float(self.sides_m.max()) + 1.1 * clearance_m + PAD_M
+
+    def above(self, height_m: float) -> Geometry:
+        """Where the ground is higher than this."""
+        if height_m not in self._above:
+            self._above[height_m] = self._outlined(self.tops_m > height_m)
+        return self._above[height_m]
+
+    def in_the_way(self, band: Band, vertical_m: float, clearance_m: float) -> Geometry:
+        """Where a UAV would not keep `vertical_m` above the ground."""
+        level = self.above(band.low_m - vertical_m)
+        if not (slope := band.slope):
+            return level
+        pad = shapely.Point(slope.start).buffer(self.pad_m(clearance_m))
+        return collect(level | (self._under(slope, vertical_m) - pad))
+
+    def unknown(self, land: Geometry) -> Geometry:
+        """The land that has no height. A raster's shore may miss the coastline by a cell."""
+        rows, columns = self.heights_m.shape
+        holes = np.isnan(self.heights_m)
+        outside = land - self._in_frame(shapely.box(0, 0, columns, rows))
+        blank = land & self._outlined(holes & (self.tops_m == 0))
+        rims = collect(land & self._outlined(holes & (self.tops_m > 0)))
+        if not rims.is_empty:
+            rims &= offset(land, -float(self.sides_m.max()))
+        return collect(shapely.union_all([outside, blank, rims]))
+
+    def _under(self, slope: Slope, vertical_m: float) -> Geometry:
+        """Each cell is judged by its corner that lies nearest to the start."""
+        cells = np.argwhere(self.tops_m > slope.elevation_m)
+        start = self.to_grid(np.array([slope.start]))[0][::-1]
+        cells = cells[(abs(cells - start) < slope.reach_m / self.sides_m.min() + 2).all(axis=1)]
+        rise_m = slope.least_rise_m(self.to_frame(np.clip(start, cells, cells + 1)[:, ::-1]))
+        highest_m = slope.elevation_m + rise_m - climbing_clearance_m(rise_m, vertical_m)
+        high = np.zeros(self.tops_m.shape, bool)
+        high[tuple(cells.T)] = self.tops_m[tuple(cells.T)] > highest_m
+        return self._outlined(high)
+
+    def _at(self, values: Floats, points: Points) -> Floats:
+        column, row = np.floor(self.to_grid(np.asarray(points, float))).astype(int).T
+        inside = (row >= 0) & (row < values.shape[0]) & (column >= 0) & (column < values.shape[1])
+        return np.where(inside, values[row * inside, column * inside], np.nan)
+
+    def _outlined(self, cells: Mask) -> Geometry:
+        """The cells as polygons, with each stair's inner corner filled so that no path zigzags."""
+        if not cells.any():
+            return MultiPolygon()
+        row, ends = np.nonzero(np.diff(cells, prepend=False, append=False))
+        pieces = [shapely.box(ends[::2], row[::2], ends[1::2], row[::2] + 1)]
+        padded = np.pad(cells, 1)
+        for down, right in np.ndindex(2, 2):
+            above = padded[2 * down :, 1:-1][: cells.shape[0]]
+            beside = padded[1:-1, 2 * right :][:, : cells.shape[1]]
+            corners = np.argwhere(above & beside & ~cells)[:, None, ::-1]
+            half = [(right, down), (1 - right, down), (right, 1 - down)]
+            pieces.append(shapely.polygons(corners + half))
+        return self._in_frame(shapely.union_all(np.concatenate(pieces)).simplify(0))
+
+    def _in_frame(self, shape: Geometry) -> Geometry:
+        moved = shapely.transform(shapely.segmentize(shape, STRAIGHT_CELLS), self.to_frame)
+        return collect(shapely.make_valid(moved))
+
+
+def climbing_clearance_m(rise_m: Floats, vertical_m: float) -> Floats:
+    """What a plane this far above its start must keep above the ground."""
+    return np.minimum(CLIMBING_SHARE * rise_m, vertical_m)

@@ -1,0 +1,177 @@
+"""A flight against what depends on height and hour: floors, ceilings, schedules and the ground."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ..airspace.band import Slope
+from ..airspace.bounds import Bounds
+from ..airspace.no_fly import GROUND, NoFlyZone
+from ..airspace.terrain import Terrain, climbing_clearance_m
+from ..airspace.volumes import with_slip
+from ..geometry.arrays import Floats, Indexes, Mask, Points, Shapes
+from ..geometry.lines import leg_lengths, norms, runs, segments, stations
+from ..geometry.polygons import enumerate_runs
+from ..trajectory.sortie import DRAWN, RECORDED
+from ..trajectory.timing import performance_of
+from ..trajectory.trajectory import Trajectory
+from .breach import TOLERANCE_M, Breach
+
+PIECE_M = 10.0  # at most, and half a cell of the terrain: so none passes a cell's neighbours unseen
+IN_ZONE, BY_GROUND = "in a no-fly zone's heights and hours", "too close to the ground"
+
+
+@dataclass(frozen=True, eq=False)
+class Passage:
+    """Which pieces of a flight lie over one zone, and what allows each to."""
+
+    zone: NoFlyZone
+    within: Mask
+    asleep: Mask
+    under: Mask
+    over: Mask
+
+    @property
+    def barred(self) -> Mask:
+        return self.within & ~(self.asleep | self.under | self.over)
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """A trajectory in short pieces. A climb on the spot is one of them."""
+
+    flown: Trajectory
+    bounds: Bounds
+
+    def passages(self) -> Iterator[Passage]:
+        """Of each zone that has heights or hours, and that the flight comes near."""
+        volumes, line = self.bounds.volumes, shapely.linestrings(self.flown.points)
+        reach_m = max(self.bounds.no_fly_clearance_m - TOLERANCE_M, 0)
+        clearance_m = volumes.options.vertical_clearance_m - TOLERANCE_M
+        shapely.prepare(line)
+        for zone in (*volumes.zones, *volumes.unknown):
+            if not shapely.dwithin(line, zone.shape, reach_m):
+                continue
+            within = np.zeros(len(self._steps), bool)
+            within[self._tree.query(zone.shape, "dwithin", reach_m)] = True
+            low_m, high_m = self.flown.bands_m[self._steps].T
+            ground_m = self._highest_ground_m if zone.ceiling_ref == GROUND else 0.0
+            under, over = zone.lets_under(high_m, clearance_m), zone.lets_over(low_m, clearance_m, ground_m)
+            yield Passage(zone, within & self._is_flown, self._asleep(zone), under, over)
+
+    def clearances_m(self, terrain: Terrain) -> tuple[Floats, Floats]:
+        """Each piece's height above the ground, and what it must keep: −∞ right by its start."""
+        sortie, options = self.flown.sortie, self.bounds.volumes.options
+        heights_m = self._sampled(self.flown.heights_m)
+        ground_m = terrain.ground_m(self._middles)
+        needed_m = np.full(len(ground_m), options.terrain_clearance_m)
+        slope = Slope.of(performance_of(sortie, sortie.settings))
+        if slope:
+            needed_m = climbing_clearance_m(slope.least_rise_m(self._middles), needed_m[0])
+        if slope or sortie.clock == RECORDED:
+            pad_m = terrain.pad_m(self.bounds.no_fly_clearance_m)
+            for end in self._points[[0, -1]] if sortie.clock == RECORDED else [sortie.uav.start]:
+                needed_m[norms(self._middles - end) <= pad_m + PIECE_M] = -np.inf
+        needed_m[leg_lengths(self._points) == 0] = -np.inf
+        return (heights_m[:-1] + heights_m[1:]) / 2 - ground_m, needed_m
+
+    def breaches(self, faulty: Mask, reason: str, fault: str) -> Iterator[Breach]:
+        along_m = stations(self._points)
+        for first, last in runs(faulty):
+            if faulty[first]:
+                yield Breach.on(self.flown, (along_m[first], along_m[last]), reason, fault)
+
+    def _asleep(self, zone: NoFlyZone) -> Mask:
+        """A planned piece may be flown late. A line without times may be flown at any."""
+        times_s, clock = self._sampled(self.flown.times_s), self.flown.sortie.clock
+        from_s, to_s = times_s[:-1], times_s[1:] if clock == RECORDED else with_slip(times_s[1:])
+        period_s = None if clock == DRAWN else (float(from_s.min()), float(to_s.max()))
+        wakes_s, sleeps_s = self.bounds.volumes.active_s(zone, period_s).T
+        return ~((wakes_s[:, None] <= to_s) & (from_s <= sleeps_s[:, None])).any(axis=0)
+
+    @cached_property
+    def _cuts(self) -> tuple[Indexes, Floats]:
+        """Each piece's step of the trajectory, and the places of the pieces' ends among those."""
+        terrain = self.bounds.volumes.terrain
+        piece_m = min(PIECE_M, terrain.sides_m.min() / 2) if terrain else PIECE_M
+        counts = np.ceil(leg_lengths(self.flown.points) / piece_m).astype(int).clip(1)
+        steps, rank = enumerate_runs(counts)
+        return steps, np.append(steps + rank / counts[steps], len(counts))
+
+    @property
+    def _steps(self) -> Indexes:
+        return self._cuts[0]
+
+    def _sampled(self, values: Floats) -> Floats:
+        return np.asarray(np.interp(self._cuts[1], np.arange(len(values)), values))
+
+    @cached_property
+    def _points(self) -> Points:
+        return np.column_stack([self._sampled(axis) for axis in self.flown.points.T])
+
+    @cached_property
+    def _middles(self) -> Points:
+        return (self._points[:-1] + self._points[1:]) / 2
+
+    @cached_property
+    def _pieces(self) -> Shapes:
+        """GEOS finds nothing near a line of no length."""
+        pieces = segments(self._points[:-1], self._points[1:])
+        return np.where(shapely.length(pieces) > 0, pieces, shapely.points(self._middles))
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self._pieces)
+
+    @cached_property
+    def _is_flown(self) -> Mask:
+        """A trajectory begins and ends on the ground, even where a track breaks off in the air."""
+        sortie, is_flown = self.flown.sortie, np.ones(len(self._steps), bool)
+        is_flown[0] = sortie.clock != RECORDED
+        is_flown[-1] = sortie.clock != RECORDED and sortie.comes_home
+        return is_flown
+
+    @cached_property
+    def _highest_ground_m(self) -> Floats:
+        """Without a terrain, land may be of any height."""
+        volumes = self.bounds.volumes
+        if volumes.terrain:
+            return volumes.terrain.ground_m(self._middles)
+        ground_m = np.zeros(len(self._steps))
+        ground_m[self._tree.query(volumes.land, "intersects")] = np.inf
+        return ground_m
+
+
+def height_breaches(flown: Trajectory, bounds: Bounds) -> Iterator[Breach]:
+    if not (volumes := bounds.volumes):
+        return
+    profile, options = Profile(flown, bounds), volumes.options
+    for passage in profile.passages():
+        zone = passage.zone
+        hours = f"{zone.hours}" if options.start_time else "always, without START_TIME"
+        fault = (
+            f"enters a no-fly zone or its clearance [{zone.name}], which reaches {zone.heights}, "
+            f"with {options.vertical_clearance_m:g} m to keep clear, and is active {hours}. Move "
+            "it back, change its height, or plan again."
+        )
+        yield from profile.breaches(passage.barred, IN_ZONE, fault)
+    if volumes.terrain:
+        clear_m, needed_m = profile.clearances_m(volumes.terrain)
+        if (low := clear_m < needed_m - TOLERANCE_M).any():
+            fault = (
+                f"is too low. The sortie comes down to {clear_m[low].min():.0f} m above the ground, "
+                f"and the clearance is {options.terrain_clearance_m:g} m. Raise it, or plan again."
+            )
+            yield from profile.breaches(low, BY_GROUND, fault)
+
+
+def least_clearance_m(flown: Trajectory, bounds: Bounds) -> float | None:
+    """Above the ground, once a UAV is at its height. None without a terrain, or if it never is."""
+    if not bounds.volumes.terrain:
+        return None
+    clear_m, needed_m = Profile(flown, bounds).clearances_m(bounds.volumes.terrain)
+    level = needed_m >= bounds.volumes.options.terrain_clearance_m
+    return float(clear_m[level].min()) if level.any() else None

@@ -1,0 +1,110 @@
+"""What became of each no-fly zone that is not simply kept out of, and why."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+
+import numpy as np
+import shapely
+
+from ..airspace.bounds import Bounds
+from ..airspace.hours import ALWAYS, UTC
+from ..airspace.no_fly import NEEDS_AUTHORISATION, NoFlyZone
+from ..airspace.volumes import Seconds, Volumes, with_slip
+from ..progress import Progress
+from ..trajectory.sortie import DRAWN, RECORDED, Sortie
+from ..trajectory.trajectory import Trajectory
+from .heights import Profile
+
+IGNORED, UNDER, OVER, KEPT_OUT = "ignored", "passed under", "passed over", "kept out of"
+
+
+@dataclass(frozen=True)
+class Ruling:
+    zone: NoFlyZone
+    action: str
+    why: str
+    uavs: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        whose = f" by {', '.join(self.uavs)}" if self.uavs else ""
+        return f"{self.zone.name} is {self.action}{whose}: {self.why}."
+
+
+def period_of(sorties: Sequence[Sortie]) -> Seconds | None:
+    """In which they may be in the air. None if some have no times."""
+    if not sorties or any(sortie.clock == DRAWN for sortie in sorties):
+        return None
+    ends_s = (s.landing_s if s.clock == RECORDED else with_slip(s.landing_s) for s in sorties)
+    return min(sortie.takeoff_s for sortie in sorties), float(max(ends_s))
+
+
+def rulings(sorties: Sequence[Sortie], bounds: Bounds) -> list[Ruling]:
+    """Of the zones that meet the area or a flight."""
+    zones = [zone for zone in bounds.no_fly_zones if zone.doubt or zone.authority or not zone.is_absolute]
+    if not zones:
+        return []
+    places = [shapely.linestrings(sortie.points) for sortie in sorties] + [bounds.area]
+    shapes = np.array([zone.shape for zone in zones], object)
+    near = shapely.STRtree(places).query(shapes, "dwithin", bounds.no_fly_clearance_m)[0]
+    passers = _passers(sorties, bounds)
+    return [
+        ruling
+        for index in np.unique(near)
+        for ruling in _rulings(zones[index], passers, bounds.volumes, period_of(sorties))
+    ]
+
+
+def tell_of(found: Iterable[Ruling], progress: Progress) -> None:
+    for ruling in found:
+        (progress.warn if ruling.zone.doubt and ruling.zone.binds else progress.note)(str(ruling))
+
+
+def _passers(sorties: Sequence[Sortie], bounds: Bounds) -> dict[tuple[str, str, str], list[str]]:
+    """The UAVs, by the zone's name, its heights, and how they pass it."""
+    passers = defaultdict(list)
+    for sortie in sorties if bounds.volumes.zones else ():
+        for each in Profile(Trajectory.of(sortie), bounds).passages():
+            ways = {IGNORED: each.asleep, UNDER: each.under & ~each.asleep}
+            for action, allowed in (ways | {OVER: each.over & ~each.asleep}).items():
+                if (each.within & allowed).any():
+                    passers[each.zone.name, each.zone.heights, action].append(sortie.uav.name)
+    return passers
+
+
+def _rulings(
+    zone: NoFlyZone,
+    passers: dict[tuple[str, str, str], list[str]],
+    volumes: Volumes,
+    period_s: Seconds | None,
+) -> Iterator[Ruling]:
+    start, clearance_m = volumes.options.start_time, volumes.options.vertical_clearance_m
+    if not zone.binds:
+        why = "its authorisation is named as granted" if zone.granted else "it restricts nothing"
+        yield Ruling(zone, IGNORED, why)
+    elif start and period_s and not zone.doubt and not len(volumes.active_s(zone, period_s)):
+        first, last = (start.astimezone(UTC) + timedelta(seconds=at_s) for at_s in period_s)
+        during = f"from {first:%Y-%m-%d %H:%M} to {last:%H:%M} UTC"
+        yield Ruling(zone, IGNORED, f"it is not active {during}. Its hours are {zone.hours}")
+    else:
+        heights = f"it reaches {zone.heights}, and {clearance_m:g} m are kept clear of that"
+        asleep = f"it is not active while they pass. Its hours are {zone.hours}"
+        passed = [
+            Ruling(zone, action, why, tuple(dict.fromkeys(uavs)))
+            for action, why in ((UNDER, heights), (OVER, heights), (IGNORED, asleep))
+            if (uavs := passers.get((zone.name, zone.heights, action)))
+        ]
+        yield from passed or [Ruling(zone, KEPT_OUT, _why_not(zone, volumes))]
+
+
+def _why_not(zone: NoFlyZone, volumes: Volumes) -> str:
+    if zone.doubt:
+        return f"{zone.doubt.rstrip('.')}, so it counts always and at every height"
+    why = f"it reaches {zone.heights}"
+    if zone.hours != ALWAYS:
+        why += f". Its hours are {zone.hours}"
+        why += ", which count only with START_TIME" * (volumes.options.start_time is None)
+    if zone.restriction == NEEDS_AUTHORISATION:
+        why += ". With an authorisation, name it under GRANTED"
+    return why + f". Ask {zone.authority.rstrip('.')}" * bool(zone.authority)
