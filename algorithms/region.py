@@ -21,7 +21,7 @@ class Region(Algorithm):
     )
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        inputs.add_site(self)
+        inputs.add_site(self, terrain=False)
         add_settings(self, REGION_SETTINGS)
         self.addParameter(REGION.parameter(optional=False))
 

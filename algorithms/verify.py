@@ -8,7 +8,12 @@ from .parameters import inputs, plan_outputs
 from .parameters.inputs import add_flown
 from .parameters.last_plan import open_with_last_plan
 from .parameters.plan_outputs import BREACHES, CONFLICTS, COVERAGE_FIGURES, GAPS, SEEN
-from .parameters.plan_settings import FLIGHT_SETTINGS, REGION_SETTINGS, read_options
+from .parameters.plan_settings import (
+    FLIGHT_SETTINGS,
+    HEIGHT_SETTINGS,
+    REGION_SETTINGS,
+    read_options,
+)
 from .parameters.run import Run
 from .parameters.setting import add_settings
 
@@ -19,6 +24,7 @@ BREACH_FIGURES = {
 }
 NOT_CHECKED = ("BATTERY_CHANGE", "MAX_ITEMS", "MAX_DELAY")
 CHECKED = tuple(replace(s, advanced=True) for s in FLIGHT_SETTINGS if s.name not in NOT_CHECKED)
+CHECKED += HEIGHT_SETTINGS
 
 
 class Verify(Algorithm):
@@ -39,6 +45,7 @@ class Verify(Algorithm):
         inputs.add_site(self)
         inputs.add_fleet(self, optional=True)
         add_settings(self, (*REGION_SETTINGS, *CHECKED))
+        plan_outputs.add_start_time(self, plan_outputs.PLANS_OWN_START)
         plan_outputs.add_layers(self, (GAPS, BREACHES, SEEN, CONFLICTS))
         plan_outputs.add_figures(self, COVERAGE_FIGURES | BREACH_FIGURES)
         open_with_last_plan(self)
@@ -46,7 +53,7 @@ class Verify(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ..core import homes_of, percent_seen, verify, with_settings
         from .read.fleet.uavs import read_fleet
-        from .read.flights.carried import carry_on
+        from .read.flights.carried import carry_on, carry_start_time
         from .read.flights.flown import beginning_of, read_flown
         from .read.layer.source import require_source
         from .read.site.area import choose_frame, read_site
@@ -55,6 +62,7 @@ class Verify(Algorithm):
 
         paths = require_source(run, "PATHS")
         carry_on(run, paths, always=[setting.name for setting in CHECKED])
+        carry_start_time(run, paths)
         options, frame = read_options(run), choose_frame(run)
         if "RESERVE" not in run.parameters:  # nobody has said how much was to be left
             options = replace(options, reserve_pct=0.0)

@@ -9,6 +9,7 @@ from .fleet import Fleet
 
 MAX_CELLS = 4_000_000  # about 6 GB, which a laptop can still spare
 MAX_SHORE_VERTICES = 1_000_000  # as many as a thousand kilometres drawn to the metre
+MAX_HEIGHTS = 400_000_000  # cells of a terrain near the flights, which take seconds to read
 MAX_UAVS = 250  # MAVLink has hardly more addresses
 MAX_FIXES = 1_000_000  # a day and a night at 10 Hz
 MAX_AREA_RADIUS_M = 500_000  # out to here the frame's metres are true to 0.2%
@@ -51,6 +52,14 @@ def require_few_vertices(title: str, vertices: int, length_m: float) -> None:
             f"{title} has {vertices:,} vertices near the survey area, and the limit is "
             f"{MAX_SHORE_VERTICES:,}. Run Simplify on it with a tolerance of {spacing_m} m and "
             "add as much to the clearance, or survey the area in parts."
+        )
+
+
+def require_few_heights(title: str, cells: int) -> None:
+    if cells > MAX_HEIGHTS:
+        raise InputError(
+            f"{title} has {cells:,} cells near the survey area, and the limit is {MAX_HEIGHTS:,}. "
+            "Run Warp on it with cells of 10 m, and with Maximum as the resampling method."
         )
 
 

@@ -7,12 +7,13 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
 )
 
 from .definitions import add_parameter
 from .fleet_fields import FIELDS
 from .output import Output
-from .plan_outputs import REGION
+from .plan_outputs import PLANS_OWN_START, REGION, add_start_time
 
 LAND_SIDES = ("left", "right")
 FLEET_DEFAULTS = {"SWATH": "swath_m", "ALTITUDE": "altitude_m", "SPEED": "speed_ms"}
@@ -20,8 +21,8 @@ FLEET_DEFAULTS = {"SWATH": "swath_m", "ALTITUDE": "altitude_m", "SPEED": "speed_
 Kind = Qgis.ProcessingSourceType
 
 
-def add_site(algorithm: QgsProcessingAlgorithm) -> None:
-    """Add AREA, LAND and NO_FLY, with the advanced parameters that go with them."""
+def add_site(algorithm: QgsProcessingAlgorithm, terrain: bool = True) -> None:
+    """Add AREA, LAND, NO_FLY and TERRAIN, with the advanced parameters that go with them."""
     add_parameter(
         algorithm,
         QgsProcessingParameterFeatureSource(
@@ -51,6 +52,19 @@ def add_site(algorithm: QgsProcessingAlgorithm) -> None:
         advanced=True,
     )
     add_no_fly(algorithm)
+    if terrain:
+        add_terrain(algorithm)
+
+
+def add_terrain(algorithm: QgsProcessingAlgorithm) -> None:
+    add_parameter(
+        algorithm,
+        QgsProcessingParameterRasterLayer("TERRAIN", "Terrain", optional=True),
+        "An elevation model in metres above the sea, in any CRS. Every leg keeps clear of its "
+        "ground, and a start ashore takes its elevation from it. Land that it has no height for "
+        "is not crossed.",
+        advanced=True,
+    )
 
 
 def add_no_fly(algorithm: QgsProcessingAlgorithm) -> None:
@@ -157,3 +171,5 @@ def add_paths(algorithm: QgsProcessingAlgorithm) -> None:
         "The plan's airspace. A leg that leaves it is refused. Give it after any editing.",
     )
     add_no_fly(algorithm)
+    add_terrain(algorithm)
+    add_start_time(algorithm, PLANS_OWN_START)

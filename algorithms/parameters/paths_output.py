@@ -33,8 +33,14 @@ SETTING_FIELDS = {
     "horizontal_separation_m": REAL,
     "vertical_separation_m": REAL,
     "ceiling_m": REAL,
+    "vertical_clearance_m": REAL,
+    "terrain_clearance_m": REAL,
 }
-LAYER_FIELDS = ("land_layer", "no_fly_layers")  # the names of those that it kept clear of
+LAYER_FIELDS = (
+    "land_layer",
+    "no_fly_layers",
+    "ground_layer",
+)  # the names of those that it kept clear of
 NAMES_APART = "; "
 HOME_FIELDS = ("home_lon", "home_lat")  # where a sortie that begins in the air must end
 CIRCUIT_FIELDS = ("circuit_turn_deg", "circuit_radius_m", "circuit_exit_m")

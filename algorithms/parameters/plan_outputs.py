@@ -17,6 +17,10 @@ from .paths_output import LAYER_FIELDS, PATHS
 
 DEFAULT_START = QDateTime(QDate(2000, 1, 1), QTime(0, 0), QTimeZone.utc())
 
+PLANS_OWN_START = (
+    "Decides which no-fly zones are active. Give it if the plan is flown at another time."
+)
+
 REGION_PARTS = ("water", "airspace", "no_fly", "land")
 REGION = Output(
     "REGION",
@@ -140,14 +144,18 @@ def add_layers(algorithm: QgsProcessingAlgorithm, outputs: Iterable[Output]) -> 
         algorithm.addParameter(output.parameter(by_default=output not in (CELLS, WAYPOINTS)))
 
 
+def add_start_time(algorithm: QgsProcessingAlgorithm, help_text: str) -> None:
+    title = "Time of the first take-off"
+    parameter = QgsProcessingParameterDateTime("START_TIME", title, optional=True)
+    add_parameter(algorithm, parameter, help_text, advanced=True)
+
+
 def add_flight_outputs(algorithm: QgsProcessingAlgorithm, *more: Output) -> None:
     """Add START_TIME, PATHS and all that describes the flights."""
-    add_parameter(
+    add_start_time(
         algorithm,
-        QgsProcessingParameterDateTime("START_TIME", "Time of the first take-off", optional=True),
-        "Sets the layers' dates and times. Without it they count from midnight UTC on 1 January "
-        "2000.",
-        advanced=True,
+        "Decides which no-fly zones are active, and sets the layers' dates and times. Without it "
+        "every zone is active, and times count from midnight UTC on 1 January 2000.",
     )
     algorithm.addParameter(PATHS.parameter(optional=False))
     add_layers(algorithm, (*more, GAPS, AIRSPACE, CONFLICTS, WAYPOINTS, RETURNS))

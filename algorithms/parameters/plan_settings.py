@@ -1,5 +1,8 @@
 """One parameter for each field of the engine's `Options`."""
 
+from dataclasses import replace
+from datetime import datetime, timedelta, timezone
+
 from ...core import PARTITIONS, PATTERNS, Options
 from .run import Run
 from .setting import Setting, read_settings
@@ -19,8 +22,8 @@ REGION_SETTINGS = (
     ),
     Setting(
         "OVERFLY_LAND", "overfly_land", "Land may be overflown",
-        "Land is never surveyed, but with this it may be crossed. CoastCover knows no terrain: "
-        "check the heights yourself.",
+        "Land is never surveyed, but with this it may be crossed. Give TERRAIN, or check the "
+        "heights yourself.",
         advanced=False,
     ),
 )  # fmt: skip
@@ -120,9 +123,25 @@ FLIGHT_SETTINGS = (
         between=(0, 1440),
     ),
     Setting(
-        "CEILING", "ceiling_m", "Ceiling for transits (m above the sea)",
-        "No transit is raised above this to avoid a conflict.",
+        "CEILING", "ceiling_m", "Legal height (m above the sea)",
+        "Any flight above it gets a warning, and no transit is raised above it to avoid a "
+        "conflict.",
         between=(0, 10_000),
+    ),
+)  # fmt: skip
+
+HEIGHT_SETTINGS = (
+    Setting(
+        "VERTICAL_CLEARANCE", "vertical_clearance_m", "Clearance under and over zones (m)",
+        "Kept from a no-fly zone's floor and ceiling. It covers the altimeter's drift, the tide, "
+        "and an error in a start's elevation.",
+        between=(0, 1000),
+    ),
+    Setting(
+        "TERRAIN_CLEARANCE", "terrain_clearance_m", "Clearance above the terrain (m)",
+        "With TERRAIN, every leg keeps this above the ground and the sea. Few elevation models "
+        "show masts, cables or a stack in the sea.",
+        between=(0, 1000),
     ),
 )  # fmt: skip
 
@@ -132,6 +151,7 @@ ALL_SETTINGS = (
     *PARTITION_SETTINGS,
     *PATH_SETTINGS,
     *FLIGHT_SETTINGS,
+    *HEIGHT_SETTINGS,
 )
 
 
@@ -141,4 +161,15 @@ def offered_settings(run: Run) -> list[Setting]:
 
 def read_options(run: Run) -> Options:
     """The settings that the algorithm has, and the defaults of those that it has not."""
-    return read_settings(run, Options, offered_settings(run))
+    options = read_settings(run, Options, offered_settings(run))
+    return replace(options, start_time=read_start_time(run))
+
+
+def read_start_time(run: Run) -> datetime | None:
+    if not run.algorithm.parameterDefinition("START_TIME"):
+        return None
+    given = run.algorithm.parameterAsDateTime(run.parameters, "START_TIME", run.context)
+    if not given.isValid():
+        return None
+    offset = timezone(timedelta(seconds=given.offsetFromUtc()))
+    return datetime.fromtimestamp(given.toMSecsSinceEpoch() / 1000, offset)

@@ -15,6 +15,7 @@ from ..geometry.lines import norms
 from ..geometry.polygons import collect, offset
 from .band import Band, Slope
 
+LOWEST_LAND_M = -10.0  # polders lie higher, so on land this is the sea bed or a hole
 PAD_CELLS = 1.5  # this near a start, the raster cannot tell the ground from the start's own
 PAD_M = 5.0  # more, so that the start itself lies clear of the clearance round the rest
 CLIMBING_SHARE = 0.5  # of its height above the start: what a plane keeps clear until it is level
@@ -63,8 +64,12 @@ class Terrain:
 
     def elevations_m(self, points: Points) -> Floats:
         """The cell's own height or, in a hole on the beach, its neighbour's. NaN if unknown."""
-        own_m, tops_m = self._at(self.heights_m, points), self._at(self.tops_m, points)
-        return np.where(np.isnan(own_m) & (tops_m > 0), tops_m, np.maximum(own_m, 0))
+        own_m, tops_m = self.own_m(points), self.ground_m(points)
+        return np.where(~(own_m > LOWEST_LAND_M) & (tops_m > 0), tops_m, np.maximum(own_m, 0))
+
+    def own_m(self, points: Points) -> Floats:
+        """As the raster has it."""
+        return self._at(self.heights_m, points)
 
     def relief_m(self, points: Points) -> Floats:
         """From the lowest to the highest of the cells round each point."""
@@ -90,16 +95,21 @@ class Terrain:
         pad = shapely.Point(slope.start).buffer(self.pad_m(clearance_m))
         return collect(level | (self._under(slope, vertical_m) - pad))
 
+    def blank(self, shape: Geometry) -> Geometry:
+        """The part of a shape that lies over holes, or beyond the raster."""
+        return collect(self._beyond(shape) | (shape & self._outlined(np.isnan(self.heights_m))))
+
     def unknown(self, land: Geometry) -> Geometry:
-        """The land that has no height. A raster's shore may miss the coastline by a cell."""
-        rows, columns = self.heights_m.shape
-        holes = np.isnan(self.heights_m)
-        outside = land - self._in_frame(shapely.box(0, 0, columns, rows))
-        blank = land & self._outlined(holes & (self.tops_m == 0))
+        """The land that has no height, or the sea bed's. A raster's shore may be a cell off."""
+        holes = ~(self.heights_m > LOWEST_LAND_M)
         rims = collect(land & self._outlined(holes & (self.tops_m > 0)))
         if not rims.is_empty:
             rims &= offset(land, -float(self.sides_m.max()))
-        return collect(shapely.union_all([outside, blank, rims]))
+        blank = land & self._outlined(holes & (self.tops_m == 0))
+        return collect(shapely.union_all([self._beyond(land), blank, rims]))
+
+    def _beyond(self, shape: Geometry) -> Geometry:
+        return shape - self._in_frame(shapely.box(0, 0, *self.heights_m.shape[::-1]))
 
     def _under(self, slope: Slope, vertical_m: float) -> Geometry:
         """Each cell is judged by its corner that lies nearest to the start."""

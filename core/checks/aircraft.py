@@ -112,7 +112,7 @@ def above_legal_height(sorties: Iterable[Sortie], options: Options | None = None
     for sortie in sorties:
         key = sortie.uav.name, (sortie.options or options or sortie.settings).ceiling_m
         tops_m = (x.altitude_m if x.heights_m is None else x.heights_m.max() for x in sortie.lines)
-        highest[key] = max(highest.get(key, -np.inf), *tops_m)
+        highest[key] = max(highest.get(key, -np.inf), *map(float, tops_m))
     return [
         f"{name} flies up to {top_m:,.0f} m above the sea, and the ceiling is {ceiling_m:g} m. "
         "Fly lower or, if that height is allowed, raise CEILING."

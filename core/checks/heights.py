@@ -59,7 +59,10 @@ class Profile:
             within[self._tree.query(zone.shape, "dwithin", reach_m)] = True
             low_m, high_m = self.flown.bands_m[self._steps].T
             ground_m = self._highest_ground_m if zone.ceiling_ref == GROUND else 0.0
-            under, over = zone.lets_under(high_m, clearance_m), zone.lets_over(low_m, clearance_m, ground_m)
+            under, over = (
+                zone.lets_under(high_m, clearance_m),
+                zone.lets_over(low_m, clearance_m, ground_m),
+            )
             yield Passage(zone, within & self._is_flown, self._asleep(zone), under, over)
 
     def clearances_m(self, terrain: Terrain) -> tuple[Floats, Floats]:
@@ -96,7 +99,7 @@ class Profile:
     def _cuts(self) -> tuple[Indexes, Floats]:
         """Each piece's step of the trajectory, and the places of the pieces' ends among those."""
         terrain = self.bounds.volumes.terrain
-        piece_m = min(PIECE_M, terrain.sides_m.min() / 2) if terrain else PIECE_M
+        piece_m = min(PIECE_M, float(terrain.sides_m.min()) / 2) if terrain else PIECE_M
         counts = np.ceil(leg_lengths(self.flown.points) / piece_m).astype(int).clip(1)
         steps, rank = enumerate_runs(counts)
         return steps, np.append(steps + rank / counts[steps], len(counts))
@@ -162,7 +165,7 @@ def height_breaches(flown: Trajectory, bounds: Bounds) -> Iterator[Breach]:
         clear_m, needed_m = profile.clearances_m(volumes.terrain)
         if (low := clear_m < needed_m - TOLERANCE_M).any():
             fault = (
-                f"is too low. The sortie comes down to {clear_m[low].min():.0f} m above the ground, "
+                f"is too low. The sortie comes within {clear_m[low].min():.0f} m of the ground, "
                 f"and the clearance is {options.terrain_clearance_m:g} m. Raise it, or plan again."
             )
             yield from profile.breaches(low, BY_GROUND, fault)

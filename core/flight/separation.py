@@ -154,14 +154,16 @@ class _Timetable:
         return days
 
     def _levels(self, flight: Path, uav: int) -> Iterator[Samples]:
-        """Its sortie; a copter's then with ever higher transits, as far as height and battery allow."""
+        """Its sortie; a copter's then with ever higher transits, as heights and battery allow."""
         performance, options = self._performances[uav], self._options
         number = 1 if flight is self._flights[uav][0] else 2  # only the first can begin in the air
         battery_s = performance.first_battery_s if number == 1 else performance.battery_s
         step_m = 0 if performance.uav.turn_radius_m else options.vertical_separation_m
         for level in range(TRANSIT_LEVELS + 1):
             altitude_m = performance.uav.altitude_m + level * step_m
-            if level and not (step_m and altitude_m <= min(options.ceiling_m, self._headrooms_m[flight])):
+            if level and not (
+                step_m and altitude_m <= min(options.ceiling_m, self._headrooms_m[flight])
+            ):
                 return
             if (flight, level) not in self._samples:
                 sortie = sortie_of(flight, performance, number, altitude_m)

@@ -21,6 +21,7 @@ from coastcover.core.planner import plan, replan
 from coastcover.core.progress import Progress
 from coastcover.core.verification import verify
 from coastcover.tests.core.coasts import NOTHING, assert_safe, example, seen_pct
+from coastcover.tests.core.skies import assert_clear
 
 COASTS = ("schoinousa", "astypalaia", "salamina", "stockholm", "marlborough", "ytteroya")
 STARTS = ("afloat", "boat", "beach", "ashore", "boat outside", "beach outside", "in the air")
@@ -100,12 +101,14 @@ def judged(job, progress=None):
         conflicts = [conflict for conflict in flights.conflicts if flying.issuperset(conflict.uavs)]
         assert len(verdict.conflicts) == len(conflicts), "a conflict is untold"
         assert_safe(result, site, overland)
+        assert_clear(flights.sorties, site, options)
         if not any(any(uav.look_m) for uav in fleet):
-            measured_pct = seen_pct(result, site.area - site.land - site.no_fly)
-            assert flights.coverage_pct < measured_pct + 0.05, (
+            water = site.area - site.land - site.no_fly
+            claimed_pct = flights.coverage_pct * result.access.region.water.area / water.area
+            assert claimed_pct < seen_pct(result, water) + 0.05, (
                 "it claims water that it does not see"
             )
-        limits = Limits(result.access.airspace, site.no_fly)
+        limits = Limits(result.access.airspace, site.no_fly, site.no_fly_zones, site.terrain)
         build_missions(flights.sorties, limits, MissionOptions(fence=False), _anywhere)
     except (AssertionError, InputError, UnsafePathError) as error:
         return Outcome("unsafe", f"{error}".partition("\n")[0] or "an independent measure objects")

@@ -3,12 +3,16 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from qgis.PyQt.QtCore import QDateTime
+
 from ...parameters.fleet_fields import SHAPEFILE_NAME_LENGTH
 from ...parameters.paths_output import LAYER_FIELDS, NAMES_APART
+from ...parameters.plan_outputs import DEFAULT_START
 from ...parameters.plan_settings import ALL_SETTINGS
 from ...parameters.run import Run
 from ..layer.source import Source, open_source
 from ..site.no_fly import no_fly_sources
+from ..site.terrain import terrain_layer
 from ..table.numbers import parse_number
 from ..table.record import is_blank
 
@@ -24,21 +28,25 @@ STRICTER: dict[str, Callable[..., Any]] = {
     "HORIZONTAL_SEPARATION": max,
     "VERTICAL_SEPARATION": max,
     "CEILING": min,
+    "VERTICAL_CLEARANCE": max,
+    "TERRAIN_CLEARANCE": max,
 }
 SETTINGS = {setting.name: setting for setting in ALL_SETTINGS}
 SHAPEFILE_BYTES = 250  # near the most that its text fields hold
-ROLES = {"land_layer": "land", "no_fly_layers": "no-fly zones"}
+ROLES = {"land_layer": "land", "no_fly_layers": "no-fly zones", "ground_layer": "terrain"}
 
 
 def layer_names(run: Run) -> dict[str, str]:
-    """Of the land and the no-fly zones, under the fields that carry them."""
+    """Of the land, the no-fly zones and the terrain, under the fields that carry them."""
     if region := open_source(run, "REGION"):
         return carried_names(region)
-    land = open_source(run, "LAND")
+    land, terrain = open_source(run, "LAND"), terrain_layer(run)
     sources = ([land] if land else []), no_fly_sources(run)
+    names = [[each.source.sourceName() for each in own] for own in sources]
+    names.append([terrain.name()] if terrain else [])
     return {
-        field: NAMES_APART.join(each.source.sourceName() or "unnamed" for each in own)
-        for field, own in zip(LAYER_FIELDS, sources, strict=True)
+        field: NAMES_APART.join(name or "unnamed" for name in own)
+        for field, own in zip(LAYER_FIELDS, names, strict=True)
     }
 
 
@@ -72,6 +80,18 @@ def carry_on(run: Run, paths: Source, always: Iterable[str] = ()) -> None:
     if parameters.get("WIND_FROM") is None and (values := numbers_in(paths, "wind_from_deg")):
         parameters["WIND_FROM"] = values[0]
     warn_of_missing_layers(run, paths)
+
+
+def carry_start_time(run: Run, paths: Source) -> None:
+    """Unless the run names another, or the paths do not all count from one real time."""
+    if run.parameters.get("START_TIME") or paths.source.fields().lookupField("start_s") < 0:
+        return
+    rows = paths.read(attributes=lambda name: name in ("start_time", "start_s")).attributes
+    pairs: list[Any] = [(row.get("start_time"), row.get("start_s")) for row in rows]
+    if rows and all(isinstance(at, QDateTime) and isinstance(s, float | int) for at, s in pairs):
+        starts = sorted(at.addMSecs(-round(1000 * s)) for at, s in pairs)
+        if starts[0].secsTo(starts[-1]) <= 1 < abs(starts[0].secsTo(DEFAULT_START)):
+            run.parameters["START_TIME"] = starts[0]
 
 
 def warn_of_missing_layers(run: Run, paths: Source, fields: Iterable[str] = LAYER_FIELDS) -> None:

@@ -16,14 +16,18 @@ from ....core import (
     make_valid,
 )
 from ...parameters.mission_settings import MISSION_SETTINGS
+from ...parameters.plan_settings import read_start_time
 from ...parameters.run import Run
 from ...parameters.setting import read_settings
 from ..layer.frame import Frame
 from ..layer.source import open_source, require_source
 from ..site.area import choose_frame
 from ..site.no_fly import no_fly_sources, read_no_fly
-from .carried import warn_of_missing_layers
+from ..site.terrain import read_terrain
+from .carried import carry_start_time, warn_of_missing_layers
 from .paths import read_sorties
+
+BESIDE_M = 2000.0  # of terrain round the paths: more than the widest landing circuit
 
 
 def read_missions(
@@ -45,10 +49,12 @@ def read_missions(
     if source := open_source(run, "AIRSPACE"):
         airspace = dissolved(make_valid(source.read().into(frame).shapes, generous=False))
     routes = shapely.MultiLineString([sortie.points for sortie in sorties])
-    limits = Limits(airspace, *read_no_fly(run, frame, routes))
+    carry_start_time(run, paths)
+    terrain = read_terrain(run, frame, routes.envelope.buffer(BESIDE_M))
+    limits = Limits(airspace, *read_no_fly(run, frame, routes), terrain, read_start_time(run))
     for text in _unchecked(sorties, limits, bool(no_fly_sources(run))):
         progress.warn(text)
-    warn_of_missing_layers(run, paths, ["no_fly_layers"])
+    warn_of_missing_layers(run, paths, ["no_fly_layers", "ground_layer"])
     return frame, build_missions(sorties, limits, options, frame.to_degrees, progress)
 
 

@@ -1,4 +1,4 @@
-"""AREA, LAND and NO_FLY as the engine's Site, and the frame that AREA sets."""
+"""AREA, LAND, NO_FLY and TERRAIN as the engine's Site, and the frame that AREA sets."""
 
 import re
 
@@ -30,6 +30,7 @@ from ..layer.source import open_source, require_source
 from ..layer.window import Window
 from .land import read_land
 from .no_fly import read_no_fly
+from .terrain import judge_terrain, read_terrain
 
 LEAST_AREA_M2 = 1.0
 
@@ -118,4 +119,6 @@ def _site(
     source = open_source(run, "LAND")
     land = read_land(source, window, flown, needed) if source else obstacles[:0]
     land = canonical(np.append(land, obstacles), generous=True)
-    return Site(area, land, *read_no_fly(run, frame, box))
+    site = Site(area, land, *read_no_fly(run, frame, box), read_terrain(run, frame, box))
+    judge_terrain(run, site)
+    return site

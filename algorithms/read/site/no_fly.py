@@ -52,7 +52,7 @@ def read_no_fly(
     zones: list[NoFlyZone] = []
     for source, features, stated in _read_whole(no_fly_sources(run)):
         zones += _zones(source, features, stated, window)
-    shapes = np.array([zone.shape for zone in zones], dtype=object)
+    shapes = np.array([zone.shape for zone in zones if zone.is_absolute], dtype=object)
     return canonical(shapes, generous=True), tuple(zones)
 
 
