@@ -74,8 +74,8 @@ class Terrain:
     def relief_m(self, points: Points) -> Floats:
         """From the lowest to the highest of the cells round each point."""
         around = self.to_grid(points)[:, None] + np.argwhere(np.ones((3, 3))) - 1
-        heights_m = self.elevations_m(self.to_frame(around.reshape(-1, 2)))
-        return np.ptp(np.nan_to_num(heights_m).reshape(len(points), -1), axis=1)
+        heights_m = np.fmax(self.own_m(self.to_frame(around.reshape(-1, 2))), 0)
+        return np.ptp(heights_m.reshape(len(points), -1), axis=1)
 
     def pad_m(self, clearance_m: float) -> float:
         """How far round a start the pilot judges the ground by eye."""

@@ -50,11 +50,13 @@ def rulings(sorties: Sequence[Sortie], bounds: Bounds) -> list[Ruling]:
     places = [shapely.linestrings(sortie.points) for sortie in sorties] + [bounds.area]
     shapes = np.array([zone.shape for zone in zones], object)
     near = shapely.STRtree(places).query(shapes, "dwithin", bounds.no_fly_clearance_m)[0]
-    passers = _passers(sorties, bounds)
+    passers, period_s = _passers(sorties, bounds), period_of(sorties)
+    if period_s and (planned_s := bounds.volumes.period_s):  # a plan through a zone lasts longer
+        period_s = period_s[0], max(period_s[1], planned_s[1])
     return [
         ruling
         for index in np.unique(near)
-        for ruling in _rulings(zones[index], passers, bounds.volumes, period_of(sorties))
+        for ruling in _rulings(zones[index], passers, bounds.volumes, period_s)
     ]
 
 
