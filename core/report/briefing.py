@@ -9,6 +9,7 @@ from ..airspace.access import Access
 from ..flight.flights import Flights
 from ..geometry.arrays import Points
 from ..trajectory.sortie import Sortie
+from .markup import Element, with_swatch
 from .palette import shade
 
 
@@ -28,3 +29,7 @@ class Briefing:
 
     def shade(self, sortie: Sortie) -> str:
         return shade(self.colours[sortie.uav.name], sortie.number)
+
+    def named(self, name: str) -> Element:
+        """A UAV's name, after its colour."""
+        return with_swatch(name, self.colours[name])

@@ -27,3 +27,11 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], words: int = 1
 
     body = tag("tbody", *(row("td", values) for values in rows))
     return tag("div", tag("table", tag("thead", row("th", headings)), body), class_="scrolls")
+
+
+def note(text: str) -> Element:
+    return tag("p", text, class_="note")
+
+
+def with_swatch(text: str, colour: str) -> Element:
+    return tag("span", tag("i", style=f"background:{colour}"), text)

@@ -1,0 +1,105 @@
+"""The report's sections on the whole fleet: its figures, map, UAVs and sorties."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from ..fleet import Uav
+from ..trajectory.sortie import SURVEY, Sortie
+from .briefing import Briefing
+from .chart import draw_map, legend
+from .findings import listed_gaps
+from .markup import Element, note, table, tag, with_swatch
+from .timeline import draw_timeline
+from .units import area, distance, elapsed, percent_seen
+
+
+def figures(briefing: Briefing) -> Iterator[Element]:
+    flights = briefing.flights
+    values = {
+        "Water": area(briefing.access.region.water.area),
+        "Seen": percent_seen(flights.coverage_pct),
+        "Seen of what is in reach": percent_seen(flights.coverage.reachable_pct),
+        "Flown": distance(flights.length_m),
+        "Last landing (h:min)": elapsed(flights.finish_s),
+        "Sorties": str(len(flights.sorties)),
+        "Conflicts": str(len(flights.conflicts)),
+    }
+    pairs = (tag("div", tag("dt", name), tag("dd", value)) for name, value in values.items())
+    yield tag("dl", *pairs, class_="figures")
+
+
+def warnings(briefing: Briefing) -> Iterator[Element]:
+    if briefing.warnings:
+        yield tag("h2", "Warnings")
+        yield tag("ul", *(tag("li", text) for text in briefing.warnings), class_="warnings")
+
+
+def whole_map(briefing: Briefing) -> Iterator[Element]:
+    yield tag("h2", "Map")
+    yield draw_map(briefing, [inside for _, inside in listed_gaps(briefing)])
+    yield legend()
+
+
+def uavs(briefing: Briefing) -> Iterator[Element]:
+    zoned_m2 = shapely.area(briefing.zones).sum() or 1.0
+
+    def row(uav: Uav, zone: shapely.Geometry) -> list[str]:
+        own = briefing.sorties_of(uav.name)
+        return [
+            briefing.named(uav.name),
+            uav.vehicle,
+            briefing.place(np.array(uav.start)),
+            f"{uav.altitude_m:g} m",
+            f"{uav.speed_ms:g} m/s",
+            f"{uav.swath_m:.0f} m",
+            f"{area(zone.area)} ({100 * zone.area / zoned_m2:.0f}%)",
+            distance(sum(sortie.length_m for sortie in own)),
+            str(len(own)),
+        ]
+
+    headings = ("UAV", "Vehicle", "Start", "Height", "Speed", "Swath", "Zone", "Flown", "Sorties")
+    yield tag("h2", "UAVs")
+    yield table(headings, map(row, briefing.access.fleet, briefing.zones), words=3)
+
+
+def timeline(briefing: Briefing) -> Iterator[Element]:
+    yield tag("h2", "Timeline")
+    yield draw_timeline(briefing)
+    yield note("Hours and minutes from the beginning. Solid is survey; faint is transit and climb.")
+
+
+def sorties(briefing: Briefing) -> Iterator[Element]:
+    def row(sortie: Sortie) -> list[str]:
+        survey_m = sum(line.length_m for line in sortie.lines if line.kind == SURVEY)
+        return [
+            with_swatch(sortie.uav.name, briefing.shade(sortie)),
+            str(sortie.number),
+            "in the air"
+            if sortie.begins_in_the_air
+            else elapsed(sortie.takeoff_s, to_seconds=True),
+            elapsed(sortie.landing_s, to_seconds=True),
+            distance(survey_m),
+            distance(max(sortie.length_m - survey_m, 0)),
+            f"{max(line.altitude_m for line in sortie.lines):g} m",
+            f"{len(sortie.points):,}",
+            _battery(sortie),
+        ]
+
+    headings = "UAV Sortie Take-off Landing Survey Transit Highest Waypoints Battery"
+    yield tag("h2", "Sorties")
+    yield table(headings.split(), map(row, briefing.flights.sorties))
+    yield note("Heights are above the sea. Battery is the part of the endurance that is used.")
+
+
+def _battery(sortie: Sortie) -> str:
+    uav = sortie.uav
+    if uav.airborne and uav.airborne.remaining_min and sortie.number == 1:
+        return f"{sortie.duration_s / 60:.0f} of {uav.airborne.remaining_min:.0f} min left"
+    return f"{sortie.duration_s / 60 / uav.endurance_min:.0%}" if uav.endurance_min else "–"
+
+
+def settings(briefing: Briefing) -> Iterator[Element]:
+    yield tag("h2", "Settings")
+    yield table(("Setting", "Value"), briefing.settings.items())
