@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from . import findings, hazards, overview
+from . import airspace, findings, hazards, overview
 from .briefing import Briefing
 from .markup import Element, tag
 
@@ -15,6 +15,8 @@ SECTIONS: tuple[Callable[[Briefing], Iterable[Element]], ...] = (
     overview.uavs,
     overview.timeline,
     overview.sorties,
+    airspace.no_fly_zones,
+    airspace.ground,
     hazards.runway_winds,
     hazards.failsafes,
     findings.conflicts,
