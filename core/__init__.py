@@ -16,7 +16,7 @@ from . import aliases
 if TYPE_CHECKING:
     # A plan, and its single steps.
     from .airspace.access import Access, find_access
-    from .airspace.no_fly import NoFlyZone
+    from .airspace.no_fly import CONDITIONAL, NEEDS_AUTHORISATION, PROHIBITED, NoFlyZone
     from .airspace.region import Region, Site, build_region
     from .airspace.terrain import Terrain
     from .checks.breach import Breach
@@ -86,6 +86,12 @@ if TYPE_CHECKING:
         thin_parts,
     )
     from .geometry.repair import dissolved, enclosed, make_valid, widened
+    from .geozones.fields import fields_of, terms_from_fields
+    from .geozones.formats import read_geozones
+    from .geozones.recognise import HEAD_BYTES, zone_format
+    from .geozones.terms import Terms
+    from .geozones.times import lacks_zone
+    from .geozones.volume import Volume
     from .missions.staging import Staging
     from .recordings.last_position import LANDED_M
     from .recordings.recording import GROUND_M

@@ -12,6 +12,7 @@ MAX_SHORE_VERTICES = 1_000_000  # as many as a thousand kilometres drawn to the 
 MAX_HEIGHTS = 400_000_000  # cells of a terrain near the flights, which take seconds to read
 MAX_UAVS = 250  # MAVLink has hardly more addresses
 MAX_FIXES = 1_000_000  # a day and a night at 10 Hz
+MAX_ZONE_FILE_MB = 100  # five times a large national file, and under 1 GB in memory
 MAX_AREA_RADIUS_M = 500_000  # out to here the frame's metres are true to 0.2%
 MAX_START_DISTANCE_M = 50_000  # from the survey area
 WAY_ROUND_M = 20_000  # beyond the widest fence of a wing
@@ -85,6 +86,14 @@ def require_few_fixes(title: str, count: int) -> None:
         raise InputError(
             f"{title} has {count:,} points, and the limit is {MAX_FIXES:,}. Keep one a second, or "
             "measure the flights in parts."
+        )
+
+
+def require_small_zone_file(title: str, size_bytes: int) -> None:
+    if size_bytes > MAX_ZONE_FILE_MB * 1e6:
+        raise InputError(
+            f"{title} is larger than the limit of {MAX_ZONE_FILE_MB} MB. Ask the authority for "
+            "the zones of one region."
         )
 
 

@@ -1,0 +1,1 @@
+"""The files in which authorities publish their zones, and the fields of a layer of zones."""
