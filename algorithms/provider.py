@@ -13,6 +13,7 @@ ALGORITHMS = (
     "replan",
     "fleet",
     "footprint",
+    "geozones",
     "region",
     "triangulate",
     "partition",

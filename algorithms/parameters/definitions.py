@@ -18,6 +18,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from .zone_files import split_zone_files
+
 
 def layers_given(
     algorithm: QgsProcessingAlgorithm,
@@ -26,7 +28,7 @@ def layers_given(
     context: QgsProcessingContext,
 ) -> list[QgsMapLayer]:
     """The whole layers that a parameter names, whatever selection or filter it adds."""
-    value = parameters.get(name)
+    value = split_zone_files(name, parameters.get(name))[1]
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
         value = value.source
     return list(algorithm.parameterAsLayerList({name: value}, name, context)) if value else []

@@ -8,6 +8,7 @@ from qgis.core import (
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
 )
 
 from .definitions import add_parameter
@@ -68,20 +69,22 @@ def add_terrain(algorithm: QgsProcessingAlgorithm) -> None:
 
 
 def add_no_fly(algorithm: QgsProcessingAlgorithm) -> None:
-    """Add NO_FLY, MORE_NO_FLY and NO_FLY_RADIUS."""
+    """Add NO_FLY, MORE_NO_FLY, NO_FLY_RADIUS and GRANTED."""
     add_parameter(
         algorithm,
         QgsProcessingParameterFeatureSource(
             "NO_FLY", "No-fly zones", [Kind.VectorAnyGeometry], optional=True
         ),
-        "Polygons or closed lines that no UAV enters, or points and lines with a radius_m field.",
+        "Polygons or closed lines that no UAV enters, or points and lines with a radius_m field. "
+        "Fields such as floor_m, ceiling_m and active_from limit a zone. An ED-269, ED-318 or "
+        "OpenAir file works too.",
     )
     add_parameter(
         algorithm,
         QgsProcessingParameterMultipleLayers(
             "MORE_NO_FLY", "More no-fly zones", Kind.VectorAnyGeometry, optional=True
         ),
-        "Any number of further layers of no-fly zones.",
+        "Any number of further layers or files of no-fly zones.",
         advanced=True,
     )
     add_parameter(
@@ -94,6 +97,13 @@ def add_no_fly(algorithm: QgsProcessingAlgorithm) -> None:
             minValue=0,
         ),
         "Used for the points and lines that have no radius_m of their own.",
+        advanced=True,
+    )
+    add_parameter(
+        algorithm,
+        QgsProcessingParameterString("GRANTED", "Zones that you may enter", optional=True),
+        "The names or identifiers, with semicolons between them, of zones whose authorisation you "
+        "have or whose conditions you meet. A prohibited zone cannot be granted.",
         advanced=True,
     )
 

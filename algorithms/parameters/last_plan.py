@@ -13,6 +13,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QThread
 
 from .definitions import layers_given
+from .zone_files import split_zone_files
 
 SCOPE, KEY = "coastcover", "last_plan"
 OUTPUTS = ("PATHS", "AIRSPACE")
@@ -69,4 +70,5 @@ def _plain(
         return (float(text) if kind == "number" else text) if text else None
     layers = layers_given(algorithm, parameters, name, context)
     places = [layer.id() if layer.project() else layer.source() for layer in layers]
+    places += map(str, split_zone_files(name, parameters.get(name))[0])
     return (places if kind == "multilayer" else places[0]) if places else None

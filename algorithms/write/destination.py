@@ -20,6 +20,7 @@ from qgis.core import (
 from ...core import InputError, Staging
 from ..parameters.definitions import layers_given
 from ..parameters.run import Run
+from ..parameters.zone_files import split_zone_files
 
 PROVIDER = re.compile(r"[^:/\\]{3,}:|/vsi")  # memory:, postgres: and the like; C: is a drive
 SIDECARS = {
@@ -114,6 +115,9 @@ def _inputs(run: Run) -> Iterator[Destination]:
         if value and kind == "file":
             yield Destination(name, Path(algorithm.parameterAsFile(run.parameters, name, context)))
         elif value and kind in ("source", "multilayer"):
+            yield from (
+                Destination(name, file.resolve()) for file in split_zone_files(name, value)[0]
+            )
             for layer in layers_given(algorithm, run.parameters, name, context):
                 place = QgsProviderRegistry.instance().decodeUri(
                     layer.providerType(), layer.source()

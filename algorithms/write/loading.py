@@ -27,8 +27,10 @@ from ..parameters.plan_outputs import (
     WAYPOINTS,
     ZONES,
 )
+from ..parameters.zone_fields import GEOZONES
 from . import styles
 from .fleet_form import fleet_form
+from .geozones import geozones_style
 
 # From the bottom of the map to its top. Any other layer goes above these.
 STACK = (
@@ -46,6 +48,7 @@ STACK = (
 STYLES: dict[Output, Callable[[QgsVectorLayer], None]] = {
     FLEET: fleet_form,
     FOOTPRINTS: styles.zones,
+    GEOZONES: geozones_style,
     REGION: styles.region,
     AIRSPACE: styles.airspace,
     SEEN: styles.seen,

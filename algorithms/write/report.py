@@ -8,10 +8,11 @@ from shapely import Geometry
 from ...core import Access, Briefing, Flights, InputError, Options, colour, render
 from ..parameters.plan_settings import offered_settings
 from ..parameters.run import Run
+from ..read.site.no_fly.sources import no_fly_names
 from .colours import palette_places
 from .sinks import Sinks
 
-INPUT_LAYERS = ("AREA", "LAND", "NO_FLY", "REGION", "FLEET", "TRACKS")
+INPUT_LAYERS = ("AREA", "LAND", "REGION", "FLEET", "TRACKS")
 
 
 def write_report(
@@ -49,9 +50,8 @@ def _settings(run: Run, options: Options) -> dict[str, str]:
         if definition := run.algorithm.parameterDefinition(name):
             source = run.algorithm.parameterAsSource(run.parameters, name, run.context)
             settings[definition.description()] = "none" if source is None else source.sourceName()
-    if run.parameters.get("MORE_NO_FLY"):
-        more = run.algorithm.parameterAsLayerList(run.parameters, "MORE_NO_FLY", run.context)
-        settings["More no-fly zones"] = ", ".join(layer.name() for layer in more)
+    if run.algorithm.parameterDefinition("NO_FLY"):
+        settings["No-fly zones"] = ", ".join(no_fly_names(run)) or "none"
     start = run.algorithm.parameterAsDateTime(run.parameters, "START_TIME", run.context)
     if start.isValid():
         settings["Time of the first take-off"] = start.toUTC().toString("yyyy-MM-dd HH:mm 'UTC'")

@@ -60,6 +60,7 @@ class Sinks:
     frame: Frame
     fallback_crs: QgsCoordinateReferenceSystem
     results: dict[str, Any] = field(default_factory=dict)
+    keeps_crs: bool = False  # whether shapes come in `fallback_crs`, and stay in it
 
     @classmethod
     def like(cls, run: Run, frame: Frame, name: str) -> "Sinks":
@@ -131,7 +132,7 @@ class Sinks:
     ) -> tuple[str, int]:
         """Gives the layer's place and its count of features."""
         run, count = self.run, 0
-        crs = output_crs(run.context, self.fallback_crs)
+        crs = self.fallback_crs if self.keeps_crs else output_crs(run.context, self.fallback_crs)
         asked = parameters, output.name, run.context, output.qgis_fields(), output.geometry, crs
         sink, place = run.algorithm.parameterAsSink(*asked, layerOptions=list(layer_options))
         if sink is None:
@@ -160,7 +161,8 @@ class Sinks:
                     [None if (value := row.get(n)) is None else cast(value) for n, cast in casts]
                 )
             if shapes is not None:
-                moved = self.frame.outward(np.asarray(shapes[first : first + BATCH]), crs)
+                own = np.asarray(shapes[first : first + BATCH])
+                moved = own if self.keeps_crs else self.frame.outward(own, crs)
                 for feature, geometry in zip(features, _geometries(moved, output), strict=True):
                     feature.setGeometry(geometry)
             first += BATCH

@@ -11,7 +11,7 @@ from ...parameters.plan_outputs import DEFAULT_START
 from ...parameters.plan_settings import ALL_SETTINGS
 from ...parameters.run import Run
 from ..layer.source import Source, open_source
-from ..site.no_fly import no_fly_sources
+from ..site.no_fly.sources import no_fly_names
 from ..site.terrain import terrain_layer
 from ..table.numbers import parse_number
 from ..table.record import is_blank
@@ -41,8 +41,7 @@ def layer_names(run: Run) -> dict[str, str]:
     if region := open_source(run, "REGION"):
         return carried_names(region)
     land, terrain = open_source(run, "LAND"), terrain_layer(run)
-    sources = ([land] if land else []), no_fly_sources(run)
-    names = [[each.source.sourceName() for each in own] for own in sources]
+    names = [[land.source.sourceName()] if land else [], no_fly_names(run)]
     names.append([terrain.name()] if terrain else [])
     return {
         field: NAMES_APART.join(name or "unnamed" for name in own)

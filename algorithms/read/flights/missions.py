@@ -22,7 +22,8 @@ from ...parameters.setting import read_settings
 from ..layer.frame import Frame
 from ..layer.source import open_source, require_source
 from ..site.area import choose_frame
-from ..site.no_fly import no_fly_sources, read_no_fly
+from ..site.no_fly import read_no_fly
+from ..site.no_fly.sources import no_fly_names
 from ..site.terrain import read_terrain
 from .carried import carry_start_time, warn_of_missing_layers
 from .paths import read_sorties
@@ -52,7 +53,7 @@ def read_missions(
     carry_start_time(run, paths)
     terrain = read_terrain(run, frame, routes.envelope.buffer(BESIDE_M))
     limits = Limits(airspace, *read_no_fly(run, frame, routes), terrain, read_start_time(run))
-    for text in _unchecked(sorties, limits, bool(no_fly_sources(run))):
+    for text in _unchecked(sorties, limits, bool(no_fly_names(run))):
         progress.warn(text)
     warn_of_missing_layers(run, paths, ["no_fly_layers", "ground_layer"])
     return frame, build_missions(sorties, limits, options, frame.to_degrees, progress)

@@ -1,5 +1,6 @@
 """What GDAL has to say. QGIS only logs that, and goes on with half a file."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -38,12 +39,12 @@ def layers_of(dataset: Any) -> Iterator[Any]:
         yield dataset.GetLayer(index)
 
 
-def bytes_of(path: str) -> bytes:
-    """Of a file, also inside an archive."""
+def bytes_of(path: str, most: int = sys.maxsize) -> bytes:
+    """Of a file, also inside an archive: all, or only the first `most`."""
     with gdal.ExceptionMgr(useExceptions=False):
         if not (stream := gdal.VSIFOpenL(path, "rb")):
             raise OSError("it cannot be opened as one file")
         try:
-            return bytes(gdal.VSIFReadL(1, gdal.VSIStatL(path).size, stream) or b"")
+            return bytes(gdal.VSIFReadL(1, min(gdal.VSIStatL(path).size, most), stream) or b"")
         finally:
             gdal.VSIFCloseL(stream)

@@ -5,32 +5,29 @@ import json
 import re
 import zipfile
 from collections.abc import Container, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import shapely
 from qgis.PyQt.QtCore import QByteArray, QXmlStreamReader
 
-from ....core import InputError, Shapes, parts
-from ..layer.gdal_errors import bytes_of
-from ..layer.source import KML_DRIVERS, Source
+from .....core import InputError, Shapes, parts
+from ...layer.gdal_errors import bytes_of
+from ...layer.source import KML_DRIVERS, Source
 
 GEOJSON_DRIVERS = ("GeoJSON", "GeoJSONSeq", "JSONFG")
 DOCUMENT = re.compile("{")
 GEOJSON_TYPES = {"point", "linestring", "polygon"}
-RADIUS_UNITS_M = {"m": 1.0, "ft": 0.3048}
 
 Token = QXmlStreamReader.TokenType
 
 
 @dataclass
 class Stated:
-    """Counts that what is read must reach, and the circles' radii by their centres."""
+    """Counts that what is read must reach."""
 
     vertices: int = 0
     polygons: int = 0
-    radii_m: dict[tuple[float, ...], float] = field(default_factory=dict)
 
     def lost(self, shapes: Shapes) -> str | None:
         """In words, what the shapes lack."""
@@ -85,11 +82,11 @@ def _in_geojson(title: str, features: Iterable[Any]) -> Stated:
                     "does not know. Draw it as a polygon, or as a point with a field radius_m."
                 )
             stated.vertices += _positions(shape.get("coordinates"))
-            extent = shape.get("extent", shape)  # ED-318 keeps a circle's radius there
-            if isinstance(extent, dict) and ("radius" in extent or extent is not shape):
-                centre = tuple(np.ravel(shape.get("coordinates", []))[:2].tolist())
-                radius_m = _radius_m(f"{title}, feature {number}", kind, extent)
-                stated.radii_m[centre] = max(radius_m, stated.radii_m.get(centre, 0))
+            if "extent" in shape or "radius" in shape:
+                raise InputError(
+                    f"{title}, feature {number} has an extent or a radius in its shape, which QGIS "
+                    "does not read. Draw it as a polygon, or as a point with a field radius_m."
+                )
     return stated
 
 
@@ -107,21 +104,6 @@ def _positions(nested: Any) -> int:
     if not isinstance(nested[0], list):
         return 1
     return sum(map(_positions, nested)) if isinstance([*nested[0], 0][0], list) else len(nested)
-
-
-def _radius_m(label: str, kind: str, extent: dict[str, Any]) -> float:
-    radius, unit = extent.get("radius"), str(extent.get("uom", "m")).lower()
-    if (
-        kind != "Point"
-        or not isinstance(radius, int | float)
-        or not radius > 0
-        or unit not in RADIUS_UNITS_M
-    ):
-        raise InputError(
-            f"{label} has an extent that is not a circle with a radius in metres. Draw it as a "
-            "polygon."
-        )
-    return radius * RADIUS_UNITS_M[unit]
 
 
 def _kml_texts(data: bytes) -> dict[str, bytes]:

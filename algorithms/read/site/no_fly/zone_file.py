@@ -1,0 +1,71 @@
+"""An authority's file of zones, read by the engine and not by QGIS."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import shapely
+
+from .....core import HEAD_BYTES, InputError, Terms, Volume, read_geozones, sizes
+from ....parameters.run import Run
+from ...layer.features import Features
+from ...layer.frame import WGS84
+from ...layer.gdal_errors import bytes_of
+from ...layer.source import Source
+from ...layer.window import Window
+from .fields import plain
+
+
+@dataclass(frozen=True)
+class ZoneFile:
+    run: Run = field(compare=False)
+    role: str
+    name: str = field(compare=False)
+    path: str
+    identifiers: frozenset[str] | None = None  # of the zones that a filter or a selection leaves
+
+    @property
+    def title(self) -> str:
+        return f'{self.role} "{self.name}"'
+
+    def head(self) -> bytes:
+        return self._bytes(HEAD_BYTES)
+
+    def narrowed_to(self, layer: Source) -> "ZoneFile":
+        rows = layer.read(attributes=lambda name: name == "identifier").attributes
+        return replace(self, identifiers=frozenset(plain(row.get("identifier")) for row in rows))
+
+    def volumes(self) -> list[Volume]:
+        data = self._bytes(sizes.MAX_ZONE_FILE_MB * 1_000_000 + 1)
+        volumes = read_geozones(data, self.title, self.run.progress)
+        if self.identifiers is None:
+            return volumes
+        if "" in self.identifiers or self.identifiers - {plain(v.identifier) for v in volumes}:
+            self.run.progress.warn(
+                f"{self.title}: all its zones count, since those that are selected or filtered "
+                "cannot be told by their identifiers. To use only some, run Read official drone "
+                "zones on the file, and select them in that layer."
+            )
+            return volumes
+        return [volume for volume in volumes if plain(volume.identifier) in self.identifiers]
+
+    def _bytes(self, most: int) -> bytes:
+        try:
+            return bytes_of(self.path, most)
+        except OSError as error:
+            raise InputError(f"{self.title}: {error}. Check the path, or unpack it.") from None
+
+
+def features_near(
+    title: str, volumes: list[Volume], window: Window
+) -> tuple[Features, Callable[[int], Terms]]:
+    """The volumes that may meet the window, and the terms of each by its index."""
+    bounds = np.reshape([volume.bounds() for volume in volumes], (-1, 4)).T
+    boxes = Features(title, WGS84, [], shapely.box(*bounds), [])
+    # Bounds that span the antimeridian do not tell where a zone is.
+    wanted = window.meets(boxes) | window.swapped(boxes) | (bounds[2] - bounds[0] > 180)
+    near = [volumes[index] for index in np.flatnonzero(wanted)]
+    shapes = np.array([volume.shape() for volume in near], dtype=object)
+    names = [{"name": volume.name, "identifier": volume.identifier} for volume in near]
+    features = Features(title, WGS84, [volume.number for volume in near], shapes, names, "zone")
+    return features, lambda index: near[index].terms()
