@@ -31,11 +31,11 @@ class Partition(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ..core import divide
-        from .read.steps import read_access, read_mesh
+        from .read.steps import read_access, read_mesh, region_settings
         from .write.plan import WRITING, write_division
         from .write.sinks import Sinks
 
-        options = read_options(run)
+        options = region_settings(run, read_options(run))
         frame, access = read_access(run, options)
         sinks = Sinks.like(run, frame, "REGION")
         mesh = read_mesh(run, frame, access)

@@ -27,10 +27,10 @@ class Triangulate(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ..core import triangulate
-        from .read.steps import read_access
+        from .read.steps import read_access, region_settings
         from .write.sinks import Sinks
 
-        options = read_options(run)
+        options = region_settings(run, read_options(run))
         frame, access = read_access(run, options)
         sinks = Sinks.like(run, frame, "REGION")
         mesh = triangulate(access, options, run.progress.step("Triangulating", 0.1, 0.7))

@@ -51,6 +51,10 @@ class Options:
     max_delay_min: float = 15.0  # that separation may hold one launch
     ceiling_m: float = 120.0  # that separation may raise a transit to
 
+    # The job
+    shore_strip_m: float = 0.0  # 0 is all the water
+    transit_outside: bool = False
+
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             low, high = ALLOWED.get(name, (0, math.inf))

@@ -33,6 +33,8 @@ SETTING_FIELDS = {
     "horizontal_separation_m": REAL,
     "vertical_separation_m": REAL,
     "ceiling_m": REAL,
+    "shore_strip_m": REAL,
+    "transit_outside": WHOLE,
 }
 LAYER_FIELDS = ("land_layer", "no_fly_layers")  # the names of those that it kept clear of
 NAMES_APART = "; "

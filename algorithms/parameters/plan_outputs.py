@@ -25,7 +25,7 @@ REGION = Output(
     "the field part. The other fields let the next steps work in the same metres and limits.",
     Qgis.WkbType.MultiPolygon,
     {"part": TEXT, "area_m2": REAL, "clearance_m": REAL, "origin_lon": REAL, "origin_lat": REAL}
-    | {"margin_m": REAL, "overfly_land": WHOLE}
+    | {"margin_m": REAL, "overfly_land": WHOLE, "shore_strip_m": REAL, "transit_outside": WHOLE}
     | dict.fromkeys(LAYER_FIELDS, TEXT),
 )
 MESH = Output(

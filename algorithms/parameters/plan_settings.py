@@ -23,6 +23,17 @@ REGION_SETTINGS = (
         "check the heights yourself.",
         advanced=False,
     ),
+    Setting(
+        "SHORE_STRIP", "shore_strip_m", "Survey only this far from land (m; 0: all the water)",
+        "Only this strip is surveyed and counted, in passes along the shore. Open water is crossed "
+        "to get there. It needs a land layer, whose land outside the area counts too.",
+        between=(0, 50_000),
+    ),
+    Setting(
+        "TRANSIT_OUTSIDE", "transit_outside", "Transits may leave the area",
+        "For an area in patches. The UAVs may cross between them, and go up to 3 km round them. "
+        "Land and no-fly zones still count, so their layers must be complete that far.",
+    ),
 )  # fmt: skip
 
 MESH_SETTINGS = (

@@ -27,6 +27,7 @@ from ...core import (
 )
 from ..parameters.fleet_fields import SHAPEFILE_NAME_LENGTH
 from ..parameters.plan_outputs import REGION_PARTS
+from ..parameters.plan_settings import REGION_SETTINGS
 from ..parameters.run import Run
 from .fleet.uavs import read_fleet
 from .flights.carried import numbers_in
@@ -76,12 +77,14 @@ def read_access(run: Run, options: Options) -> tuple[Frame, Access]:
 
 
 def region_settings(run: Run, options: Options) -> Options:
-    """With the clearance, the margin and the leave to overfly land that REGION was made with."""
+    """With the settings that REGION was made with."""
     source = require_source(run, "REGION")
     stated: dict[str, Any] = {
-        f: values[0] for f in ("clearance_m", "margin_m") if (values := numbers_in(source, f))
+        setting.field: type(setting.default)(values[-1])
+        for setting in REGION_SETTINGS
+        if (values := numbers_in(source, setting.field))
     }
-    return replace(options, overfly_land=any(numbers_in(source, "overfly_land")), **stated)
+    return replace(options, **stated)
 
 
 def read_mesh(run: Run, frame: Frame, access: Access) -> Mesh:

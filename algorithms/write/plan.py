@@ -194,6 +194,8 @@ def write_region(sinks: Sinks, region: Region, options: Options) -> None:
         "origin_lat": sinks.frame.latitude,
         "margin_m": options.margin_m,
         "overfly_land": options.overfly_land,
+        "shore_strip_m": options.shore_strip_m,
+        "transit_outside": options.transit_outside,
         **{field: names or None for field, names in layer_names(sinks.run).items()},
     }
     rows = ({"part": part, "area_m2": shape.area, **shared} for part, shape in shapes.items())

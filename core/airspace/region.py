@@ -12,6 +12,7 @@ from ..geometry.grid import GRID_M, as_polygons, snap
 from ..geometry.polygons import collect
 from ..options import DEFAULTS, Options
 from .bounds import Bounds
+from .extent import open_to_transits, to_survey
 from .no_fly import NoFlyZone, forbidden, named
 
 LEAST_WATER_M2 = 0.5  # less is a speck, or a site that was given in degrees
@@ -36,13 +37,15 @@ class Site:
 
     def bounds(self, options: Options) -> Bounds:
         return Bounds(
-            self.area.buffer(MARGIN_SLACK * options.margin_m, quad_segs=32),
+            open_to_transits(self.area, options).buffer(
+                MARGIN_SLACK * options.margin_m, quad_segs=32
+            ),
             MultiPolygon() if options.overfly_land else self.land,
             options.clearance_m,
             self.no_fly,
             options.clearance_m,
             self.no_fly_zones,
-            snap(self.area - self.land - self.no_fly),
+            snap(to_survey(self.area - self.land - self.no_fly, self.land, options)),
         )
 
 
@@ -70,7 +73,7 @@ def build_region(site: Site, options: Options = DEFAULTS) -> Region:
     if water.area < LEAST_WATER_M2 or _is_in_degrees(site.area):
         raise _no_water(site)
     no_fly = snap(with_clearance(site.no_fly, options.clearance_m))
-    airspace = shapely.buffer(site.area, options.margin_m) - no_fly
+    airspace = shapely.buffer(open_to_transits(site.area, options), options.margin_m) - no_fly
     airspace -= with_clearance(bounds.land, options.clearance_m)
     return Region(water, snap(airspace), no_fly, snap(site.land), options.clearance_m, bounds)
 

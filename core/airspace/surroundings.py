@@ -9,6 +9,7 @@ from shapely import Geometry
 from ..fleet import Fleet
 from ..options import Options
 from .bounds import approach_disc
+from .extent import open_to_transits
 
 SPARE_M = 100.0  # of land beyond what the clearance needs
 WINDOW_STEP_M = 1000.0  # land is cut on this grid, so that a start nearby does not move the cut
@@ -16,15 +17,18 @@ WINDOW_STEP_M = 1000.0  # land is cut on this grid, so that a start nearby does 
 
 class Surroundings(NamedTuple):
     flown: Geometry  # the area and its margin
-    needed: Geometry  # that, the ways from the starts, and the land whose clearance reaches them
+    needed: Geometry  # all that may be crossed, and the land whose clearance or strip reaches that
     box: shapely.Polygon  # round that
 
 
 def surroundings(area: Geometry, fleet: Fleet, options: Options) -> Surroundings:
     flown = area.buffer(options.margin_m)
     places = dict.fromkeys(at for uav in fleet for at in (uav.start, uav.position))
-    approaches = [approach_disc(shapely.Point(at), flown) for at in places]
-    needed = shapely.union_all([flown, *approaches]).buffer(2 * options.clearance_m + SPARE_M)
+    crossed = open_to_transits(area, options).buffer(options.margin_m)
+    approaches = [approach_disc(shapely.Point(at), crossed) for at in places]
+    shores = [area.buffer(options.shore_strip_m)] if options.shore_strip_m else []
+    needed = shapely.union_all([crossed, *approaches, *shores])
+    needed = needed.buffer(2 * options.clearance_m + SPARE_M)
     steps = np.array(needed.bounds) / WINDOW_STEP_M
     box = shapely.box(*np.floor(steps[:2]) * WINDOW_STEP_M, *np.ceil(steps[2:]) * WINDOW_STEP_M)
     return Surroundings(flown, needed, box)

@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 from shapely import Geometry
 
 from ..airspace.access import Access
-from ..airspace.reach import cells_in_reach
+from ..airspace.reach import cells_in_reach, within_battery
 from ..errors import InputError
 from ..fleet.performance import Performance
 from ..geometry.arrays import Indexes, Mask, Points
@@ -44,7 +44,7 @@ def build_problem(
     allowed = np.zeros((len(seeds), len(mesh)), bool)
     for index, (seed, basin) in enumerate(zip(seeds, basins, strict=True)):
         progress.check()
-        allowed[index] = _allowed(graph, access, options, index, seed, basin)
+        allowed[index] = _allowed(graph, access, options, index, seed, basin, progress)
     work_m2 = mesh.areas_m2 * allowed.any(axis=0)
     if unseen is not None:
         shapely.prepare(unseen)
@@ -95,6 +95,7 @@ def _allowed(
     index: int,
     seed: int,
     basin: Geometry | None,
+    progress: Progress,
 ) -> Mask:
     """The cells within a UAV's radio range and battery, and not behind a strait too narrow."""
     uav, launch, mesh = access.fleet[index], access.launches[index], graph.mesh
@@ -104,7 +105,11 @@ def _allowed(
         allowed &= shapely.contains_xy(
             offset(launch.router.space, uav.swath_m / 2), *mesh.centroids.T
         )
-    if uav.endurance_min:
+    if uav.endurance_min and (options.shore_strip_m or options.transit_outside):
+        # The shortest ways cross open water, which the mesh does not hold.
+        reach = within_battery(launch, performance, progress)
+        allowed &= shapely.contains_xy(reach, *mesh.centroids.T)
+    elif uav.endurance_min:
         allowed &= cells_in_reach(graph, launch, performance)
     if basin is not None and not all(other.turn_radius_m for other in access.fleet):
         basins = parts(shapely.buffer(launch.router.space, -performance.turn_radius_m))

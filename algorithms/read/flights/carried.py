@@ -24,7 +24,10 @@ STRICTER: dict[str, Callable[..., Any]] = {
     "HORIZONTAL_SEPARATION": max,
     "VERTICAL_SEPARATION": max,
     "CEILING": min,
+    "SHORE_STRIP": lambda *widths: max(widths, key=lambda width: width or float("inf")),
+    "TRANSIT_OUTSIDE": min,
 }
+OF_THE_JOB = ("SHORE_STRIP", "TRANSIT_OUTSIDE")  # with its default, each would be another job
 SETTINGS = {setting.name: setting for setting in ALL_SETTINGS}
 SHAPEFILE_BYTES = 250  # near the most that its text fields hold
 ROLES = {"land_layer": "land", "no_fly_layers": "no-fly zones"}
@@ -49,8 +52,8 @@ def carried_names(source: Source) -> dict[str, str]:
 def carry_on(run: Run, paths: Source, always: Iterable[str] = ()) -> None:
     """Give the run the plan's value for each setting that it does not name.
 
-    Unless it is in `always`, a setting keeps its default where that is the stricter. Whatever is
-    laxer than in the plan gets a warning.
+    Unless it is in `always` or says what the job is, a setting keeps its default where that is the
+    stricter. Whatever is laxer than in the plan gets a warning.
     """
     parameters = run.parameters
     for name, stricter in STRICTER.items():
@@ -60,7 +63,7 @@ def carry_on(run: Run, paths: Source, always: Iterable[str] = ()) -> None:
             continue
         planned, now = type(setting.default)(stricter(*values, values[0])), setting.read(run)
         is_laxer = stricter(now, planned) != now
-        if parameters.get(name) is None and (is_laxer or name in always):
+        if parameters.get(name) is None and (is_laxer or name in (*always, *OF_THE_JOB)):
             parameters[name] = planned
             if planned != now:
                 run.feedback.pushInfo(f"{name} is {planned:g}, as in the plan.")

@@ -222,7 +222,8 @@ def _options(shared: dict[str, Any]) -> Options | None:
     carried = {name: shared[name] for name in SETTING_FIELDS if name in shared}
     if not carried:
         return None
-    return replace(Options(**carried), overfly_land=bool(carried.get("overfly_land")))
+    carried |= {name: bool(carried.get(name)) for name in ("overfly_land", "transit_outside")}
+    return Options(**carried)
 
 
 def _times_s(points: Points, start_s: float, values: dict[str, Any], speed_ms: float) -> Floats:

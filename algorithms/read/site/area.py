@@ -12,6 +12,7 @@ from ....core import (
     Options,
     Shapes,
     Site,
+    build_region,
     canonical,
     dissolved,
     enclosed,
@@ -26,9 +27,9 @@ from ..fleet.uavs import read_fleet
 from ..layer.edges import readings
 from ..layer.features import Features
 from ..layer.frame import Frame
-from ..layer.source import open_source, require_source
+from ..layer.source import require_source
 from ..layer.window import Window
-from .land import read_land
+from .land import land_source, read_land
 from .no_fly import read_no_fly
 
 LEAST_AREA_M2 = 1.0
@@ -41,7 +42,7 @@ def read_job(run: Run, options: Options) -> tuple[Frame, Site, Fleet]:
     fleet = read_fleet(run, frame, area)
     site = _site(run, frame, options, fleet, area, obstacles)
     if sizes.estimate_cells(area.area, fleet, options.overlap_pct) > sizes.MAX_CELLS:
-        sizes.require_few_cells((area - site.land - site.no_fly).area, fleet, options.overlap_pct)
+        sizes.require_few_cells(build_region(site, options).water.area, fleet, options.overlap_pct)
     return frame, site, fleet
 
 
@@ -115,7 +116,7 @@ def _site(
 ) -> Site:
     flown, needed, box = surroundings(area, fleet, options)
     window = Window(frame, box)
-    source = open_source(run, "LAND")
+    source = land_source(run, options)
     land = read_land(source, window, flown, needed) if source else obstacles[:0]
     land = canonical(np.append(land, obstacles), generous=True)
     return Site(area, land, *read_no_fly(run, frame, box))

@@ -7,6 +7,7 @@ from ....core import (
     LINES,
     POLYGONS,
     InputError,
+    Options,
     Shapes,
     dissolved,
     land_from_coastline,
@@ -15,13 +16,24 @@ from ....core import (
     sizes,
 )
 from ...parameters.inputs import LAND_SIDES
+from ...parameters.run import Run
 from ..layer.edges import readings
 from ..layer.features import Features
-from ..layer.source import Source
+from ..layer.source import Source, open_source
 from ..layer.window import Window
 
 RING_REACH_M = 20_000  # the pieces of an island's ring may lie well beyond the water it borders
 SPACING_SAMPLE = 10_000  # vertices
+
+
+def land_source(run: Run, options: Options) -> Source | None:
+    source = open_source(run, "LAND")
+    if options.shore_strip_m and source is None:
+        raise InputError(
+            f"SHORE_STRIP is {options.shore_strip_m:g} m, and no land layer says where the shore "
+            "is. Give LAND, or set SHORE_STRIP to 0 to survey all the water."
+        )
+    return source
 
 
 def read_land(
