@@ -53,6 +53,7 @@ def cover_zones(
         for teams in by_swath.values():
             water = Water.of(_joined(in_sight, teams), options, _joined(zones, teams))
             water = water if unseen is None else water.within(unseen)
+            water = replace(water, shore=access.region.land) if options.shore_strip_m else water
             jobs.append((water, [leaders[team] for team in teams]))
         return _flights(jobs, [deployments[uav] for uav in squad], progress)
 

@@ -61,6 +61,11 @@ class Options:
     shore_strip_m: float = 0.0  # 0 is all the water
     transit_outside: bool = False
 
+    @property
+    def crosses_open_water(self) -> bool:
+        """Whether much of the airspace lies over water that is none to see."""
+        return bool(self.shore_strip_m or self.transit_outside)
+
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             low, high = ALLOWED.get(name, (0, math.inf))

@@ -131,13 +131,13 @@ def find_access(
     fleet = tuple(on_the_ground(uav, volumes, progress) for uav in fleet)
 
     approaches_at = cache(lambda band: Approaches(region.at(band)))
-    whole = Bodies.of(region, swath_m)
+    whole = Bodies.of(region, swath_m, options)
     airspaces, launches = {region.airspace: whole}, []
     for uav in progress.each(fleet):
         approaches = approaches_at(Band.of(Performance(uav, options)) if volumes else Band(0, 0))
         require_clear(uav, own := approaches.region, volumes)
         if own.airspace not in airspaces:  # UAVs that share an airspace can share their sorties
-            airspaces[own.airspace] = Bodies.of(own, swath_m)
+            airspaces[own.airspace] = Bodies.of(own, swath_m, options)
         launches.append(_launch(uav, airspaces[own.airspace].enter(uav, approaches), approaches))
         _warn_of_land(uav, launches[-1], approaches, progress)
     flyable = _united([bodies.reached for bodies in airspaces.values() if bodies.routers])

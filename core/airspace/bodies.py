@@ -14,8 +14,10 @@ from ..geometry.arrays import Floats, Indexes, Shapes
 from ..geometry.detail import smoothed
 from ..geometry.grid import snap
 from ..geometry.polygons import collect, parts, simplify_inwards
+from ..options import Options
 from ..sizes import MAX_START_DISTANCE_M
 from .approach import EDGE_GAP_M, Approaches
+from .extent import flown_over
 from .region import Region
 from .router import Router
 
@@ -33,10 +35,10 @@ class Bodies:
     routers: dict[int, Router] = field(default_factory=dict)  # of the bodies that have a UAV
 
     @classmethod
-    def of(cls, region: Region, swath_m: float) -> "Bodies":
-        wet = region.airspace
-        if not region.water.covers(wet):
-            wet = collect(wet & region.water)
+    def of(cls, region: Region, swath_m: float, options: Options) -> "Bodies":
+        wet, water = region.airspace, flown_over(region.water, swath_m, options)
+        if not water.covers(wet):
+            wet = collect(wet & water)
         plain, detail_m = smoothed(wet)
         tolerance_m = min(
             SHORE_TOLERANCE_OF_SWATH * swath_m, SHORE_LOSS * wet.area / max(plain.length, 1.0)

@@ -4,11 +4,12 @@ import shapely
 from shapely import Geometry
 
 from ..errors import InputError
-from ..geometry.polygons import collect, near, parts
+from ..geometry.polygons import collect, near, offset, parts
 from ..options import Options
 
 WAY_ROUND_M = 3000.0  # beyond the area's convex hull: room to round a headland between two patches
 STRIP_TOLERANCE = 0.002  # of the strip's width: GEOS is slow to buffer a finer shore that far
+LOOK_OF_SWATH = 0.4  # how far a UAV sees into the clearance, from the simplified edge of that
 
 
 def open_to_transits(area: Geometry, options: Options) -> Geometry:
@@ -29,3 +30,17 @@ def to_survey(water: Geometry, land: Geometry, options: Options) -> Geometry:
             "it, widen SHORE_STRIP, or set that to 0 to survey all the water."
         )
     return strip
+
+
+def flown_over(water: Geometry, swath_m: float, options: Options) -> Geometry:
+    """The water that zones are made of. A strip within the clearance is seen from beside it."""
+    width_m, clearance_m = options.shore_strip_m, options.clearance_m
+    if not width_m or options.overfly_land:
+        return water
+    if clearance_m >= width_m + LOOK_OF_SWATH * swath_m:
+        raise InputError(
+            f"With a clearance of {clearance_m:g} m, a swath of {swath_m:g} m does not reach the "
+            f"strip of {width_m:g} m along the shore. Lower CLEARANCE, or widen SHORE_STRIP."
+        )
+    short_m = clearance_m + swath_m / 2 - width_m
+    return offset(water, short_m) if short_m > 0 else water

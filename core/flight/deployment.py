@@ -38,6 +38,8 @@ def deploy(access: Access, options: Options, progress: Progress) -> list[Deploym
         progress.check()
         others = np.delete(entries, index, axis=0)
         vehicle, terminals = _placed(launch, performance, access.regions[index], others, progress)
+        if options.crosses_open_water:
+            vehicle.survey_only(access.region.water)
         alike = launch.router, launch.way_home.tobytes(), performance.reach_m, vehicle.swath_m
         if alike not in ranges:
             space = within_battery(launch, performance, progress)

@@ -105,7 +105,7 @@ def _allowed(
         allowed &= shapely.contains_xy(
             offset(launch.router.space, uav.swath_m / 2), *mesh.centroids.T
         )
-    if uav.endurance_min and (options.shore_strip_m or options.transit_outside):
+    if uav.endurance_min and options.crosses_open_water:
         # The shortest ways cross open water, which the mesh does not hold.
         reach = within_battery(launch, performance, progress)
         allowed &= shapely.contains_xy(reach, *mesh.centroids.T)

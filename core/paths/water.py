@@ -18,6 +18,7 @@ class Water:
     spare_m2: float  # how much of it may stay unseen
     options: Options  # that say how it is to be seen
     traffic: Traffic | None = None  # of the sorties that pass over it, if there are several
+    shore: Geometry | None = None  # the land that it is a strip along, if it is one
 
     @classmethod
     def of(cls, shape: Geometry, options: Options, zone: Geometry | None = None) -> "Water":

@@ -6,7 +6,6 @@ from itertools import pairwise
 import numpy as np
 
 from ...geometry.arrays import Floats, Indexes, Points
-from ...geometry.lines import length
 from ...paths.path import Path
 from ...paths.turns.terminal import entry_of, exit_of
 from ...trajectory.sortie import ITEMS_PER_SORTIE, ITEMS_PER_SURVEY_RUN
@@ -61,7 +60,7 @@ class Links:
             return None
         lines = [(self._lines[nodes[1]], True)]
         for route, node in zip(routes[1:-1], nodes[2:-1], strict=True):
-            lines += [(route, length(route) < self._vehicle.link_m), (self._lines[node], True)]
+            lines += [(route, self._vehicle.surveys(route)), (self._lines[node], True)]
         return self._bases[nodes[0]].flight(Path.join(lines), routes[0], routes[-1])
 
     def correct(self, routes: Routes, route: int, only_up: bool) -> None:
@@ -108,7 +107,7 @@ class Links:
             seconds, items = seconds + leaves.vertical_s + self._change[0], items + ITEMS_PER_SORTIE
         if lands:
             seconds += circling_s(lands.deployment.vehicle.circuit(route), route, lands.performance)
-        elif leaves or length(route) >= self._vehicle.link_m:
+        elif leaves or not self._vehicle.surveys(route):
             items += ITEMS_PER_SURVEY_RUN
         return np.asarray(self._own[:, end] + (seconds, items))
 

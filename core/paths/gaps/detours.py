@@ -127,7 +127,7 @@ class _Editor:
 
     def path(self) -> Path:
         edits = {d.first: (d.last, [(d.line, True)]) for d in self._detours}
-        edits |= {t.first: (t.last, t.pieces(self._vehicle.link_m)) for t in self._transits}
+        edits |= {t.first: (t.last, t.pieces(self._vehicle)) for t in self._transits}
         pieces, done = [], 0
         for first, (last, lines) in sorted(edits.items()):
             pieces += [(self._points[done : first + 1], True), *lines]

@@ -68,7 +68,7 @@ def _link(pass_: Points, following: Points, vehicle: Vehicle) -> Points | None:
 
 
 def _link_view(link: Points | None, view: View, vehicle: Vehicle) -> Geometry | None:
-    return view(link) if link is not None and 1 < length(link) < vehicle.link_m else None
+    return view(link) if link is not None and length(link) > 1 and vehicle.surveys(link) else None
 
 
 def _seen_only_by(view: Geometry, others: list[Geometry | None], water: Geometry) -> Geometry:

@@ -8,6 +8,7 @@ import numpy as np
 from ...airspace.router import Router
 from ...geometry.arrays import Points
 from ...geometry.lines import length, norms
+from ..turns.vehicle import Vehicle
 
 TRANSITS_TRIED = 3  # the best by straight lines, since each try calls the router twice
 
@@ -22,11 +23,11 @@ class Transit:
     lengths_m: list[float]
     passes: list[Points] = field(default_factory=list)
 
-    def pieces(self, link_m: float) -> list[tuple[Points, bool]]:
+    def pieces(self, vehicle: Vehicle) -> list[tuple[Points, bool]]:
         """Its lines, each with whether it is surveyed."""
         pieces = []
         for route, pass_ in zip(self.routes, [*self.passes, self.routes[-1][-1:]], strict=True):
-            pieces += [(route, bool(self.passes) and length(route) < link_m), (pass_, True)]
+            pieces += [(route, bool(self.passes) and vehicle.surveys(route)), (pass_, True)]
         return pieces
 
 

@@ -1,7 +1,6 @@
 """Linking passes into one path."""
 
 from ...geometry.arrays import Points
-from ...geometry.lines import length
 from ...progress import Progress
 from ..path import Path
 from ..turns.terminal import Terminal, entry_of, exit_of
@@ -21,7 +20,7 @@ def link_up(
             else:
                 route = vehicle.route_from(entry, entry_of(line))
             if route is not None:
-                pieces += [(route, length(route) < vehicle.link_m), (line, True)]
+                pieces += [(route, vehicle.surveys(route)), (line, True)]
                 break
     while pieces and vehicle.route_to(exit_of(pieces[-1][0]), exit) is None:
         del pieces[-2:]

@@ -18,6 +18,7 @@ from ..path import Path
 from ..turns.terminal import Terminal
 from ..turns.vehicle import Vehicle
 from ..water import Water
+from .alongshore import passes_along_shore
 from .connect_contours import connect_contours
 from .contours import Contour, shore_contours
 from .spiral import spiral_contours
@@ -49,6 +50,8 @@ def cover(
         contours_then_lanes(contours, basins, water, entry, exit, vehicle, progress)
         for contours, basins in (spiral_contours(shores, vehicle, progress), sweep)
     ]
+    if water.shore:
+        plans.append(passes_along_shore(water, entry, exit, vehicle, progress))
     if not water.traffic:  # the mix is for one long flight, and knows nothing of ways home
         mixed = _mixed_passes(shores, entry.point, water.options.sweep_angle_deg, vehicle, progress)
         plans.append(improve(mixed, entry.point, exit.point, vehicle, progress))

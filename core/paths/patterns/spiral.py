@@ -12,6 +12,7 @@ from ..path import Path
 from ..turns.terminal import Terminal
 from ..turns.vehicle import Vehicle
 from ..water import Water
+from .alongshore import passes_along_shore
 from .contours import Contour, shore_contours
 from .sweep import contours_then_lanes
 
@@ -27,9 +28,14 @@ def cover(
     progress: Progress | None = None,
 ) -> list[Path]:
     progress = progress or Progress()
-    contours, basins = spiral_contours(shore_contours(water.shape, vehicle), vehicle, progress)
-    passes = contours_then_lanes(contours, basins, water, entry, exit, vehicle, progress)
-    return [assemble(passes, water, entry, exit, vehicle, progress)]
+    plans = []
+    if water.shore:
+        plans.append(passes_along_shore(water, entry, exit, vehicle, progress))
+    # A strip's own contours follow the shore too, but end in turns that only a copter can make.
+    if vehicle.is_nimble or not water.shore:
+        contours, basins = spiral_contours(shore_contours(water.shape, vehicle), vehicle, progress)
+        plans.append(contours_then_lanes(contours, basins, water, entry, exit, vehicle, progress))
+    return [assemble(passes, water, entry, exit, vehicle, progress) for passes in plans]
 
 
 def spiral_contours(

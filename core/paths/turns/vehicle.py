@@ -2,12 +2,14 @@
 
 from abc import ABC, abstractmethod
 
+import shapely
 from shapely import Geometry
 
 from ...airspace.router import Router
 from ...fleet.performance import Performance
 from ...geometry.arrays import Floats, Points
 from ...geometry.dubins import Pose
+from ...geometry.lines import length
 from ...trajectory.sortie import Circuit
 from .terminal import Terminal
 
@@ -25,6 +27,20 @@ class Vehicle(ABC):
         self.swath_m, self.turn_radius_m = uav.swath_m, uav.turn_radius_m
         self.spacing_m = uav.swath_m * (1 - max(overlap, SEAM_OF_SWATH))  # between two passes
         self.link_m = LINK_SWATHS * uav.swath_m + LINK_RADII * uav.turn_radius_m
+        self._by_the_water: Router | None = None
+
+    def survey_only(self, water: Geometry) -> None:
+        """Keep the sensor off along links that leave this water by more than a turn."""
+        turn_m = self.swath_m / 2 + 2 * self.performance.turn_radius_m
+        self._by_the_water = Router(
+            shapely.buffer(water.simplify(turn_m / 10), turn_m, quad_segs=2)
+        )
+
+    def surveys(self, link: Points) -> bool:
+        """Whether the sensor stays on along a link."""
+        if not 0 < (length_m := length(link)) < self.link_m:
+            return not length_m
+        return self._by_the_water is None or self._by_the_water.admits(link)
 
     @property
     def is_nimble(self) -> bool:
