@@ -30,8 +30,7 @@ class Fleet(Algorithm):
         self.addParameter(FLEET.parameter(optional=False))
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from .read.fleet.uavs import read_starts
-        from .read.fleet.values import stated_values
+        from .read.fleet.uavs import checked_values, read_starts
         from .read.layer.frame import WGS84, Frame
         from .read.layer.source import open_source
         from .write.sinks import Sinks
@@ -40,7 +39,7 @@ class Fleet(Algorithm):
             starts = read_starts(source)
             frame = starts.frame(run.context.transformContext())
             sinks = Sinks(run, frame, starts.crs)
-            sinks.write(FLEET, starts.into(frame).shapes, stated_values(starts))
+            sinks.write(FLEET, starts.into(frame).shapes, checked_values(starts))
         else:
             sinks = Sinks(run, Frame(0, 0, run.context.transformContext()), WGS84)
             sinks.write(FLEET, None, [])

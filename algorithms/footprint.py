@@ -41,11 +41,13 @@ class Footprint(Algorithm):
             figures = {name: getattr(uav, name) for name in FOOTPRINT_FIGURES}
             figures |= {"uav": uav.name, "top_speed_ms": uav.sensor.top_speed_ms}
             figures |= {"ahead_m": uav.look_m[0], "right_m": uav.look_m[1]}
+            figures["gsd_cm"] = uav.sensor.gsd_cm
             for part, shape in uav.sensor.drawing(uav.start, heading_deg).items():
                 shapes.append(shape)
                 rows.append(figures | {"part": part, "area_m2": shape.area})
             run.feedback.pushInfo(
                 f"{uav.name}: swath {uav.swath_m:.1f} m, cell side {uav.cell_side_m:.1f} m"
+                + (f", ground pixel {figures['gsd_cm']:.2f} cm" if figures["gsd_cm"] else "")
                 + (f", top speed {figures['top_speed_ms']:.1f} m/s." if uav.sample_hz else ".")
             )
         sinks = Sinks(run, frame, crs)

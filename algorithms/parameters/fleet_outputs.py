@@ -20,5 +20,6 @@ FOOTPRINTS = Output(
     "and the largest cell in that.",
     Qgis.WkbType.Polygon,
     {"uav": TEXT, "part": TEXT}
-    | dict.fromkeys((*FOOTPRINT_FIGURES, "top_speed_ms", "ahead_m", "right_m", "area_m2"), REAL),
+    | dict.fromkeys((*FOOTPRINT_FIGURES, "top_speed_ms", "ahead_m", "right_m", "area_m2"), REAL)
+    | {"gsd_cm": REAL},
 )

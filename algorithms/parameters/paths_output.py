@@ -18,7 +18,7 @@ UAV_FIELDS = {
     "connection": TEXT,
     "system_id": WHOLE,
 }
-CAMERA_FIELDS = ("hfov_deg", "vfov_deg", "pitch_deg", "roll_deg", "yaw_deg")
+CAMERA_FIELDS = ("hfov_deg", "vfov_deg", "pitch_deg", "roll_deg", "yaw_deg", "pixels_across")
 # Named as in `Options`: the settings of the plan that bind its later steps.
 SETTING_FIELDS = {
     "clearance_m": REAL,
@@ -54,6 +54,7 @@ FIELD_TYPES = {
     "descent_s": REAL,
     **UAV_FIELDS,
     **dict.fromkeys(CAMERA_FIELDS, REAL),
+    "pixels_across": WHOLE,
     "swath_at_m": REAL,  # the planned altitude, at which swath_m holds
     "look_ahead_m": REAL,
     "look_right_m": REAL,

@@ -22,13 +22,13 @@ FIRST_FREE_NAME = (
     "array_first(array_filter(array_foreach(generate_series(1, 999), 'uav' || @element),"
     " not array_contains(coalesce(aggregate(@layer, 'array_agg', \"name\"), array()), @element)))"
 )
-# Not the swath, which would override a camera that is filled in later, and not the speed, which
-# would stay a copter's when the vehicle is changed.
-PREFILLED = ("vehicle", "altitude_m")
 
 
 def fleet_form(layer: QgsVectorLayer) -> None:
-    """A tab per section, with units, defaults and limits. Starts show as named triangles."""
+    """A tab per section, with units and limits. Starts show as named triangles.
+
+    Only the name is filled in: any other value would win over those that follow from the rest.
+    """
     form = layer.editFormConfig()
     form.setLayout(Qgis.AttributeFormLayout.DragAndDrop)
     form.clearTabs()
@@ -54,9 +54,6 @@ def _index(layer: QgsVectorLayer, field: Field) -> int:
 
 def _set_up(layer: QgsVectorLayer, index: int, field: Field) -> None:
     layer.setFieldAlias(index, field.heading)
-    if field.name in PREFILLED:
-        default = QgsExpression.quotedValue(field.default)
-        layer.setDefaultValueDefinition(index, QgsDefaultValue(default))
     if field.choices:
         choices = {"map": [{choice: choice} for choice in field.choices]}
         layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("ValueMap", choices))

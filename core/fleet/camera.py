@@ -77,6 +77,16 @@ class Camera:
     pitch_deg: float = -90.0  # straight down
     roll_deg: float = 0.0
     yaw_deg: float = 0.0
+    pixels_across: int | None = None
+
+    def gsd_cm(self, altitude_m: float) -> float | None:
+        """The ground sample distance: a pixel's width on the sea, in the middle of the picture."""
+        if not self.pixels_across:
+            return None
+        self.footprint(altitude_m)  # refuses a view of the horizon
+        slant_m = altitude_m / np.sin(np.radians(-self.pitch_deg))
+        width_m = 2 * slant_m * np.tan(np.radians(self.hfov_deg) / 2)
+        return float(100 * width_m / self.pixels_across)
 
     def footprint(self, altitude_m: float) -> Footprint:
         """Where the rays through the picture's corners meet the sea."""

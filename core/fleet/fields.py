@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import InputError
 from ..progress import Progress
 from .aircraft import VEHICLES
-from .camera import Camera
+from .optics import CAMERA_FIELDS, altitude_for, camera_from_fields
 from .uav import Fleet, Uav
 
 LEAST_HEIGHT_M = 5.0  # of the survey above the start, which autopilots take heights from
@@ -40,16 +40,36 @@ def uav_from_fields(
     104.113
     """
     progress = progress or Progress()
-    angles = {field.name: values[field.name] for field in fields(Camera) if field.name in values}
-    rest = {name: value for name, value in values.items() if name not in angles}
+    rest = {name: value for name, value in values.items() if name not in (*CAMERA_FIELDS, "gsd_cm")}
     uav = Uav(start=start, source=source, swath_m=rest.pop("swath_m", math.inf), **rest)
+    try:
+        uav = _with_camera(uav, values, progress)
+    except InputError as error:
+        raise InputError(f"{uav.label}: {error}") from None
     if uav.altitude_m < uav.elevation_m + LEAST_HEIGHT_M:
         raise InputError(
             f"{uav.label}: altitude_m is {uav.altitude_m:g} and elevation_m is "
             f"{uav.elevation_m:g}. Both are above the sea: raise altitude_m to "
-            f"{uav.elevation_m + LEAST_HEIGHT_M:g} or more."
+            f"{uav.elevation_m + LEAST_HEIGHT_M:g} or more"
+            + ("." if "altitude_m" in values or "gsd_cm" not in values else ", by a larger gsd_cm.")
         )
-    return _completed(replace(uav, camera=Camera(**angles)) if angles else uav, progress)
+    return _completed(uav, progress)
+
+
+def _with_camera(uav: Uav, values: dict[str, Any], progress: Progress) -> Uav:
+    """At the height that gives gsd_cm, unless altitude_m is stated too."""
+    uav = replace(uav, camera=camera_from_fields(values) or uav.camera)
+    if "gsd_cm" not in values:
+        return uav
+    altitude_m = altitude_for(values["gsd_cm"], uav.camera)
+    if "altitude_m" not in values:
+        return replace(uav, altitude_m=altitude_m)
+    if not math.isclose(altitude_m, uav.altitude_m, rel_tol=SLACK - 1):
+        progress.warn(
+            f"{uav.label}: it flies at its altitude_m, where a pixel is {uav.sensor.gsd_cm:.2f} "
+            f"cm. For its gsd_cm of {values['gsd_cm']:g}, at {altitude_m:g} m, empty altitude_m."
+        )
+    return uav
 
 
 def complete_fleet(fleet: Iterable[Uav], progress: Progress) -> Fleet:

@@ -40,6 +40,11 @@ class Sensor:
         return Footprint(np.array([(1, -1), (1, 1), (-1, 1), (-1, -1)]) * self.swath_m / 2)
 
     @property
+    def gsd_cm(self) -> float | None:
+        """The ground pixel, if its camera's pixels are known."""
+        return self.camera.gsd_cm(self.altitude_m) if self.camera else None
+
+    @property
     def top_speed_ms(self) -> float | None:
         """The fastest that it may pass over the sea. None if it never pauses."""
         return self.footprint.top_speed_ms(self.sample_hz, self.swath_m) if self.sample_hz else None

@@ -42,19 +42,15 @@ def test_the_layer_is_empty_in_the_projects_crs_and_has_every_field_on_its_form(
 
 
 @pytest.mark.parametrize("file", [None, "fleet.gpkg", "fleet.shp"])
-def test_new_points_get_names_and_defaults_and_are_a_fleet(
-    load_fleet, run, rows_of, tmp_path, file
-):
+def test_new_points_get_only_names_and_are_a_fleet(load_fleet, run, rows_of, tmp_path, file):
     layer = load_fleet(str(tmp_path / file) if file else "memory:")
     layer.startEditing()
     digitise(layer)
     digitise(layer)
     assert layer.commitChanges()
     rows = [row for _, row in rows_of(run("footprint", FLEET=layer, OUTPUT="memory:")["OUTPUT"])]
-    assert [(row["name"], row["vehicle"]) for _, row in rows_of(layer)] == [
-        ("uav1", "copter"),
-        ("uav2", "copter"),
-    ]
+    stated = [{n: v for n, v in row.items() if v and n != "fid"} for _, row in rows_of(layer)]
+    assert stated == [{"name": "uav1"}, {"name": "uav2"}]
     assert {(row["uav"], row["altitude_m"]) for row in rows} == {("uav1", 100), ("uav2", 100)}
 
 

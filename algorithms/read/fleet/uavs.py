@@ -8,7 +8,7 @@ import shapely
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ....core import Fleet, InputError, singles, sizes, snap_place, uav_from_fields
-from ...parameters.fleet_fields import FIELDS
+from ...parameters.fleet_fields import FIELDS, SECTIONS
 from ...parameters.inputs import FLEET_DEFAULTS
 from ...parameters.run import Run
 from ..layer.features import Features
@@ -18,6 +18,8 @@ from ..layer.window import Window
 from ..table.points import read_located
 from ..table.record import checked, is_blank
 from .values import stated_values
+
+STAND_INS = {"swath_m": ("hfov_deg", "focal_mm"), "altitude_m": ("gsd_cm",)}
 
 
 def read_fleet(
@@ -63,6 +65,15 @@ def read_starts(source: Source) -> Features:
     return replace(features, shapes=np.concatenate(points))
 
 
+def checked_values(starts: Features) -> list[dict[str, Any]]:
+    """What each row states, once its camera is known to make sense."""
+    rows = stated_values(starts)
+    for index, values in enumerate(rows):
+        if not values.keys().isdisjoint(field.name for field in SECTIONS["Camera"]):
+            uav_from_fields({"swath_m": 1.0} | values, (0, 0), starts.label(index))
+    return rows
+
+
 def _is_filled(row: dict[str, Any]) -> bool:
     return not all(is_blank(value) for name, value in row.items() if name != "fid")
 
@@ -83,7 +94,7 @@ def _fleet(run: Run, starts: Features, frame: Frame) -> Fleet:
 def _with_defaults(run: Run, values: dict[str, Any], label: str) -> dict[str, Any]:
     filled = dict(values)
     for parameter, name in FLEET_DEFAULTS.items():
-        if name not in values and not (parameter == "SWATH" and "hfov_deg" in values):
+        if values.keys().isdisjoint((name, *STAND_INS.get(name, ()))):
             default = run.algorithm.parameterAsDouble(run.parameters, parameter, run.context)
             filled[name] = checked(FIELDS[name], default, parameter)
     is_flown = run.algorithm.parameterDefinition("MAX_DELAY") is not None

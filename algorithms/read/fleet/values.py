@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from ...parameters.fleet_fields import FIELDS, SECTIONS
+from ...parameters.fleet_fields import FIELDS
 from ..layer.features import Features
 from ..table.record import Record, has_decimal_comma, key
 
@@ -51,13 +51,6 @@ def _values(record: Record) -> dict[str, Any]:
             values[name] = int(value) if field.whole else value
     if "vehicle" in values:
         values["vehicle"] = _vehicle(record, values["vehicle"])
-    if not {"hfov_deg", "vfov_deg"} <= values.keys():
-        for field in SECTIONS["Camera"]:
-            if field.unit == "°" and values.pop(field.name, field.default) != field.default:
-                raise record.error(
-                    f"{field.name} describes a camera, which needs both hfov_deg and vfov_deg. "
-                    f"Give both, or empty {field.name}."
-                )
     return values
 
 

@@ -72,6 +72,7 @@ POSITIVE = (
     "range_m",
     "sortie",
     "system_id",
+    "pixels_across",
 )
 
 

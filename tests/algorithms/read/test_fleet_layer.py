@@ -41,6 +41,28 @@ def test_a_camera_sets_the_swath_and_where_it_looks(fleet_of):
     assert uav.look_m == approx((0, -115.47), abs=0.001)
 
 
+MAVIC = {"sensor_width_mm": 17.3, "sensor_height_mm": 13, "focal_mm": 12.29, "pixels_across": 5280}
+
+
+def test_a_camera_may_be_given_in_millimetres(fleet_of):
+    (uav,) = fleet_of(MAVIC, SWATH=30)
+    assert (uav.camera.hfov_deg, uav.camera.vfov_deg) == approx((70.3, 55.7), abs=0.05)
+    assert uav.swath_m == approx(100 * 13 / 12.29, abs=0.001)
+    assert uav.sensor.gsd_cm == approx(100 * 100 * 17.3 / 12.29 / 5280)
+
+
+@pytest.mark.parametrize(("pitch_deg", "altitude_m"), [(-90, 75.01), (-30, 37.5)])
+def test_the_ground_pixel_sets_the_height(fleet_of, pitch_deg, altitude_m):
+    (uav,) = fleet_of(MAVIC | {"gsd_cm": 2, "pitch_deg": pitch_deg}, ALTITUDE=60)
+    assert uav.altitude_m == altitude_m
+
+
+def test_a_stated_height_goes_before_the_ground_pixel_and_that_is_told(fleet_of, feedback):
+    assert fleet_of(MAVIC | {"gsd_cm": 2, "altitude_m": 150})[0].altitude_m == 150
+    (warning,) = feedback.warnings
+    assert "a pixel is 4.00 cm" in warning
+
+
 def test_a_stated_swath_may_narrow_a_camera_but_not_widen_it(fleet_of, feedback):
     camera = {"hfov_deg": 90, "vfov_deg": 90}
     fleet = fleet_of(camera | {"swath_m": 150}, camera | {"swath_m": 250})
@@ -128,6 +150,11 @@ def test_fields_that_mean_something_else_are_left_alone(fleet_of):
         ([{"Type": "plane"}], '"Type" looks like vehicle'),
         ([{"hfov_deg": 60}], "needs both hfov_deg and vfov_deg"),
         ([{"pitch_deg": -45}], "needs both hfov_deg and vfov_deg"),
+        ([{"focal_mm": 12, "sensor_width_mm": 17}], "sensor_height_mm and focal_mm. Give those"),
+        ([{"gsd_cm": 2}], "gsd_cm needs a camera with pixels_across"),
+        ([MAVIC | {"gsd_cm": 0.02}], "by a larger gsd_cm"),
+        ([MAVIC | {"gsd_cm": 2, "pitch_deg": 0}], "the view reaches the horizon"),
+        ([MAVIC | {"GSD (m)": 0.02}], '"GSD (m)" looks like gsd_cm'),
         ([{"share": 1, "area_m2": 500}], "both a share and an area_m2"),
         ([{"share": 1}, {}], "has no share, while others have"),
         ([{"share": "30%"}, {"share": "0.7"}], "while others are in per cent"),
