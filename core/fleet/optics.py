@@ -18,7 +18,7 @@ def camera_from_fields(values: dict[str, Any]) -> Camera | None:
     for name in stated.keys() & {*MILLIMETRES, "pixels_across"}:
         if not 0 < stated[name] < math.inf:
             raise InputError(f"{name} is {stated[name]}. Give a number above 0.")
-    angles = {
+    angles: dict[str, Any] = {
         angle: math.degrees(2 * math.atan(stated[side] / (2 * stated["focal_mm"])))
         for angle, side in SIDES.items()
         if side in stated and "focal_mm" in stated
