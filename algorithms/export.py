@@ -5,7 +5,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFolderDestination
 
-from ..core import AUTOPILOTS, DJI_MODELS, FORMATS, ExportOptions, InputError
+from ..core import AUTO, AUTOPILOTS, DJI_MODELS, FORMATS, ExportOptions, InputError
 from .base import Algorithm
 from .parameters.definitions import add_parameter
 from .parameters.inputs import add_paths
@@ -17,18 +17,21 @@ from .parameters.setting import Setting, add_settings, read_settings
 SETTINGS = (
     Setting(
         "FORMAT", "format", "Format",
-        "plan is for QGroundControl, waypoints for Mission Planner, dji for DJI Pilot 2 and litchi "
-        "for Litchi's Mission Hub. kml and gpx are for viewing.",
-        choices=FORMATS, advanced=False, holder=ExportOptions,
+        "auto gives each UAV the file of its own aircraft. plan is for QGroundControl, waypoints "
+        "for Mission Planner, dji for DJI Pilot 2 and litchi for Litchi's Mission Hub. kml and gpx "
+        "are for viewing.",
+        choices=(*FORMATS, AUTO), advanced=False, holder=ExportOptions,
     ),
     Setting(
         "AUTOPILOT", "autopilot", "Autopilot",
-        "Whose take-off and landing items a plan or waypoints file gets.",
+        "Whose take-off and landing items a plan or waypoints file gets, for the UAVs that name no "
+        "aircraft.",
         choices=AUTOPILOTS, advanced=False, holder=ExportOptions,
     ),
     Setting(
         "DJI_MODEL", "dji_model", "DJI model",
-        "The aircraft and payload that a dji file names. dji-fly is for the consumer models.",
+        "The aircraft and payload that a dji file names, for the UAVs that name no aircraft. "
+        "dji-fly is for the consumer models.",
         choices=DJI_MODELS, advanced=False, holder=ExportOptions,
     ),
 )  # fmt: skip
@@ -48,6 +51,7 @@ class Export(Algorithm):
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         add_paths(self)
         add_settings(self, (*SETTINGS, *MISSION_SETTINGS))
+        self.parameterDefinition("FORMAT").setGuiDefaultValueOverride(AUTO)  # scripts keep plan
         add_parameter(
             self,
             QgsProcessingParameterFolderDestination("OUTPUT", "Folder"),

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .airspace.access import Access, find_access
     from .airspace.no_fly import NoFlyZone
     from .airspace.region import Region, Site, build_region
+    from .catalogue import PRESETS, SENSOR_WORDS
     from .checks.breach import Breach
     from .checks.coverage import water_seen
     from .checks.gaps import Gap
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
     from .missions.link.upload import UPLOADED, upload_fleet
     from .missions.mission import Mission
     from .missions.options import (
+        AUTO,
         AUTOPILOTS,
         DETECT,
         DJI_MODELS,
@@ -69,6 +71,8 @@ if TYPE_CHECKING:
     from . import sizes
     from .airspace.surroundings import SPARE_M, surroundings
     from .checks.check import HOME_M
+    from .fleet.fields import uav_arguments
+    from .fleet.presets import preset_figures
     from .geometry.arrays import Floats, Indexes, Mask, Points, Shapes
     from .geometry.coastline import land_from_coastline
     from .geometry.grid import SEAM_M, canonical, merged, snap, snap_place, snap_points, welded

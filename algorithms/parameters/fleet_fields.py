@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from ...core import FORMATS, PRESETS, SENSOR_WORDS
+
 SHAPEFILE_NAME_LENGTH = 10
 
 
@@ -42,6 +44,19 @@ class Field:
 SECTIONS = {
     "Aircraft": (
         Field("name", "Name", "Names its zone and its missions. The default is uav1, uav2, …"),
+        Field(
+            "aircraft",
+            "Aircraft",
+            "Fills in the camera, speeds, endurance, wind limit and mission format, where empty.",
+            choices=tuple(dict.fromkeys(preset.aircraft for preset in PRESETS.values())),
+        ),
+        Field(
+            "sensor",
+            "Sensor",
+            "Which of the aircraft's cameras must see all the water. Without it, the wide one.",
+            choices=tuple(SENSOR_WORDS),
+            may_be_missed=True,
+        ),
         Field(
             "vehicle",
             "Vehicle",
@@ -92,6 +107,14 @@ SECTIONS = {
             "min",
             (1, 6_000),
             lookalikes=("battery", "autonomy", "flighttime"),
+        ),
+        Field(
+            "max_wind_ms",
+            "Wind limit",
+            "A plan in a stronger wind is refused.",
+            "m/s",
+            (0, 60),
+            may_be_missed=True,
         ),
         Field(
             "turn_radius_m",
@@ -192,6 +215,13 @@ SECTIONS = {
         ),
     ),
     "Link": (
+        Field(
+            "mission_format",
+            "Mission format",
+            "What it gets with FORMAT at auto, if not its aircraft's own.",
+            choices=tuple(FORMATS),
+            may_be_missed=True,
+        ),
         Field("connection", "Connection", "Where its autopilot answers: tcp:127.0.0.1:5760."),
         Field(
             "system_id",

@@ -6,13 +6,14 @@ from .setting import Setting
 MISSION_SETTINGS = (
     Setting(
         "TRIGGER", "trigger", "Camera trigger",
-        "Pictures are taken on survey lines only: by distance or by time. Choose none for video.",
+        "Pictures are taken on survey lines only: by distance or by time. video films from the "
+        "take-off to the end of the survey. none leaves the camera to the pilot.",
         choices=TRIGGERS, advanced=False, holder=MissionOptions,
     ),
     Setting(
         "FORWARD_OVERLAP", "forward_overlap_pct", "Overlap between pictures (%)",
         "The part of the swath that one picture shares with the next. The camera is never asked "
-        "for more than its sample_hz.",
+        "for more than its sample_hz: a warning then gives the speed that would do.",
         between=(0, 95), holder=MissionOptions,
     ),
     Setting(

@@ -17,7 +17,10 @@ UAV_FIELDS = {
     "range_m": REAL,
     "connection": TEXT,
     "system_id": WHOLE,
+    "max_wind_ms": REAL,
+    "mission_format": TEXT,
 }
+PRESET_FIELDS = {"aircraft": "model", "sensor": "lens"}  # and their names in `Uav`
 CAMERA_FIELDS = ("hfov_deg", "vfov_deg", "pitch_deg", "roll_deg", "yaw_deg", "pixels_across")
 # Named as in `Options`: the settings of the plan that bind its later steps.
 SETTING_FIELDS = {
@@ -52,6 +55,7 @@ FIELD_TYPES = {
     "end_time": TIME,
     "climb_s": REAL,
     "descent_s": REAL,
+    **dict.fromkeys(PRESET_FIELDS, TEXT),
     **UAV_FIELDS,
     **dict.fromkeys(CAMERA_FIELDS, REAL),
     "pixels_across": WHOLE,

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsPalLayerSettings,
     QgsSingleSymbolRenderer,
     QgsTextFormat,
+    QgsValueMapFieldFormatter,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
 )
@@ -55,7 +56,8 @@ def _index(layer: QgsVectorLayer, field: Field) -> int:
 def _set_up(layer: QgsVectorLayer, index: int, field: Field) -> None:
     layer.setFieldAlias(index, field.heading)
     if field.choices:
-        choices = {"map": [{choice: choice} for choice in field.choices]}
+        empty = {"": QgsValueMapFieldFormatter.NULL_VALUE}
+        choices = {"map": [empty, *({choice: choice} for choice in field.choices)]}
         layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("ValueMap", choices))
     else:
         # A spin box would turn an empty field into its minimum at the first click.

@@ -13,6 +13,7 @@ from ..parameters.paths_output import (
     CAMERA_FIELDS,
     CIRCUIT_FIELDS,
     HOME_FIELDS,
+    PRESET_FIELDS,
     SETTING_FIELDS,
     UAV_FIELDS,
 )
@@ -64,6 +65,7 @@ def paths_rows(
 def _sortie_row(sortie: Sortie) -> dict[str, Any]:
     uav = sortie.uav
     row = {name: getattr(uav, name) for name in UAV_FIELDS}
+    row |= {field: getattr(uav, name) for field, name in PRESET_FIELDS.items()}
     if uav.camera:
         row |= {name: getattr(uav.camera, name) for name in CAMERA_FIELDS}
     row["swath_at_m"] = uav.altitude_m

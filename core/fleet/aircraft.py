@@ -22,6 +22,9 @@ class Aircraft:
     connection: str | None = None
     system_id: int | None = None
     max_airspeed_ms: float | None = None
+    max_wind_ms: float | None = None
+    model: str | None = None  # its name in the catalogue, which a layer has as `aircraft`
+    mission_format: str | None = None  # if not its model's
 
     @property
     def has_wings(self) -> bool:

@@ -11,7 +11,8 @@ import numpy as np
 from ..errors import InputError
 from ..progress import Progress
 from .aircraft import VEHICLES
-from .optics import CAMERA_FIELDS, altitude_for, camera_from_fields
+from .optics import with_camera
+from .presets import with_preset
 from .uav import Fleet, Uav
 
 LEAST_HEIGHT_M = 5.0  # of the survey above the start, which autopilots take heights from
@@ -34,18 +35,15 @@ def uav_from_fields(
     source: str = "",
     progress: Progress | None = None,
 ) -> Uav:
-    """A UAV from the fields of a fleet layer: at least a name, and a swath or a camera.
+    """A UAV from the fields of a fleet layer: a name, and a swath, a camera or an aircraft.
 
     >>> uav_from_fields({"name": "Tern", "hfov_deg": 70, "vfov_deg": 55}, (0, 0)).swath_m
     104.113
     """
     progress = progress or Progress()
-    rest = {name: value for name, value in values.items() if name not in (*CAMERA_FIELDS, "gsd_cm")}
+    label = Uav(values["name"], start, math.inf, source=source).label
+    rest = uav_arguments(values, label, progress)
     uav = Uav(start=start, source=source, swath_m=rest.pop("swath_m", math.inf), **rest)
-    try:
-        uav = _with_camera(uav, values, progress)
-    except InputError as error:
-        raise InputError(f"{uav.label}: {error}") from None
     if uav.altitude_m < uav.elevation_m + LEAST_HEIGHT_M:
         raise InputError(
             f"{uav.label}: altitude_m is {uav.altitude_m:g} and elevation_m is "
@@ -56,20 +54,12 @@ def uav_from_fields(
     return _completed(uav, progress)
 
 
-def _with_camera(uav: Uav, values: dict[str, Any], progress: Progress) -> Uav:
-    """At the height that gives gsd_cm, unless altitude_m is stated too."""
-    uav = replace(uav, camera=camera_from_fields(values) or uav.camera)
-    if "gsd_cm" not in values:
-        return uav
-    altitude_m = altitude_for(values["gsd_cm"], uav.camera)
-    if "altitude_m" not in values:
-        return replace(uav, altitude_m=altitude_m)
-    if not math.isclose(altitude_m, uav.altitude_m, rel_tol=SLACK - 1):
-        progress.warn(
-            f"{uav.label}: it flies at its altitude_m, where a pixel is {uav.sensor.gsd_cm:.2f} "
-            f"cm. For its gsd_cm of {values['gsd_cm']:g}, at {altitude_m:g} m, empty altitude_m."
-        )
-    return uav
+def uav_arguments(values: dict[str, Any], label: str, progress: Progress) -> dict[str, Any]:
+    """Fields as a Uav takes them: with the aircraft's figures, a camera, and the pixel's height."""
+    try:
+        return with_camera(with_preset(values, label, progress), label, progress)
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
 
 
 def complete_fleet(fleet: Iterable[Uav], progress: Progress) -> Fleet:

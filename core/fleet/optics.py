@@ -5,14 +5,33 @@ from dataclasses import fields
 from typing import Any
 
 from ..errors import InputError
+from ..progress import Progress
 from .camera import Camera
 
 SIDES = {"hfov_deg": "sensor_width_mm", "vfov_deg": "sensor_height_mm"}
 MILLIMETRES = (*SIDES.values(), "focal_mm")
 CAMERA_FIELDS = (*(field.name for field in fields(Camera)), *MILLIMETRES)
+SAME_HEIGHT = 0.01  # as a share: users round the height that a pixel gives
 
 
-def camera_from_fields(values: dict[str, Any]) -> Camera | None:
+def with_camera(values: dict[str, Any], label: str, progress: Progress) -> dict[str, Any]:
+    """With a `camera` for its fields, at the height that gives gsd_cm unless one is stated."""
+    rest = {name: value for name, value in values.items() if name not in (*CAMERA_FIELDS, "gsd_cm")}
+    if camera := _camera(values) or values.get("camera"):
+        rest["camera"] = camera
+    if (gsd_cm := values.get("gsd_cm")) is not None:
+        wanted_m = _altitude_m(gsd_cm, camera)
+        altitude_m = rest.setdefault("altitude_m", wanted_m)
+        if not math.isclose(altitude_m, wanted_m, rel_tol=SAME_HEIGHT):
+            progress.warn(
+                f"{label}: it flies at its altitude_m, where a pixel is "
+                f"{gsd_cm * altitude_m / wanted_m:.2f} cm. For its gsd_cm of {gsd_cm:g}, at "
+                f"{wanted_m:g} m, empty altitude_m."
+            )
+    return rest
+
+
+def _camera(values: dict[str, Any]) -> Camera | None:
     """None if they describe none. An angle that is stated goes before the millimetres."""
     stated = {name: values[name] for name in CAMERA_FIELDS if name in values}
     for name in stated.keys() & {*MILLIMETRES, "pixels_across"}:
@@ -35,7 +54,7 @@ def camera_from_fields(values: dict[str, Any]) -> Camera | None:
     return None
 
 
-def altitude_for(gsd_cm: float, camera: Camera | None) -> float:
+def _altitude_m(gsd_cm: float, camera: Camera | None) -> float:
     """Rounded down to a centimetre, so that the pixel is never coarser than was asked."""
     if camera is None or not (at_100_m := camera.gsd_cm(100)):
         raise InputError(
@@ -43,4 +62,4 @@ def altitude_for(gsd_cm: float, camera: Camera | None) -> float:
         )
     if not 0 < gsd_cm < math.inf:
         raise InputError(f"gsd_cm is {gsd_cm}. Give a number above 0.")
-    return math.floor(round(10_000 * gsd_cm / at_100_m, 6)) / 100
+    return max(math.floor(round(10_000 * gsd_cm / at_100_m, 6)), 1) / 100

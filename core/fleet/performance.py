@@ -40,6 +40,12 @@ class Performance:
 
     def __post_init__(self) -> None:
         wind_ms, speed_ms = self.options.wind_speed_ms, self.uav.aircraft.airspeed_ms
+        if (limit_ms := self.uav.max_wind_ms) is not None and wind_ms > limit_ms:
+            raise UavError(
+                self.uav,
+                f"the wind of {wind_ms:g} m/s is above its limit of {limit_ms:g} m/s. Wait for "
+                "less, leave this UAV out, or correct its max_wind_ms.",
+            )
         field = "speed_ms" if self.uav.aircraft.has_wings else "max_airspeed_ms or speed_ms"
         if wind_ms and speed_ms - wind_ms < HEADWAY_MS:
             raise UavError(

@@ -21,6 +21,7 @@ class Sensor:
     camera: Camera | None = None
     look_m: tuple[float, float] = (0.0, 0.0)  # the swath's centre: ahead of the UAV, to its right
     sample_hz: float | None = None
+    lens: str | None = None  # wide or thermal, which a layer has as `sensor`
 
     @property
     def is_tilted(self) -> bool:

@@ -40,6 +40,10 @@ class Uav:
     airborne: Airborne | None = None
     source: str = ""  # where the user finds it: "Fleet, feature 3"
     max_airspeed_ms: float | None = None
+    max_wind_ms: float | None = None
+    model: str | None = None
+    mission_format: str | None = None
+    lens: str | None = None
 
     @classmethod
     def of(cls, name: str, aircraft: Aircraft, sensor: Sensor, launch: LaunchState) -> "Uav":

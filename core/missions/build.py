@@ -17,8 +17,9 @@ from ..trajectory.timing import performance_of
 from .approach import plane_landing, vtol_landing
 from .copter import with_bends, with_speeds
 from .fence import build_fence
-from .mission import Item, Mission, Step, ToDegrees, Trigger
-from .options import MissionOptions
+from .mission import Item, Mission, Step, ToDegrees
+from .options import NO_CAMERA, VIDEO, MissionOptions
+from .pictures import trigger_for
 from .safety import Limits, landed, require_safe
 from .turns import with_leads
 
@@ -48,8 +49,8 @@ def build_missions(
     missions = []
     for index, sortie in enumerate(sorties):
         progress.report(0.3 + 0.7 * index / len(sorties))
-        trigger = _trigger(sortie, options, progress)
-        path = _waypoints(sortie, trigger is not None)
+        trigger = trigger_for(sortie, options, progress)
+        path = _waypoints(sortie, options.trigger != NO_CAMERA)
         bounds = limits.bounds(sortie.settings.clearance_m)
         if not sortie.uav.aircraft.has_wings:
             path = with_bends(
@@ -61,9 +62,10 @@ def build_missions(
         items = _landed(_launched(path, sortie, progress), sortie, progress)
         fence = build_fence(sortie, limits, options, progress) if options.fence else ()
         _warn_of_lateness(sortie, progress)
-        missions.append(
-            Mission(sortie, tuple(items), trigger, fence, options.max_items, to_degrees, returns)
+        built = Mission(
+            sortie, tuple(items), trigger, fence, options.max_items, to_degrees, returns
         )
+        missions.append(replace(built, video=options.trigger == VIDEO))
     return missions
 
 
@@ -96,21 +98,6 @@ def _warn_of_lateness(sortie: Sortie, progress: Progress) -> None:
             "are timed faster in places. It may land later than planned: leave more reserve, and "
             "do not rely on the take-off times to keep the UAVs apart."
         )
-
-
-def _trigger(sortie: Sortie, options: MissionOptions, progress: Progress) -> Trigger | None:
-    if options.trigger == "none":
-        return None
-    uav = sortie.uav
-    spacing_m = uav.swath_m * (1 - options.forward_overlap_pct / 100)
-    if uav.sample_hz:
-        spacing_m = max(spacing_m, uav.speed_ms / uav.sample_hz)
-    if spacing_m > uav.swath_m:
-        progress.warn(
-            f"{uav.name}: at {uav.sample_hz:g} Hz its pictures are {spacing_m:.0f} m apart, more "
-            f"than its swath of {uav.swath_m:.0f} m. Water between them stays unseen: fly slower."
-        )
-    return Trigger(options.trigger == "time", spacing_m, spacing_m / uav.speed_ms)
 
 
 def _waypoints(sortie: Sortie, has_camera: bool) -> list[Item]:

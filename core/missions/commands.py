@@ -14,6 +14,7 @@ from ..geometry.lines import stations
 from ..trajectory.timing import performance_of
 from .mission import LONGEST_LEAD_M, Item, Mission, Step, Trigger
 from .options import ARDUPILOT, AUTOPILOTS, PX4
+from .pictures import end_of_survey
 
 MAX_COMMANDS = 65_535  # the protocol counts in 16 bits
 TYPICAL_CAPACITY = {ARDUPILOT: 650, PX4: 500}
@@ -41,6 +42,8 @@ class Code(IntEnum):
     PITCH_YAW = 1000
     START_CAPTURE = 2000
     STOP_CAPTURE = 2001
+    START_VIDEO = 2500
+    STOP_VIDEO = 2501
     FENCE_INCLUSION = 5001
     FENCE_EXCLUSION = 5002
 
@@ -101,6 +104,9 @@ def _commands(mission: Mission, autopilot: str, resume_points: Container[Item]) 
     commands: list[Command] = []
     # A UAV in the air may still be taking pictures for its last mission.
     camera, speed_ms = False if items[0].step is Step.TAKEOFF else None, 0.0
+    video: dict[Item, Code] = {}
+    if mission.video and (end := end_of_survey(items)):
+        video = {items[0]: Code.START_VIDEO, items[end]: Code.STOP_VIDEO}
     for item, (longitude, latitude) in zip(items, mission.degrees(items), strict=True):
         # ArduPlane refuses to arm with this marker unless RTL_AUTOLAND is set.
         if autopilot == PX4 and item.step in (Step.APPROACH, Step.ORBIT):
@@ -116,6 +122,8 @@ def _commands(mission: Mission, autopilot: str, resume_points: Container[Item]) 
         if mission.trigger and (item.camera != camera or (resumes and camera)):
             camera = item.camera
             commands.append(_camera(mission.trigger, camera))
+        if item in video:
+            commands.append(Command(video[item]))
     return commands
 
 
@@ -147,6 +155,8 @@ def file_warnings(mission: Mission, commands: list[Command], autopilot: str) -> 
 def command_warnings(mission: Mission, commands: list[Command], autopilot: str) -> Iterator[str]:
     if autopilot == PX4 and mission.trigger and mission.trigger.by_time:
         yield "PX4 fires only a MAVLink camera by time. For a wired one, set TRIGGER to distance."
+    if autopilot == PX4 and mission.video:
+        yield "PX4 starts video only on a MAVLink camera. Start any other by hand."
     if autopilot == PX4 and mission.sortie.uav.aircraft.has_wings:
         yield (
             "PX4 times a wing's turns itself, and may swing wider than the plan allows for. Fly "

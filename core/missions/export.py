@@ -13,6 +13,7 @@ import numpy as np
 from ..errors import InputError
 from ..progress import Progress
 from .formats import FORMATS
+from .formats.choice import options_for
 from .mission import Mission
 from .options import ExportOptions
 from .staging import Staging
@@ -36,7 +37,8 @@ def export(
     for index, mission in enumerate(missions):
         progress.report(index / len(missions))
         stem = f"{stems[mission.sortie.uav.name]}-sortie-{mission.sortie.number:02d}-{code}"
-        for suffix, content in FORMATS[options.format](mission, options, progress).items():
+        own = options_for(mission.sortie.uav, options, progress)
+        for suffix, content in FORMATS[own.format](mission, own, progress).items():
             contents[stem + suffix] = content
     staging = Staging()
     try:

@@ -65,6 +65,7 @@ class Mission:
     max_items: int
     to_degrees: ToDegrees
     unsafe_returns: tuple[str, ...] = ()  # why a straight flight home is not safe throughout
+    video: bool = False  # in place of a trigger
 
     @property
     def title(self) -> str:

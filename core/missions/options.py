@@ -8,7 +8,10 @@ from ..options import GLIDE_SLOPE_DEG
 ARDUPILOT, PX4 = "ardupilot", "px4"
 AUTOPILOTS = {ARDUPILOT: "ArduPilot", PX4: "PX4"}
 DETECT = "detect"
-TRIGGERS = ("distance", "time", "none")
+AUTO = "auto"  # in place of a format: each UAV's own
+BY_TIME, VIDEO, NO_CAMERA = "time", "video", "none"
+STILLS = ("distance", BY_TIME)
+TRIGGERS = (*STILLS, NO_CAMERA, VIDEO)
 
 DJI_FLY = "dji-fly"
 # WPML's codes for the aircraft, its variant and its payload, and the lenses that take pictures.

@@ -7,8 +7,18 @@ import numpy as np
 import shapely
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ....core import Fleet, InputError, singles, sizes, snap_place, uav_from_fields
-from ...parameters.fleet_fields import FIELDS, SECTIONS
+from ....core import (
+    Fleet,
+    InputError,
+    Progress,
+    preset_figures,
+    singles,
+    sizes,
+    snap_place,
+    uav_arguments,
+    uav_from_fields,
+)
+from ...parameters.fleet_fields import FIELDS
 from ...parameters.inputs import FLEET_DEFAULTS
 from ...parameters.run import Run
 from ..layer.features import Features
@@ -66,11 +76,10 @@ def read_starts(source: Source) -> Features:
 
 
 def checked_values(starts: Features) -> list[dict[str, Any]]:
-    """What each row states, once its camera is known to make sense."""
+    """What each row states, once its aircraft and its camera are known to make sense."""
     rows = stated_values(starts)
     for index, values in enumerate(rows):
-        if not values.keys().isdisjoint(field.name for field in SECTIONS["Camera"]):
-            uav_from_fields({"swath_m": 1.0} | values, (0, 0), starts.label(index))
+        uav_arguments(values, f"{starts.label(index)} ({values['name']})", Progress())
     return rows
 
 
@@ -87,19 +96,22 @@ def _fleet(run: Run, starts: Features, frame: Frame) -> Fleet:
             starts.label(index),
             run.progress,
         )
-        for index, (values, point) in enumerate(zip(stated_values(starts), points, strict=True))
+        for index, (values, point) in enumerate(zip(checked_values(starts), points, strict=True))
     )
 
 
 def _with_defaults(run: Run, values: dict[str, Any], label: str) -> dict[str, Any]:
-    filled = dict(values)
+    """A parameter goes before an aircraft's figure only if it was changed."""
+    filled, with_aircraft = dict(values), preset_figures(values) | values
     for parameter, name in FLEET_DEFAULTS.items():
-        if values.keys().isdisjoint((name, *STAND_INS.get(name, ()))):
-            default = run.algorithm.parameterAsDouble(run.parameters, parameter, run.context)
-            filled[name] = checked(FIELDS[name], default, parameter)
+        given = run.algorithm.parameterAsDouble(run.parameters, parameter, run.context)
+        known = with_aircraft if given == FIELDS[name].default else values
+        if known.keys().isdisjoint((name, *STAND_INS.get(name, ()))):
+            filled[name] = checked(FIELDS[name], given, parameter)
     is_flown = run.algorithm.parameterDefinition("MAX_DELAY") is not None
-    if is_flown and filled.get("vehicle", "copter") != "copter" and "speed_ms" not in values:
-        _require_wings_speed(run, f"{label} ({values['name']})", filled)
+    is_winged = with_aircraft.get("vehicle", "copter") != "copter"
+    if is_flown and is_winged and "speed_ms" in filled.keys() - values.keys():
+        _require_wings_speed(run, f"{label} ({values['name']})", with_aircraft | filled)
     return filled
 
 

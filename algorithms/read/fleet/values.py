@@ -51,7 +51,16 @@ def _values(record: Record) -> dict[str, Any]:
             values[name] = int(value) if field.whole else value
     if "vehicle" in values:
         values["vehicle"] = _vehicle(record, values["vehicle"])
+    if "mission_format" in values:
+        values["mission_format"] = _mission_format(record, values["mission_format"])
     return values
+
+
+def _mission_format(record: Record, typed: str) -> str:
+    field = FIELDS["mission_format"]
+    if key(typed) not in field.choices:
+        raise record.error(f'mission_format is "{typed}". Type one of {field.allowed}.')
+    return key(typed)
 
 
 def _vehicle(record: Record, typed: str) -> str:

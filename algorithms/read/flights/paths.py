@@ -17,7 +17,6 @@ from ....core import (
     RECORDED,
     SURVEY,
     TRANSIT,
-    VEHICLES,
     Airborne,
     Camera,
     Circuit,
@@ -41,6 +40,7 @@ from ...parameters.paths_output import (
     CIRCUIT_FIELDS,
     FIELD_TYPES,
     HOME_FIELDS,
+    PRESET_FIELDS,
     SETTING_FIELDS,
     UAV_FIELDS,
 )
@@ -53,7 +53,7 @@ JOIN_M = 0.05  # ends this close are one point: seven decimals of a degree are 1
 EDITED_SHARE = 0.01  # frames with different centres agree on a length far better than this
 
 SHARED = (*UAV_FIELDS, *CAMERA_FIELDS, *SETTING_FIELDS, *CIRCUIT_FIELDS, "swath_at_m", "airborne")
-SHARED += ("look_ahead_m", "look_right_m", "sortie_count", "recorded", *HOME_FIELDS)
+SHARED += ("look_ahead_m", "look_right_m", "sortie_count", "recorded", *HOME_FIELDS, *PRESET_FIELDS)
 # A track may dip below the sea, and a wind widens a turn up to four times.
 BETWEEN = {name: (-math.inf, f.between[1]) for name, f in FIELDS.items() if f.between}
 BETWEEN["turn_radius_m"] = BETWEEN["circuit_exit_m"] = (0, 4 * BETWEEN["turn_radius_m"][1])
@@ -62,6 +62,8 @@ BETWEEN |= {
     s.field: s.between for s in ALL_SETTINGS if s.field in SETTING_FIELDS and any(s.between)
 }
 BETWEEN |= {"home_lon": (-180, 180), "home_lat": (-90, 90)}
+WORDS = {name: field.choices for name, field in FIELDS.items() if field.choices}
+WORDS["kind"] = (SURVEY, TRANSIT)
 REQUIRED = ("uav", "sortie", "seq", "kind", "altitude_m", "speed_ms", "swath_m")
 POSITIVE = (
     "speed_ms",
@@ -139,7 +141,7 @@ def _columns(source: Source) -> dict[str, str]:
 def _value(raw: Any, name: str, label: str) -> Any:
     if raw is None or not str(raw).strip():
         return None
-    if allowed := {"kind": (SURVEY, TRANSIT), "vehicle": VEHICLES}.get(name):
+    if allowed := WORDS.get(name):
         if (word := str(raw).strip().lower()) not in allowed:
             raise InputError(f"{label}: {name} is “{raw}”. Use one of {', '.join(allowed)}.")
         return word
@@ -260,6 +262,7 @@ def _uav(features: list[_Feature], shared: dict[str, Any], frame: Frame) -> Uav:
         altitude_m=shared.get("swath_at_m", survey.values["altitude_m"]),
         look_m=(shared.get("look_ahead_m", 0.0), shared.get("look_right_m", 0.0)),
         **{name: shared[name] for name in UAV_FIELDS if name in shared},
+        **{name: shared[field] for field, name in PRESET_FIELDS.items() if field in shared},
     )
     if "hfov_deg" in shared and "vfov_deg" in shared:
         uav = replace(uav, camera=Camera(**{n: shared[n] for n in CAMERA_FIELDS if n in shared}))

@@ -3,7 +3,9 @@
 import io
 import zipfile
 
+from ...catalogue import THERMAL, WIDE
 from ...errors import InputError
+from ...fleet import Uav
 from ...progress import Progress
 from ..mission import Item, Mission
 from ..options import DJI_FLY, DJI_MODELS, ExportOptions
@@ -13,6 +15,7 @@ from .outline import copter_waypoints
 
 WPML = "http://www.dji.com/wpmz/1.0.2"
 FLY_WPML = "http://www.uav.com/wpmz/1.0.2"  # in the files that DJI Fly saves itself
+INFRARED = "ir"
 MAX_WAYPOINTS = 65_535
 MAX_SPEED_MS = 15.0
 FLY_WAYPOINTS = 200  # about where users report that DJI Fly stalls
@@ -32,14 +35,16 @@ def write(mission: Mission, options: ExportOptions, progress: Progress) -> dict[
             f"{uav.name}: a DJI mission turns the camera from north, not from the direction of "
             "flight, so it would see other water than planned. Plan with yaw_deg at 0."
         )
-    if not mission.trigger:
-        progress.warn("A DJI mission starts no video. Start the recording by hand before take-off.")
+    if not (mission.trigger or mission.video):
+        progress.warn(
+            "These DJI missions start no camera. Start it by hand, or set TRIGGER to video."
+        )
     if options.dji_model == DJI_FLY:
         _warn_of_dji_fly(mission, len(items), progress)
     if len(mission.fence) > 1:
         progress.warn("A DJI mission holds no fence. Enter the no-fly zones in the app.")
     config = _config(items, uav.speed_ms, options.dji_model)
-    lenses = DJI_MODELS[options.dji_model][-1]
+    lenses = _lenses(uav, options.dji_model)
     namespace = FLY_WPML if options.dji_model == DJI_FLY else WPML
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as kmz:
@@ -49,6 +54,17 @@ def write(mission: Mission, options: ExportOptions, progress: Progress) -> dict[
             entry = zipfile.ZipInfo(f"wpmz/{name}")  # undated: the same paths give the same bytes
             kmz.writestr(entry, document(("kml", root)), zipfile.ZIP_DEFLATED)
     return {".kmz": archive.getvalue()}
+
+
+def _lenses(uav: Uav, model: str) -> str:
+    """The one that the plan counts on or, if it names none, all that the model has."""
+    every = DJI_MODELS[model][-1]
+    if uav.lens == THERMAL and INFRARED not in every.split(","):
+        raise InputError(
+            f"{uav.name} was planned with a thermal camera, and the DJI model {model} has none. "
+            "Set DJI_MODEL."
+        )
+    return {THERMAL: INFRARED, WIDE: every.split(",")[0]}.get(uav.lens or "", every)
 
 
 def _warn_of_dji_fly(mission: Mission, count: int, progress: Progress) -> None:

@@ -1,4 +1,4 @@
-"""What a DJI aircraft does at its waypoints: turn, point the gimbal, and take pictures."""
+"""What a DJI aircraft does at its waypoints: turn, point the gimbal, take pictures and film."""
 
 from collections import defaultdict
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 
 from ...geometry.lines import runs
 from ..mission import Item, Mission
+from ..pictures import end_of_survey
 from .markup import Node
 
 STOP, CURVE = "toPointAndStopWithDiscontinuityCurvature", "coordinateTurn"
@@ -41,21 +42,28 @@ def gimbal_action(mission: Mission) -> list[Node]:
 
 
 def action_groups(mission: Mission, items: list[Item], lenses: str) -> dict[int, list[Node]]:
-    """By the waypoint where they begin: the gimbal's turn, and the pictures of each survey run."""
-    actions = [(0, 0, wpml(actionTriggerType="reachPoint"), gimbal_action(mission))]
+    """By the waypoint where they begin: the gimbal's turn, and video or each run's pictures."""
+    on_arrival = wpml(actionTriggerType="reachPoint")
+    actions = [(0, 0, on_arrival, gimbal_action(mission))]
+    storing = wpml(
+        payloadPositionIndex=0,
+        fileSuffix=f"sortie{mission.sortie.number}",
+        payloadLensIndex=lenses,
+        useGlobalPayloadLensIndex=1,
+    )
+    if mission.video and (end := end_of_survey(items)):
+        stop = _action("stopRecord", wpml(payloadPositionIndex=0, payloadLensIndex=lenses))
+        actions += [
+            (0, 0, on_arrival, _action("startRecord", storing)),
+            (end, end, on_arrival, stop),
+        ]
     if trigger := mission.trigger:
         repeat = wpml(
             actionTriggerType="multipleTiming" if trigger.by_time else "multipleDistance",
             actionTriggerParam=trigger.interval_s if trigger.by_time else trigger.spacing_m,
         )
-        photo = wpml(
-            payloadPositionIndex=0,
-            fileSuffix=f"sortie{mission.sortie.number}",
-            payloadLensIndex=lenses,
-            useGlobalPayloadLensIndex=1,
-        )
         actions += [
-            (start, end, repeat, _action("takePhoto", photo))
+            (start, end, repeat, _action("takePhoto", storing))
             for start, end in runs(np.array([item.camera for item in items]))
             if items[start].camera
         ]

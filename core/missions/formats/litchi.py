@@ -9,6 +9,7 @@ from ...errors import InputError
 from ...progress import Progress
 from ..mission import Item, Mission
 from ..options import ExportOptions
+from ..pictures import end_of_survey
 from .outline import copter_waypoints
 
 MAX_WAYPOINTS = 99
@@ -19,6 +20,7 @@ LONGEST_MISSION_M = 30_000.0  # DJI's older aircraft refuse one of 30 to 40 km
 SHORTEST_INTERVAL_S = 2.0  # between two JPEG pictures; a faster request is slowed in silence
 ACTIONS = 15
 UNUSED, INTERPOLATE = -1, 2
+START_RECORDING, STOP_RECORDING = 2, 3
 COLUMNS = (
     *("latitude", "longitude", "altitude(m)", "heading(deg)", "curvesize(m)", "rotationdir"),
     *("gimbalmode", "gimbalpitchangle"),
@@ -39,6 +41,9 @@ def write(mission: Mission, options: ExportOptions, progress: Progress) -> dict[
     _warn_of_limits(mission, progress)
     rows = [COLUMNS]
     pitch_deg, trigger = mission.gimbal_deg[0], mission.trigger
+    video: dict[Item, int] = {}
+    if mission.video and (end := end_of_survey(items)):
+        video = {items[0]: START_RECORDING, items[min(end, len(items) - 1)]: STOP_RECORDING}
     degrees = mission.degrees(items)
     for item, ahead, (longitude, latitude) in zip(
         items, [*items[1:], items[-1]], degrees, strict=True
@@ -51,7 +56,8 @@ def write(mission: Mission, options: ExportOptions, progress: Progress) -> dict[
             )
         cells = (
             *(item.height_m, heading_deg, 0, 0, INTERPOLATE, pitch_deg),
-            *(UNUSED, 0) * ACTIONS,
+            *(video.get(item, UNUSED), 0),
+            *(UNUSED, 0) * (ACTIONS - 1),
             *(0, mission.speed_ms(item), 0, 0, 0, 0, *photos),
         )
         rows.append((f"{latitude:.8f}", f"{longitude:.8f}", *(f"{round(c, 2):g}" for c in cells)))

@@ -45,7 +45,7 @@ def warnings(mission: Mission, board: Board) -> Iterator[str]:
     yield from (_plane if aircraft.has_wings else _copter)(mission, board)
     if aircraft.transitions:
         yield from _quadplane(mission, board)
-    if mission.trigger and board["CAM1_TYPE"] == 0:
+    if (mission.trigger or mission.video) and board["CAM1_TYPE"] == 0:
         yield "CAM1_TYPE is 0, so the mission fires no camera. Set it, or start the camera by hand."
     oldest = OLDEST_FOR_TIMED_PICTURES if mission.trigger and mission.trigger.by_time else OLDEST
     if board.version and board.version < oldest:
