@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,8 @@ import numpy as np
 from ..errors import InputError
 from ..progress import Progress
 from .aircraft import VEHICLES
-from .camera import Camera
+from .optics import with_camera
+from .presets import with_preset
 from .uav import Fleet, Uav
 
 LEAST_HEIGHT_M = 5.0  # of the survey above the start, which autopilots take heights from
@@ -34,22 +35,31 @@ def uav_from_fields(
     source: str = "",
     progress: Progress | None = None,
 ) -> Uav:
-    """A UAV from the fields of a fleet layer: at least a name, and a swath or a camera.
+    """A UAV from the fields of a fleet layer: a name, and a swath, a camera or an aircraft.
 
     >>> uav_from_fields({"name": "Tern", "hfov_deg": 70, "vfov_deg": 55}, (0, 0)).swath_m
     104.113
     """
     progress = progress or Progress()
-    angles = {field.name: values[field.name] for field in fields(Camera) if field.name in values}
-    rest = {name: value for name, value in values.items() if name not in angles}
+    label = Uav(values["name"], start, math.inf, source=source).label
+    rest = uav_arguments(values, label, progress)
     uav = Uav(start=start, source=source, swath_m=rest.pop("swath_m", math.inf), **rest)
     if uav.altitude_m < uav.elevation_m + LEAST_HEIGHT_M:
         raise InputError(
             f"{uav.label}: altitude_m is {uav.altitude_m:g} and elevation_m is "
             f"{uav.elevation_m:g}. Both are above the sea: raise altitude_m to "
-            f"{uav.elevation_m + LEAST_HEIGHT_M:g} or more."
+            f"{uav.elevation_m + LEAST_HEIGHT_M:g} or more"
+            + ("." if "altitude_m" in values or "gsd_cm" not in values else ", by a larger gsd_cm.")
         )
-    return _completed(replace(uav, camera=Camera(**angles)) if angles else uav, progress)
+    return _completed(uav, progress)
+
+
+def uav_arguments(values: dict[str, Any], label: str, progress: Progress) -> dict[str, Any]:
+    """Fields as a Uav takes them: with the aircraft's figures, a camera, and the pixel's height."""
+    try:
+        return with_camera(with_preset(values, label, progress), label, progress)
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
 
 
 def complete_fleet(fleet: Iterable[Uav], progress: Progress) -> Fleet:
