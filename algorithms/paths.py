@@ -37,5 +37,7 @@ class Paths(Algorithm):
         frame, access = read_access(run, options)
         sinks = Sinks.like(run, frame, "REGION")
         zones = read_zones(run, frame, access.fleet)
-        flights = fly(access, zones, options, run.progress.step("Routing", 0.1, WRITING))
+        flights = fly(
+            access, zones, frame.placed(options), run.progress.step("Routing", 0.1, WRITING)
+        )
         return write_flights(sinks, access, zones, flights, options)

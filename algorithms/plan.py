@@ -43,5 +43,5 @@ class Plan(Algorithm):
         if not run.parameters.get("LAND"):
             run.feedback.pushInfo("No land layer was given, so all of the area is taken for water.")
         sinks = Sinks.like(run, frame, "AREA")
-        planned = plan(site, fleet, options, run.progress.step("", 0.02, WRITING))
+        planned = plan(site, fleet, frame.placed(options), run.progress.step("", 0.02, WRITING))
         return write_plan(sinks, planned)

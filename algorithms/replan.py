@@ -67,5 +67,5 @@ class Replan(Algorithm):
         site = read_site(run, frame, options, fleet)  # now with the land round those positions
         seen = water_seen(flown, run.progress.step("Measuring the tracks", 0.02, 0.2))
         progress = run.progress.step("", 0.2, WRITING)
-        planned = replan(site, fleet, site.area - seen, options, progress)
+        planned = replan(site, fleet, site.area - seen, frame.placed(options), progress)
         return write_plan(Sinks.like(run, frame, "AREA"), planned)

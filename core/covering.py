@@ -18,10 +18,13 @@ from .options import Options
 from .partition.handover import handed_over, water_to_see, welded, within_sight
 from .partition.problem import Zones
 from .paths import PATTERNS
+from .paths.glint import turned_to_the_sun
 from .paths.path import Path
 from .paths.traffic import Traffic
 from .paths.water import Water
 from .progress import Progress, side_by_side
+
+DAY_OF_PASSES = 2.0  # with turns, transits and batteries, a day takes about this many times as long
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +45,8 @@ def cover_zones(
 ) -> Covering:
     """Each team has a zone, and its leader is in `access`. In a replan, only `unseen` is left."""
     leaders = [deployments[index] for index in roster.leaders]
+    rate_m2s = sum(d.vehicle.spacing_m * d.vehicle.performance.uav.speed_ms for d in deployments)
+    options = turned_to_the_sun(options, DAY_OF_PASSES * access.zonable.area / rate_m2s)
     waters = water_to_see(access, zones, progress)
     in_sight = within_sight(waters, [each.in_sight for each in leaders], access, progress)
 
@@ -102,8 +107,7 @@ def _flights(
     offers = [_offers(*job, step) for job, step in zip(jobs, steps, strict=True)]
     flights = dispatch(offers, squad, progress.step("", middle, 1))
     is_cut = sum(map(len, flights)) > 1
-    # The paper's pattern must still visit every cell.
-    if is_cut and vehicle.is_nimble and vehicle.performance.options.pattern != "cells":
+    if is_cut and vehicle.is_nimble and not vehicle.performance.options.keeps_its_passes:
         water = shapely.union_all([water.shape for water, _ in jobs])
         flights = polished(flights, squad, water, progress)
     waypoints = sum(len(path) for _, paths in offers for path in paths)

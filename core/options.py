@@ -13,10 +13,11 @@ from .errors import InputError
 Method = TypeVar("Method")
 
 GLIDE_SLOPE_DEG = 5.0  # the steepest that PX4 accepts as it comes
+STITCHING_PCT = 75.0  # the forward overlap that mosaics usually ask for
 # Where a setting is not simply 0 or more.
 ALLOWED = {
     "overlap_pct": (-1000, 99),
-    "reserve_pct": (0, 99),
+    **dict.fromkeys(("reserve_pct", "side_overlap_pct", "forward_overlap_pct"), (0, 99)),
     **dict.fromkeys(("margin_m", "wind_from_deg", "sweep_angle_deg"), (-1e6, 1e6)),
 }
 
@@ -66,7 +67,24 @@ class Options:
         """Whether much of the airspace lies over water that is none to see."""
         return bool(self.shore_strip_m or self.transit_outside)
 
+    # A photo survey
+    side_overlap_pct: float = 70.0  # of the picture's width, for the pattern `lanes`
+    forward_overlap_pct: float | None = None  # None takes no account of pictures, but with `lanes`
+    avoid_glint: bool = False
+    origin_deg: tuple[float, float] | None = None  # the frame's longitude and latitude, for the sun
+
+    @property
+    def is_photo_survey(self) -> bool:
+        return self.pattern == "lanes"
+
+    @property
+    def keeps_its_passes(self) -> bool:
+        """Whether the pattern's very lines matter, and not only what they see."""
+        return self.is_photo_survey or self.pattern == "cells"
+
     def __post_init__(self) -> None:
+        if self.is_photo_survey and self.forward_overlap_pct is None:
+            object.__setattr__(self, "forward_overlap_pct", STITCHING_PCT)
         for name, value in vars(self).items():
             low, high = ALLOWED.get(name, (0, math.inf))
             if isinstance(value, Real) and not low <= float(value) <= high:

@@ -13,7 +13,8 @@ MISSION_SETTINGS = (
     Setting(
         "FORWARD_OVERLAP", "forward_overlap_pct", "Overlap between pictures (%)",
         "The part of the swath that one picture shares with the next. The camera is never asked "
-        "for more than its sample_hz: a warning then gives the speed that would do.",
+        "for more than its sample_hz: a warning then gives the speed that would do. A plan's own "
+        "FORWARD_OVERLAP is kept, if it is more.",
         between=(0, 95), holder=MissionOptions,
     ),
     Setting(

@@ -28,6 +28,7 @@ SETTING_FIELDS = {
     "margin_m": REAL,
     "overfly_land": WHOLE,
     "overlap_pct": REAL,
+    "forward_overlap_pct": REAL,
     "wind_speed_ms": REAL,
     "wind_from_deg": REAL,
     "reserve_pct": REAL,

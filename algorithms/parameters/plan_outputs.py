@@ -125,6 +125,7 @@ FLIGHT_FIGURES = {
     "FINISH_MIN": "Time to the last landing (min)",
     "SORTIE_COUNT": "Sorties",
     "CONFLICT_COUNT": "Conflicts",
+    "PICTURE_COUNT": "Pictures (0 without a forward overlap)",
 }
 DIVISION_FIGURES = {
     "SHARE_ERROR_PCT": "Sum of the zones' misses of their shares (% of the water)",

@@ -66,13 +66,14 @@ PATH_SETTINGS = (
         "PATTERN", "pattern", "Flight pattern",
         "spiral follows the shore and then works inwards. sweep follows the shore and then flies "
         "straight lanes. quickest takes whichever lands sooner, basin by basin. cells is the "
-        "paper's tour of every cell, and about twice as long.",
+        "paper's tour of every cell, and about twice as long. lanes is for photo mosaics: parallel "
+        "lanes only, with SIDE_OVERLAP and FORWARD_OVERLAP.",
         choices=PATTERNS, advanced=False,
     ),
     Setting(
         "OVERLAP", "overlap_pct", "Overlap between passes (%)",
-        "The part of the swath that neighbouring passes share. A little makes up for drift; "
-        "photo mosaics need 60 or more.",
+        "The part of the swath that neighbouring passes share. A little makes up for drift. "
+        "For photo mosaics, choose the pattern lanes.",
         between=(0, 90), advanced=False,
     ),
     Setting(
@@ -80,6 +81,22 @@ PATH_SETTINGS = (
         "Fixes the lanes' direction, clockwise, for wind or sun glint. Without it each basin gets "
         "its best direction.",
         between=(0, 360),
+    ),
+    Setting(
+        "SIDE_OVERLAP", "side_overlap_pct", "Overlap between photo lanes (%)",
+        "For the pattern lanes: the part of a picture's width that the next lane shares.",
+        between=(0, 90),
+    ),
+    Setting(
+        "FORWARD_OVERLAP", "forward_overlap_pct", "Overlap between pictures (%)",
+        "Along the path. With it the pictures are counted, and a copter slows down until its "
+        "camera keeps up. The pattern lanes takes 75 if it is not set.",
+        between=(0, 95),
+    ),
+    Setting(
+        "AVOID_GLINT", "avoid_glint", "Turn the lanes to the sun",
+        "They then run to and from the sun, which keeps its glint off the pictures for longest. It "
+        "needs START_TIME. The briefing gives the hours with least glint.",
     ),
     Setting(
         "COVERAGE_GOAL", "coverage_goal_pct", "Coverage goal (%)",

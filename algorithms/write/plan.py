@@ -103,6 +103,8 @@ def write_flights(
         f"Sorties: {len(flights.sorties)}. Flown: {flights.length_m / 1000:,.1f} km. Seen: "
         f"{percent_seen(flights.coverage_pct)} of the water. "
         f"Last landing: {flights.finish_s / 60:,.0f} min."
+        + f" Pictures: {flights.picture_count:,}."
+        * bool(flights.picture_count)
     )
     return sinks.results | {
         "COVERAGE_PCT": float(flights.coverage_pct),
@@ -111,6 +113,7 @@ def write_flights(
         "FINISH_MIN": float(flights.finish_s / 60),
         "SORTIE_COUNT": len(flights.sorties),
         "CONFLICT_COUNT": len(flights.conflicts),
+        "PICTURE_COUNT": flights.picture_count,
     }
 
 

@@ -13,6 +13,7 @@ from ..fleet import Fleet, Uav
 from ..fleet.errors import UavError
 from ..fleet.fields import complete_fleet
 from ..fleet.performance import Performance
+from ..fleet.pictures import paced
 from ..geometry.arrays import Points, Shapes
 from ..geometry.detail import smoothed
 from ..geometry.grid import snap
@@ -128,7 +129,7 @@ def find_access(
     require_few_uavs("The fleet", len(fleet))
     require_few_cells(region.water.area, fleet, options.overlap_pct)
     volumes, swath_m = region.bounds.volumes, min(uav.swath_m for uav in fleet)
-    fleet = tuple(on_the_ground(uav, volumes, progress) for uav in fleet)
+    fleet = tuple(paced(on_the_ground(uav, volumes, progress), options, progress) for uav in fleet)
 
     approaches_at = cache(lambda band: Approaches(region.at(band)))
     whole = Bodies.of(region, swath_m, options)

@@ -1,5 +1,6 @@
 """A fleet's sorties, with what they see and what a crew should know of them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,17 +12,20 @@ from ..airspace.access import Access
 from ..checks.aircraft import above_legal_height
 from ..checks.breach import Breach
 from ..checks.gaps import BETWEEN_PASSES, Causes, Gap, explained
+from ..checks.pictures import overlapped_pct, picture_count
 from ..checks.returns import UnsafeReturn, unsafe_returns
 from ..checks.rulings import Ruling, rulings
 from ..checks.separation import Conflict
 from ..fleet.performance import CALM_MS, Performance
 from ..geometry.arrays import Points
+from ..geometry.polygons import collect
 from ..options import Options
 from ..progress import Progress
 from ..trajectory.landing import poor_glide, runway_winds_ms
 from ..trajectory.sortie import Sortie
 
 COVERAGE_WARNING_PCT = 99.0  # less is more than the strips by the shores explain
+WELL_STITCHED_PCT = 98.0  # the rest is then the corners of bays, and the rims of no-fly zones
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +77,11 @@ class Flights:
     def coverage_pct(self) -> float:
         return self.coverage.pct
 
+    @cached_property
+    def picture_count(self) -> int:
+        """0 unless they were planned with a forward overlap."""
+        return sum(map(picture_count, self.sorties))
+
     @property
     def length_m(self) -> float:
         return sum(sortie.length_m for sortie in self.sorties)
@@ -86,6 +95,7 @@ def warnings_of(flights: Flights, options: Options) -> list[str]:
     texts = []
     if flights.coverage_pct < min(COVERAGE_WARNING_PCT, options.coverage_goal_pct):
         texts.append(_unseen_warning(flights.coverage))
+    texts += _photo_warnings(flights, options)
     if flights.conflicts:
         texts.append(
             f"UAVs come closer than the separation {len(flights.conflicts)} times; the conflicts "
@@ -112,6 +122,22 @@ def warnings_of(flights: Flights, options: Options) -> list[str]:
                 f"{top_ms:.1f} m/s over the ground. Fly slower or higher, or sample more often."
             )
     return texts
+
+
+def _photo_warnings(flights: Flights, options: Options) -> Iterator[str]:
+    if options.avoid_glint and options.pattern in ("spiral", "cells"):
+        yield f"AVOID_GLINT turns lanes, and {options.pattern} has none. Set PATTERN to lanes."
+    elif options.avoid_glint and options.sweep_angle_deg is not None:
+        yield "With AVOID_GLINT the lanes follow the sun, and not SWEEP_ANGLE."
+    views = int(100 / (100 - options.side_overlap_pct) + 1e-6)
+    if options.is_photo_survey and views > 1:
+        seen = collect(flights.coverage.access.region.water - flights.coverage.unseen)
+        if seen.area and (pct := overlapped_pct(flights.sorties, seen, views)) < WELL_STITCHED_PCT:
+            yield (
+                f"{100 - pct:.0f}% of the water seen is in fewer than {views} lanes' pictures, and "
+                "may not stitch. Lanes must run beside its edges: give a MARGIN and, by the shore, "
+                "OVERFLY_LAND."
+            )
 
 
 def _tailwinds(sorties: list[Sortie], wind_ms: Points) -> list[str]:

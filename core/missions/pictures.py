@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+from ..checks.pictures import trigger_spacing_m
+from ..fleet.pictures import picture_length_m, picture_spacing_m
 from ..progress import Progress
 from ..trajectory.sortie import Sortie
 from ..trajectory.timing import performance_of
@@ -17,10 +19,10 @@ def trigger_for(sortie: Sortie, options: MissionOptions, progress: Progress) -> 
     if options.trigger not in STILLS:
         return None
     uav = sortie.uav
-    length_m = min(uav.swath_m, round(uav.sensor.footprint.swath_m, 3))
-    wanted_m = length_m * (1 - options.forward_overlap_pct / 100)
+    asked_pct = max(options.forward_overlap_pct, sortie.settings.forward_overlap_pct or 0)
+    length_m, wanted_m = picture_length_m(uav.sensor), picture_spacing_m(uav.sensor, asked_pct)
     fastest_ms = performance_of(sortie, sortie.settings).downwind_ms
-    spacing_m = max(wanted_m, fastest_ms / (uav.sample_hz or math.inf))
+    spacing_m = trigger_spacing_m(sortie, asked_pct)
     if spacing_m > wanted_m * SLACK:
         overlap_pct = 100 * (1 - spacing_m / length_m)
         result = (
@@ -34,7 +36,7 @@ def trigger_for(sortie: Sortie, options: MissionOptions, progress: Progress) -> 
         slower = f"plan again with speed_ms at {speed_ms:g} m/s or less, or " * (speed_ms > 0)
         progress.warn(
             f"{uav.name}: at {uav.sample_hz:g} Hz its pictures are {spacing_m:.0f} m apart, "
-            f"{result}. For an overlap of {options.forward_overlap_pct:g}%, {slower}use a camera "
+            f"{result}. For an overlap of {asked_pct:g}%, {slower}use a camera "
             f"that takes {fastest_ms / wanted_m:.2g} pictures a second."
         )
     return Trigger(options.trigger == BY_TIME, spacing_m, spacing_m / fastest_ms)

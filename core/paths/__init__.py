@@ -16,4 +16,5 @@ PATTERNS: "Choices[Callable[..., list[Path]]]" = Choices(
     sweep="patterns.sweep:cover",
     quickest="patterns.quickest:cover",
     cells="patterns.cells:cover",
+    lanes="patterns.lanes:cover",
 )

@@ -26,7 +26,7 @@ class Lanes:
 def best_lanes(basin: Geometry, vehicle: Vehicle, angle_deg: float | None) -> Lanes:
     """In the direction that the user fixed, or else in the one that takes the least time."""
     sides = edges(basin)
-    angles = _promising(basin) if angle_deg is None else np.radians([90 - angle_deg])
+    angles = promising_headings(basin) if angle_deg is None else np.radians([90 - angle_deg])
     # Flush with one side, lanes along a straight shore need no half-used last one. Between round
     # shores they are shortest in the middle, but a wing may have no room for the outer two.
     shifts = (*SHIFTS, 0.5) if vehicle.is_nimble else SHIFTS
@@ -44,7 +44,7 @@ def directions(basin: Geometry) -> Floats:
     )
 
 
-def _promising(basin: Geometry) -> Floats:
+def promising_headings(basin: Geometry) -> Floats:
     """The headings whose lanes end least often, which the basin's sides tell without cutting it."""
     angles = directions(basin)
     vectors = np.diff(edges(basin), axis=1)[:, 0]
@@ -68,7 +68,7 @@ def lanes(sides: Floats, heading: float, vehicle: Vehicle, shift: float = 0.5) -
         # A lane may stop as soon as its footprint reaches the end of the span.
         short_m = np.minimum(seen_m, np.diff(ends, axis=1) / 2 - reach_m / 20)
         found.append(np.column_stack([rows, ends + short_m * (1, -1)]))
-    runs = _merged(np.vstack(found), _turn_m(vehicle))
+    runs = merged_spans(np.vstack(found), _turn_m(vehicle))
     runs = runs[(runs[:, 0] >= 0) & (runs[:, 0] < count)]
     y = np.repeat(first_y + runs[:, :1] * spacing_m, 2, axis=1)
     lines = np.stack([runs[:, 1:], y], axis=-1) @ axes
@@ -83,7 +83,7 @@ def _turn_m(vehicle: Vehicle) -> float:
     return 2 * float(vehicle.performance.turn_m(0.0)) + (np.pi - 2) * vehicle.turn_radius_m
 
 
-def _merged(spans: Floats, gap_m: float) -> Floats:
+def merged_spans(spans: Floats, gap_m: float) -> Floats:
     """Unite each row's spans, and fly on across gaps that are not worth a turn."""
     if not len(spans):
         return spans

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from . import airspace, findings, hazards, overview
+from . import airspace, findings, hazards, overview, photos
 from .briefing import Briefing
 from .markup import Element, tag
 
@@ -15,6 +15,8 @@ SECTIONS: tuple[Callable[[Briefing], Iterable[Element]], ...] = (
     overview.uavs,
     overview.timeline,
     overview.sorties,
+    photos.pictures,
+    photos.glint,
     airspace.no_fly_zones,
     airspace.ground,
     hazards.runway_winds,

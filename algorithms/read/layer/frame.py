@@ -1,6 +1,6 @@
 """The engine's local frame, and the only transforms into and out of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +14,7 @@ from qgis.core import (
     QgsLineString,
 )
 
-from ....core import Floats, InputError, Points
+from ....core import Floats, InputError, Options, Points
 
 WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
 WKB_LINE_HEADER = 9  # bytes before a line's coordinates
@@ -49,6 +49,10 @@ class Frame:
         return QgsCoordinateReferenceSystem.fromProj(
             f"+proj=stere +lat_0={self.latitude} +lon_0={self.longitude} +datum=WGS84 +units=m"
         )
+
+    def placed(self, options: Options) -> Options:
+        """With the place on the globe, which the engine needs only for the sun."""
+        return replace(options, origin_deg=(self.longitude, self.latitude))
 
     def inward(self, shapes: Any, crs: QgsCoordinateReferenceSystem) -> Any:
         """Move a shapely geometry, or an array of them, from `crs` into the frame."""

@@ -7,6 +7,7 @@ from shapely import Geometry
 
 from ...airspace.router import Router
 from ...fleet.performance import Performance
+from ...fleet.pictures import lane_spacing_m
 from ...geometry.arrays import Floats, Points
 from ...geometry.dubins import Pose
 from ...geometry.lines import length
@@ -27,6 +28,10 @@ class Vehicle(ABC):
         self.swath_m, self.turn_radius_m = uav.swath_m, uav.turn_radius_m
         self.spacing_m = uav.swath_m * (1 - max(overlap, SEAM_OF_SWATH))  # between two passes
         self.link_m = LINK_SWATHS * uav.swath_m + LINK_RADII * uav.turn_radius_m
+        if performance.options.is_photo_survey:  # pictures along a link would not stitch
+            widest_m = (1 - SEAM_OF_SWATH) * uav.swath_m
+            self.spacing_m = min(lane_spacing_m(uav.sensor, performance.options), widest_m)
+            self.link_m = 0.0
         self._by_the_water: Router | None = None
 
     def survey_only(self, water: Geometry) -> None:
