@@ -18,8 +18,9 @@ from .options import Options
 from .partition.handover import handed_over, water_to_see, welded, within_sight
 from .partition.problem import Zones
 from .paths import PATTERNS
-from .paths.glint import turned_to_the_sun
+from .paths.glint import sun_lanes_deg
 from .paths.path import Path
+from .paths.patterns.lanes import fewest_turns_deg
 from .paths.traffic import Traffic
 from .paths.water import Water
 from .progress import Progress, side_by_side
@@ -45,8 +46,7 @@ def cover_zones(
 ) -> Covering:
     """Each team has a zone, and its leader is in `access`. In a replan, only `unseen` is left."""
     leaders = [deployments[index] for index in roster.leaders]
-    rate_m2s = sum(d.vehicle.spacing_m * d.vehicle.performance.uav.speed_ms for d in deployments)
-    options = turned_to_the_sun(options, DAY_OF_PASSES * access.zonable.area / rate_m2s)
+    options = _with_lane_angle(options, access.zonable, deployments)
     waters = water_to_see(access, zones, progress)
     in_sight = within_sight(waters, [each.in_sight for each in leaders], access, progress)
 
@@ -91,6 +91,19 @@ def zones_of_uavs(
         return swept_zones(water, *own) if squad[1:] else [water]
 
     return tuple(roster.in_fleet_order(list(map(shared_out, roster.squads))))
+
+
+def _with_lane_angle(options: Options, water: Geometry, fleet: Sequence[Deployment]) -> Options:
+    """The sun's bearing, or for a mosaic one direction that all the fleet keeps to."""
+    if options.avoid_glint:
+        rate_m2s = sum(
+            each.vehicle.spacing_m * each.vehicle.performance.uav.speed_ms for each in fleet
+        )
+        lasts_s = DAY_OF_PASSES * water.area / rate_m2s
+        return replace(options, sweep_angle_deg=sun_lanes_deg(options, lasts_s))
+    if options.is_photo_survey and options.sweep_angle_deg is None:
+        return replace(options, sweep_angle_deg=fewest_turns_deg(water))
+    return options
 
 
 def _joined(shapes: Sequence[Geometry], some: list[int]) -> Geometry:

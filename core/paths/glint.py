@@ -1,6 +1,5 @@
 """The sun's glint on the sea, by Cox and Munk's (1954) slopes of the waves."""
 
-from dataclasses import replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -19,14 +18,12 @@ BEST_WITHIN_DEG = 5.0  # on a day without a clear hour, of the lowest sun that g
 USUAL_HALF_ANGLE_DEG = 27.5  # along the track, of a camera that the fleet does not describe
 
 
-def turned_to_the_sun(options: Options, lasts_s: float) -> Options:
-    """With lanes along its bearing half-way through, where a picture is shortest."""
-    if not options.avoid_glint:
-        return options
+def sun_lanes_deg(options: Options, lasts_s: float) -> float:
+    """The sun's bearing half-way through the flights. A picture is shortest along its lane."""
     if options.start_time is None or options.origin_deg is None:
         raise InputError("AVOID_GLINT needs to know where the sun is. Give START_TIME.")
     bearing_deg, _ = sun_position(*options.origin_deg, options.start_time.timestamp() + lasts_s / 2)
-    return replace(options, sweep_angle_deg=round(float(bearing_deg)) % 180)
+    return round(float(bearing_deg)) % 180
 
 
 def highest_clear_sun_deg(fleet: Fleet, wind_speed_ms: float) -> float:

@@ -23,7 +23,8 @@ from ..water import Water
 
 PROBES_PER_SPACING = 4  # rows that find where a lane has water beside it
 SHORTEST_OF_SWATH = 0.1  # a lane is drawn out to this, so that it gets a picture
-LEAST_GAP_OF_SWATH = 0.02  # square swaths: a smaller gap gets no lane of its own
+LEAST_GAP_OF_SWATH = 0.02  # square swaths: a smaller gap gets no lane of its own…
+LEAST_GAP_OF_TURN = 0.5  # …nor does one under this part of a swath, along a wing's turn radius
 GAP_LANES = 9  # tried across a gap, and up to half a swath beside it
 
 
@@ -35,9 +36,7 @@ def cover(
     progress: Progress | None = None,
 ) -> list[Path]:
     progress, angle_deg = progress or Progress(), water.options.sweep_angle_deg
-    heading = (
-        promising_headings(water.shape)[0] if angle_deg is None else np.radians(90 - angle_deg)
-    )
+    heading = np.radians(90 - (fewest_turns_deg(water.shape) if angle_deg is None else angle_deg))
     axes = np.array([unit(heading), left_of(unit(heading))])
     lines = progress.each(_lanes(edges(water.shape) @ axes.T, vehicle) @ axes)
     passes = [pass_ for line in lines for pass_ in _flyable(line, vehicle)]
@@ -49,6 +48,11 @@ def cover(
         passes = nearest_first(passes, entry.point)
         passes = improve(passes, entry.point, exit.point, vehicle, progress)
     return [link_up(passes, entry, exit, vehicle, progress)]
+
+
+def fewest_turns_deg(water: Geometry) -> float:
+    """The lanes' best direction, clockwise from north."""
+    return float(90 - np.degrees(promising_headings(water)[0]))
 
 
 def _lanes(sides: Floats, vehicle: Vehicle) -> Floats:
@@ -82,7 +86,8 @@ def _into_gaps(
     unseen: Geometry, axes: Floats, vehicle: Vehicle, progress: Progress
 ) -> Iterator[Points]:
     """Where a lane is cut off by the shore, one between two others may still see its water."""
-    least_m2, reach_m = LEAST_GAP_OF_SWATH * vehicle.swath_m**2, vehicle.swath_m / 2
+    least_m = LEAST_GAP_OF_SWATH * vehicle.swath_m + LEAST_GAP_OF_TURN * vehicle.turn_radius_m
+    least_m2, reach_m = least_m * vehicle.swath_m, vehicle.swath_m / 2
     gaps = list(parts(unseen))
     while gaps:
         progress.check()
