@@ -61,6 +61,7 @@ if TYPE_CHECKING:
         TrackOptions,
         UploadOptions,
     )
+    from .missions.safety import if_flown_at
     from .recordings.last_position import last_position
     from .recordings.recorder import Recorder, Recorders
     from .recordings.recording import Recording

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..geometry.arrays import Points
-from ..trajectory.sortie import ITEMS_PER_SORTIE, ITEMS_PER_SURVEY_RUN, SURVEY, Sortie
+from ..trajectory.sortie import SURVEY, Sortie, most_items
 from ..trajectory.timing import performance_of
 
 ToDegrees = Callable[[Points], Points]
@@ -101,4 +101,4 @@ class Mission:
 def _items_allowed_for(sortie: Sortie) -> int:
     kinds = [kind for kind, _ in groupby(line.kind for line in sortie.lines)]
     each = performance_of(sortie, sortie.options).items_per_waypoint if sortie.options else 1
-    return each * len(sortie.points) + ITEMS_PER_SORTIE + ITEMS_PER_SURVEY_RUN * kinds.count(SURVEY)
+    return most_items(len(sortie.points), each, kinds.count(SURVEY))

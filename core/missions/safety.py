@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 import shapely
@@ -11,6 +12,7 @@ from ..checks.aircraft import above_legal_height
 from ..checks.airspace import AirspaceCheck
 from ..checks.breach import TOLERANCE_M, Breach
 from ..checks.check import check
+from ..checks.heights import Profile
 from ..checks.rulings import rulings, tell_of
 from ..checks.spans import spans_where
 from ..errors import UnsafePathError
@@ -23,7 +25,7 @@ from ..trajectory.trajectory import Trajectory
 from .limits import Limits
 from .options import MissionOptions
 
-__all__ = ["FENCE_GROWTH_M", "Limits", "landed", "require_safe"]
+__all__ = ["FENCE_GROWTH_M", "Limits", "if_flown_at", "landed", "require_safe"]
 
 FENCE_GROWTH_M = 0.5  # the most that smoothing adds to a zone, before it is simplified
 
@@ -79,6 +81,20 @@ def require_safe(
             f"{' and '.join(first.uavs)}, {first.distance_m:.0f} m apart at minute "
             f"{first.time_s / 60:.1f}. Verify shows where. Change their heights or take-off times."
         )
+
+
+def if_flown_at(now: datetime, sorties: Sequence[Sortie], limits: Limits) -> list[str]:
+    """The zones that a plan for another time would enter, were each sortie launched now."""
+    limits, texts = replace(limits, start_time=now, terrain=None), []
+    for sortie in (each.delayed(-each.takeoff_s) for each in sorties):
+        bounds = limits.bounds(sortie.settings.clearance_m, [sortie])
+        texts += [
+            f"{sortie.title} was planned for another time. Launched now, it enters a no-fly zone "
+            f"that is active [{passage.zone.name}]. Wait, or plan again with today's START_TIME."
+            for passage in Profile(Trajectory.of(sortie), bounds).passages()
+            if passage.barred.any()
+        ]
+    return texts
 
 
 def _headrooms(sorties: Sequence[Sortie], bounds: Bounds) -> list[str]:

@@ -22,6 +22,11 @@ ITEMS_PER_SORTIE = 12  # home, take-off, speed, gimbal, approach and landing
 ITEMS_PER_SURVEY_RUN = 4  # camera on and off, and a change of height at each end
 
 
+def most_items(waypoints: int, items_per_waypoint: int, survey_runs: int) -> int:
+    """What a plan allows for in a sortie's mission."""
+    return items_per_waypoint * waypoints + ITEMS_PER_SORTIE + ITEMS_PER_SURVEY_RUN * survey_runs
+
+
 @dataclass(frozen=True, eq=False)
 class Line:
     """One feature of `PATHS`. A copter changes height on the spot, between two lines."""

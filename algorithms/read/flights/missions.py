@@ -1,6 +1,7 @@
 """Missions from the layers of a run."""
 
 from collections.abc import Iterator
+from datetime import datetime, timezone
 
 import shapely
 
@@ -13,6 +14,7 @@ from ....core import (
     Sortie,
     build_missions,
     dissolved,
+    if_flown_at,
     make_valid,
 )
 from ...parameters.mission_settings import MISSION_SETTINGS
@@ -55,7 +57,11 @@ def read_missions(
     for text in _unchecked(sorties, limits, bool(no_fly_sources(run))):
         progress.warn(text)
     warn_of_missing_layers(run, paths, ["no_fly_layers", "ground_layer"])
-    return frame, build_missions(sorties, limits, options, frame.to_degrees, progress)
+    missions = build_missions(sorties, limits, options, frame.to_degrees, progress)
+    if number is not None:  # to be uploaded, and so most likely to be flown at once
+        for text in if_flown_at(datetime.now(timezone.utc), sorties, limits):
+            progress.warn(text)
+    return frame, missions
 
 
 def _unchecked(sorties: list[Sortie], limits: Limits, has_no_fly: bool) -> Iterator[str]:

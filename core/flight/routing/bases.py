@@ -1,6 +1,7 @@
 """Where flights begin, and what they may take."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ...paths.path import Path
 from ...paths.turns.basins import no_room
 from ...paths.turns.terminal import Terminal, entry_of, exit_of
 from ...paths.turns.vehicle import Vehicle
-from ...trajectory.sortie import ITEMS_PER_SORTIE, ITEMS_PER_SURVEY_RUN
+from ...trajectory.sortie import most_items
 from ..clock import flying_s
 from ..deployment import Deployment
 
@@ -43,7 +44,7 @@ class Base:
     def vertical_s(self) -> float:
         return self.performance.vertical_s - self.aloft * self.performance.climb_s
 
-    @property
+    @cached_property
     def limits(self) -> Floats:
         """The seconds and the mission items that a flight may take."""
         performance = self.performance
@@ -53,9 +54,9 @@ class Base:
     def taken_by(self, flight: Path) -> Floats:
         """The same that it does take."""
         surveys = sum(flight.survey[first] for first, _ in runs(flight.survey))
-        items = self.performance.items_per_waypoint * len(flight.points) + ITEMS_PER_SORTIE
+        items = most_items(len(flight.points), self.performance.items_per_waypoint, surveys)
         seconds = flying_s(flight, self.performance) + self.vertical_s
-        return np.array([seconds, items + ITEMS_PER_SURVEY_RUN * surveys])
+        return np.array([seconds, items])
 
     def way_out(self, line: Points) -> Points | None:
         return self.deployment.vehicle.route_from(self.entry, entry_of(line))
@@ -94,6 +95,7 @@ class Base:
         most_s = min((1 + LITTLE) * self.taken_by(flight)[0], self.limits[0])
         return backwards if self.taken_by(backwards)[0] <= most_s else flight
 
+    @cached_property
     def recall(self) -> Path:
         """From the air straight home."""
         vehicle, portals, uav = self.deployment.vehicle, self.entry.portals, self.performance.uav

@@ -57,9 +57,9 @@ def dispatch(
         uavs, bases = zip(*aloft, *enumerate(map(Base, squad)), strict=True)
         links, aloft = Links(sector, bases, np.array(uavs)), []
         for uav, base, own in zip(uavs, bases, _flights(links, bases, part), strict=True):
-            flights[uav] += [base.recall()] if base.aloft and not own else map(base.far_first, own)
+            flights[uav] += [base.recall] if base.aloft and not own else map(base.far_first, own)
     for uav, base in aloft:
-        flights[uav].append(base.recall())
+        flights[uav].append(base.recall)
     return flights
 
 

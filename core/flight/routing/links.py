@@ -129,7 +129,7 @@ class Links:
         for node, base in self._bases.items():
             arcs[:, node] += self._missed(arcs, [(node, other) for other in tried])
             arcs[:, :, node] += self._missed(arcs, [(other, node) for other in tried])
-            arcs[:, node, node] = base.taken_by(base.recall()) + self._change if base.aloft else 0
+            arcs[:, node, node] = base.taken_by(base.recall) + self._change if base.aloft else 0
         if vehicle.sensor.is_tilted:  # backwards it would look elsewhere
             arcs[:, :, 1:count:2] = BARRED
         return arcs

@@ -1,5 +1,5 @@
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
@@ -18,6 +18,7 @@ from coastcover.core import (
     UnsafePathError,
     build_missions,
     build_region,
+    if_flown_at,
     verify,
 )
 from coastcover.core.trajectory.sortie import DRAWN, RECORDED
@@ -214,6 +215,13 @@ def test_a_track_breaches_a_zone_only_while_that_is_active(low_flight):
     assert verify(site, [low_flight], options=options).breaches, "a plan may be flown late"
     tomorrow = across(hours=minutes(1440, 1500))
     assert verify(tomorrow, [replace(track, clock=DRAWN)], options=options).breaches
+
+
+def test_a_plan_for_another_time_is_told_what_it_would_enter_now(low_flight):
+    limits = Limits(no_fly_zones=across(hours=minutes(600, 660)).no_fly_zones, start_time=NOON)
+    assert if_flown_at(NOON, [low_flight], limits) == []
+    (text,) = if_flown_at(NOON + timedelta(minutes=595), [low_flight.delayed(9000)], limits)
+    assert "Launched now, it enters a no-fly zone that is active [Strip]" in text
 
 
 def test_each_fence_holds_the_zones_at_its_own_heights():
