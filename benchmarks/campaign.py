@@ -4,6 +4,7 @@ import os
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from multiprocessing import get_context
 
 import numpy as np
@@ -11,9 +12,10 @@ from pages import Target, table
 
 from coastcover.core.errors import Cancelled
 from coastcover.core.progress import Progress
-from coastcover.tests.core.jobs import STARTS, Outcome, judged, random_job
+from coastcover.tests.core.jobs import STARTS, Job, Outcome, judged, random_job
+from coastcover.tests.core.skies import with_sky
 
-JOBS = 1000
+JOBS, FLAT_JOBS = 1000, 500
 LIMIT_S = 45  # of processor time, after which a job counts as hung
 NONE = Target(high=0)
 
@@ -33,8 +35,18 @@ class Stopwatch:
     setProgressText = pushWarning = setProgress
 
 
+def varied(seed: int) -> Job:
+    """The later jobs get floors, ceilings, hours and terrain. A fifth of those fly photo lanes."""
+    job = random_job(seed)
+    if seed < FLAT_JOBS:
+        return job
+    if seed % 5 == 0:
+        job = replace(job, options=replace(job.options, pattern="lanes", side_overlap_pct=50))
+    return with_sky(job, seed)
+
+
 def trial(seed: int) -> tuple[str, Outcome, float]:
-    job, watch = random_job(seed), Stopwatch()
+    job, watch = varied(seed), Stopwatch()
     try:
         outcome = judged(job, Progress(watch))
     except Cancelled:
@@ -49,7 +61,8 @@ def trial(seed: int) -> tuple[str, Outcome, float]:
 def tables() -> dict[str, str]:
     with ProcessPoolExecutor(os.cpu_count(), get_context("spawn")) as pool:
         trials = list(pool.map(trial, range(JOBS)))
-    groups = {start: [t for t in trials if t[0] == start] for start in STARTS} | {"all": trials}
+    groups = {start: [t for t in trials if t[0] == start] for start in STARTS}
+    groups |= {"all": trials, "of those, with heights": trials[FLAT_JOBS:]}
     return {"campaign": table(_row(start, own) for start, own in groups.items())}
 
 

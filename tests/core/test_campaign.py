@@ -1,6 +1,7 @@
 from collections import Counter
 
 from coastcover.tests.core.jobs import STARTS, judged, random_job
+from coastcover.tests.core.skies import with_sky
 
 
 def test_random_jobs_of_every_vehicle_pattern_and_kind_of_start_get_safe_plans():
@@ -13,6 +14,16 @@ def test_random_jobs_of_every_vehicle_pattern_and_kind_of_start_get_safe_plans()
     assert {job.start for job in planned} == set(STARTS)
     assert len({job.options.pattern for job in planned}) == 4
     assert min(Counter(uav.vehicle for job in planned for uav in job.fleet).values()) >= 3
+
+
+def test_random_jobs_under_floors_and_hours_and_beside_hills_get_safe_plans():
+    seeds = (1, 2, 3, 4, 8, 9, 10, 14, 17, 18, 24, 25, 27, 32, 33, 36, 37, 38)
+    jobs = [with_sky(random_job(seed, swaths=(7, 11), most_uavs=3), seed) for seed in seeds]
+    outcomes = list(map(judged, jobs))
+    assert [o.detail for o in outcomes if o.verdict == "unsafe"] == []
+    planned = [job for job, outcome in zip(jobs, outcomes, strict=True) if outcome.seen_pct > 50]
+    assert len(planned) >= 14
+    assert sum(bool(job.site.terrain) for job in planned) >= 6
 
 
 def test_a_wing_from_a_beach_outside_the_area_crosses_no_more_land_than_the_beach():
