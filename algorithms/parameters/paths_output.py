@@ -17,14 +17,18 @@ UAV_FIELDS = {
     "range_m": REAL,
     "connection": TEXT,
     "system_id": WHOLE,
+    "max_wind_ms": REAL,
+    "mission_format": TEXT,
 }
-CAMERA_FIELDS = ("hfov_deg", "vfov_deg", "pitch_deg", "roll_deg", "yaw_deg")
+PRESET_FIELDS = {"aircraft": "model", "sensor": "lens"}  # and their names in `Uav`
+CAMERA_FIELDS = ("hfov_deg", "vfov_deg", "pitch_deg", "roll_deg", "yaw_deg", "pixels_across")
 # Named as in `Options`: the settings of the plan that bind its later steps.
 SETTING_FIELDS = {
     "clearance_m": REAL,
     "margin_m": REAL,
     "overfly_land": WHOLE,
     "overlap_pct": REAL,
+    "forward_overlap_pct": REAL,
     "wind_speed_ms": REAL,
     "wind_from_deg": REAL,
     "reserve_pct": REAL,
@@ -35,12 +39,11 @@ SETTING_FIELDS = {
     "ceiling_m": REAL,
     "vertical_clearance_m": REAL,
     "terrain_clearance_m": REAL,
+    "shore_strip_m": REAL,
+    "transit_outside": WHOLE,
 }
-LAYER_FIELDS = (
-    "land_layer",
-    "no_fly_layers",
-    "ground_layer",
-)  # the names of those that it kept clear of
+# The names of those that it kept clear of.
+LAYER_FIELDS = ("land_layer", "no_fly_layers", "ground_layer")
 NAMES_APART = "; "
 HOME_FIELDS = ("home_lon", "home_lat")  # where a sortie that begins in the air must end
 CIRCUIT_FIELDS = ("circuit_turn_deg", "circuit_radius_m", "circuit_exit_m")
@@ -58,8 +61,10 @@ FIELD_TYPES = {
     "end_time": TIME,
     "climb_s": REAL,
     "descent_s": REAL,
+    **dict.fromkeys(PRESET_FIELDS, TEXT),
     **UAV_FIELDS,
     **dict.fromkeys(CAMERA_FIELDS, REAL),
+    "pixels_across": WHOLE,
     "swath_at_m": REAL,  # the planned altitude, at which swath_m holds
     "look_ahead_m": REAL,
     "look_right_m": REAL,

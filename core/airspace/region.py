@@ -15,6 +15,7 @@ from ..geometry.polygons import collect
 from ..options import DEFAULTS, Options
 from .band import Band
 from .bounds import Bounds
+from .extent import open_to_transits, to_survey
 from .no_fly import NoFlyZone, forbidden, limited, named
 from .terrain import Terrain
 from .volumes import Seconds, Volumes
@@ -46,13 +47,15 @@ class Site:
 
     def bounds(self, options: Options, period_s: Seconds | None = None) -> Bounds:
         return Bounds(
-            self.area.buffer(MARGIN_SLACK * options.margin_m, quad_segs=32),
+            open_to_transits(self.area, options).buffer(
+                MARGIN_SLACK * options.margin_m, quad_segs=32
+            ),
             MultiPolygon() if options.overfly_land else self.land,
             options.clearance_m,
             self.no_fly,
             options.clearance_m,
             self.no_fly_zones,
-            snap(self.area - self.land - self.no_fly),
+            snap(to_survey(self.area - self.land - self.no_fly, self.land, options)),
             volumes=Volumes(limited(self.no_fly_zones), self.terrain, self.land, options, period_s),
         )
 
@@ -102,7 +105,7 @@ def build_region(
     if water.area < LEAST_WATER_M2 or _is_in_degrees(site.area):
         raise _no_water(site, closed)
     no_fly = snap(with_clearance(flat.no_fly, options.clearance_m))
-    airspace = shapely.buffer(site.area, options.margin_m) - no_fly
+    airspace = shapely.buffer(open_to_transits(site.area, options), options.margin_m) - no_fly
     airspace -= with_clearance(bounds.land, options.clearance_m)
     bounds = replace(bounds, water=water)
     return Region(water, snap(airspace), no_fly, snap(site.land), options.clearance_m, bounds)
