@@ -29,6 +29,7 @@ class Run:
     peak_mb: float
     layers: dict[str, list[Feature]]
     counts: dict[str, int]
+    cpu_seconds: float
 
 
 def qgis_process(algorithm: str, layers: dict, parameters: dict, outputs: tuple[str, ...]) -> Run:
@@ -59,6 +60,7 @@ def qgis_process(algorithm: str, layers: dict, parameters: dict, outputs: tuple[
             usage.ru_maxrss * MAXRSS_BYTES / 1e6,
             {key: features_of(source) for key, source in sources.items() if key != "CELLS"},
             {key: source.GetLayer().GetFeatureCount() for key, source in sources.items()},
+            usage.ru_utime + usage.ru_stime,
         )
 
 

@@ -13,6 +13,7 @@ import campaign
 import comparison
 import crew
 import flown
+import national
 import paper
 import published
 import replan
@@ -23,6 +24,7 @@ from pages import machine, publish
 # They run in this order. Speed is first because Linux counts a parent's memory in its child's peak.
 SECTIONS = {
     "speed": speed.tables,
+    "national": national.tables,
     "targets": targets.tables,
     "crew": crew.tables,
     "backends": backends.tables,
