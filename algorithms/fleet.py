@@ -15,13 +15,14 @@ class Fleet(Algorithm):
     GROUP = "Prepare"
     HELP = (
         "Makes a point layer with a form for every fleet field. Turn on editing, add a point at "
-        "each UAV's start, fill in what you know and save the edits. An empty field takes its "
-        "default when you plan. Given points or a spreadsheet, it checks them and copies them in."
+        "each UAV's start, choose its aircraft and save the edits. A field that you fill in wins "
+        "over the aircraft's figure. Given points or a spreadsheet, it checks them and copies "
+        "them in."
     )
     TAGS = ("fleet", "template", "form", "aircraft", "csv", "spreadsheet")
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        kinds = [Qgis.ProcessingSourceType.VectorPoint, Qgis.ProcessingSourceType.Vector]
+        kinds = [Qgis.ProcessingSourceType.Vector]
         add_parameter(
             self,
             QgsProcessingParameterFeatureSource("FLEET", "UAVs to copy", kinds, optional=True),
@@ -39,7 +40,7 @@ class Fleet(Algorithm):
             starts = read_starts(source)
             frame = starts.frame(run.context.transformContext())
             sinks = Sinks(run, frame, starts.crs)
-            sinks.write(FLEET, starts.into(frame).shapes, checked_values(starts))
+            sinks.write(FLEET, starts.into(frame).shapes, checked_values(run, starts))
         else:
             sinks = Sinks(run, Frame(0, 0, run.context.transformContext()), WGS84)
             sinks.write(FLEET, None, [])

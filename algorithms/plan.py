@@ -4,10 +4,25 @@ from typing import Any
 
 from .base import Algorithm
 from .parameters import inputs, plan_outputs
+from .parameters.definitions import show_only
+from .parameters.launch import LAUNCHED, add_launch
 from .parameters.plan_outputs import CELLS, DIVISION_FIGURES, ZONES
 from .parameters.plan_settings import ALL_SETTINGS, read_options
 from .parameters.run import Run
 from .parameters.setting import add_settings
+
+# What a first plan needs. All else is under Advanced.
+SHOWN = [
+    "AREA",
+    "LAND",
+    "NO_FLY",
+    "LAUNCH",
+    "AIRCRAFT",
+    "COUNT",
+    "FLEET",
+    "WIND_SPEED",
+    "WIND_FROM",
+]
 
 
 class Plan(Algorithm):
@@ -18,23 +33,29 @@ class Plan(Algorithm):
     HELP = (
         "Divides the water of a survey area among a fleet of UAVs, and plans paths that see all "
         "of it and keep clear of land and no-fly zones.\n"
-        "You need a polygon round the area and a point at each UAV's start. Without a land layer, "
-        "the whole area counts as water. For UAVs that differ, make a fleet layer and fill in its "
-        "form.\n"
+        "Choose a polygon round the area. Press … beside the launch point and click the map. Then "
+        "choose your aircraft, and say how many. Without a land layer, all counts as water.\n"
+        "For UAVs that differ, or start apart, choose a fleet layer in place of that point.\n"
+        "They fly 100 m above the sea, from a start at sea level, and 20 m clear of land and "
+        "no-fly zones. Those and all other settings are under Advanced Parameters.\n"
         "On the map, solid lines survey, dashed lines are transits, and red is water that stays "
         "unseen. Then export the paths as missions, or upload them."
     )
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         inputs.add_site(self)
-        inputs.add_fleet(self)
+        add_launch(self)
+        inputs.add_fleet(self, optional=True)
         add_settings(self, ALL_SETTINGS)
         plan_outputs.add_flight_outputs(self, ZONES, CELLS)
+        plan_outputs.add_layers(self, [LAUNCHED])
         plan_outputs.add_figures(self, DIVISION_FIGURES)
+        show_only(self, SHOWN)
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ..core import plan
         from .read.site.area import read_job
+        from .write.launched import write_launched
         from .write.plan import WRITING, write_plan
         from .write.sinks import Sinks
 
@@ -44,4 +65,5 @@ class Plan(Algorithm):
             run.feedback.pushInfo("No land layer was given, so all of the area is taken for water.")
         sinks = Sinks.like(run, frame, "AREA")
         planned = plan(site, fleet, options, run.progress.step("", 0.02, WRITING))
+        write_launched(sinks, fleet)
         return write_plan(sinks, planned)

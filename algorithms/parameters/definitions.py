@@ -1,6 +1,7 @@
 """Adding a parameter, and telling a user why its value is refused."""
 
 import sys
+from collections.abc import Container
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,11 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterPoint,
     QgsVectorLayer,
 )
+
+POINT_ADVICE = "Click it on the map, or type it like 25.51,36.86 [EPSG:4326], the longitude first."
 
 
 def layers_given(
@@ -46,13 +50,25 @@ def add_parameter(
     algorithm.addParameter(parameter)
 
 
+def show_only(algorithm: QgsProcessingAlgorithm, names: Container[str]) -> None:
+    """Put every other input under Advanced. QGIS has no such place for outputs."""
+    advanced = Qgis.ProcessingParameterFlag.Advanced
+    for parameter in algorithm.parameterDefinitions():
+        if parameter.name() in names:
+            parameter.setFlags(parameter.flags() & ~advanced)
+        elif not parameter.isDestination():
+            parameter.setFlags(parameter.flags() | advanced)
+
+
 def refusal(parameter: QgsProcessingParameterDefinition, value: Any) -> str | None:
-    """What a number or a choice may be, or why a file is no layer. None for anything else."""
+    """What a number, a point or a choice may be, or why a file is no layer. Else None."""
     if isinstance(
         parameter, QgsProcessingParameterFeatureSource | QgsProcessingParameterMultipleLayers
     ):
         given = value if isinstance(value, list) else [value]
         return next(filter(None, (_unreadable(parameter.name(), each) for each in given)), None)
+    if isinstance(parameter, QgsProcessingParameterPoint):
+        return f"{parameter.name()} is “{value}”. {POINT_ADVICE}"
     if isinstance(parameter, QgsProcessingParameterEnum):
         return f"{parameter.name()} is “{value}”. Use one of {', '.join(parameter.options())}."
     if isinstance(parameter, QgsProcessingParameterNumber):

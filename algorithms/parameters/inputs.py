@@ -11,6 +11,7 @@ from qgis.core import (
 
 from .definitions import add_parameter
 from .fleet_fields import FIELDS
+from .last_plan import open_with_points
 from .output import Output
 from .plan_outputs import REGION
 
@@ -88,12 +89,13 @@ def add_fleet(algorithm: QgsProcessingAlgorithm, optional: bool = False) -> None
     """Add FLEET, and SWATH, ALTITUDE and SPEED for the UAVs that have none."""
     add_parameter(
         algorithm,
-        QgsProcessingParameterFeatureSource(
-            "FLEET", "Fleet", [Kind.VectorPoint, Kind.Vector], optional=optional
-        ),
+        # With points among the kinds, QGIS would list no table.
+        QgsProcessingParameterFeatureSource("FLEET", "Fleet", [Kind.Vector], optional=optional),
         "One point per UAV, where it starts and lands, or a table with longitude and latitude "
-        "columns. Fields such as name, share, swath_m and endurance_min are optional.",
+        "columns. Fields such as name, aircraft, swath_m and endurance_min are optional.",
     )
+    if not optional:
+        open_with_points(algorithm.parameterDefinition("FLEET"))
     for name, field in ((name, FIELDS[field]) for name, field in FLEET_DEFAULTS.items()):
         add_parameter(
             algorithm,
@@ -104,7 +106,8 @@ def add_fleet(algorithm: QgsProcessingAlgorithm, optional: bool = False) -> None
                 field.default,
                 minValue=0,
             ),
-            f"{field.help} Used for the UAVs that have no {field.name}.",
+            f"{field.help} Used for the UAVs that have no {field.name}. Once changed, it also goes "
+            "before an aircraft's own figure.",
         )
 
 

@@ -5,18 +5,21 @@ from typing import Any
 
 from qgis import utils
 from qgis.core import (
+    Qgis,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingParameterDefinition,
     QgsProject,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QThread
 
 from .definitions import layers_given
+from .launch import LAUNCH_PARAMETERS, LAUNCHED
 
 SCOPE, KEY = "coastcover", "last_plan"
 OUTPUTS = ("PATHS", "AIRSPACE")
-NOT_AGAIN = ("START_TIME", "POSITIONS", "TRACKS", "REGION", "ZONES")
+NOT_AGAIN = ("START_TIME", "POSITIONS", "TRACKS", "REGION", "ZONES", *LAUNCH_PARAMETERS)
 
 
 def job_of(
@@ -31,6 +34,8 @@ def job_of(
         for definition in algorithm.parameterDefinitions()
         if not definition.isDestination() and definition.name() not in NOT_AGAIN
     }
+    if launched := results.get(LAUNCHED.name):
+        job["FLEET"] = launched
     return job | {name: results.get(name) for name in OUTPUTS}
 
 
@@ -41,8 +46,7 @@ def remember(job: dict[str, Any], project: QgsProject | None) -> None:
 
 def open_with_last_plan(algorithm: QgsProcessingAlgorithm) -> None:
     """Fills in the dialog only. A script or a model gets the defaults that it always got."""
-    project = QgsProject.instance()
-    if utils.iface is None or project.thread() != QThread.currentThread():
+    if not (project := _desktop_project()):
         return
     try:
         job = dict(json.loads(project.readEntry(SCOPE, KEY, "{}")[0]))
@@ -52,6 +56,21 @@ def open_with_last_plan(algorithm: QgsProcessingAlgorithm) -> None:
         value = job.get(definition.name())
         if value is not None and not definition.isDestination():
             definition.setGuiDefaultValueOverride(value)
+
+
+def open_with_points(definition: QgsProcessingParameterDefinition) -> None:
+    """A list of all vector layers would open with any of them, and points are the likeliest."""
+    project = _desktop_project()
+    for layer in project.mapLayers().values() if project else ():
+        if not isinstance(layer, QgsVectorLayer) or "uav" in layer.fields().names():
+            continue  # waypoints and conflicts have that field
+        if layer.geometryType() == Qgis.GeometryType.Point:
+            definition.setGuiDefaultValueOverride(layer.id())
+
+
+def _desktop_project() -> QgsProject | None:
+    project = QgsProject.instance()
+    return project if utils.iface and project.thread() == QThread.currentThread() else None
 
 
 def _plain(

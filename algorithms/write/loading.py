@@ -12,6 +12,7 @@ from qgis.core import (
 )
 
 from ..parameters.fleet_outputs import FLEET, FOOTPRINTS
+from ..parameters.launch import LAUNCHED
 from ..parameters.output import Output
 from ..parameters.paths_output import PATHS, TRACKS
 from ..parameters.plan_outputs import (
@@ -45,6 +46,7 @@ STACK = (
 )
 STYLES: dict[Output, Callable[[QgsVectorLayer], None]] = {
     FLEET: fleet_form,
+    LAUNCHED: fleet_form,
     FOOTPRINTS: styles.zones,
     REGION: styles.region,
     AIRSPACE: styles.airspace,

@@ -26,8 +26,8 @@ def with_preset(values: dict[str, Any], label: str, progress: Progress) -> dict[
     _tell_of_doubts(preset, figures, progress)
     if "endurance_min" not in figures | values:
         progress.warn(
-            f"{preset.title}: its battery is not known, so it flies one sortie, however long. "
-            "Give its endurance."
+            f"{preset.title} stands for any airframe, with no battery or camera. Without an "
+            "endurance it flies one sortie, however long: give that, and check the swath."
         )
     return figures | {"model": preset.aircraft, "lens": preset.sensor or lens} | rest
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 import shapely
-from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException, QgsVectorLayer
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -121,12 +121,22 @@ def test_the_model_runs_headless_from_a_coast_to_mission_files(qgis_process, tmp
         **{name: example / f"{file}.geojson" for name, file in files.items()},
         CLEARANCE=5,
         FORMAT="waypoints",
+        OVERLAP=10,
+        WIND_SPEED=4,
+        WIND_FROM=270,
+        report=tmp_path / "report.html",
         zones=tmp_path / "zones.gpkg",
         paths=tmp_path / "paths.gpkg",
         missions=tmp_path / "missions",
     )
     assert done.returncode == 0, done.stderr
-    assert Path(json.loads(done.stdout)["results"]["paths"]).exists()
+    line = next(QgsVectorLayer(json.loads(done.stdout)["results"]["paths"]).getFeatures())
+    assert [line[name] for name in ("overlap_pct", "wind_speed_ms", "wind_from_deg")] == [
+        10,
+        4,
+        270,
+    ]
+    assert "Flight briefing" in (tmp_path / "report.html").read_text("utf-8")
     missions = list((tmp_path / "missions").glob("*.waypoints"))
     assert {file.name.split("-")[0] for file in missions} == {"uav1", "uav2", "uav3", "uav4"}
     assert all(file.read_text().startswith("QGC WPL 110") for file in missions)

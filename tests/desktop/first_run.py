@@ -1,7 +1,7 @@
 """Runs inside the QGIS desktop, and does what a new user does: `qgis --code first_run.py`.
 
-It loads the example in the folder EXAMPLE, runs the plan's dialog, and leaves screenshots and
-`seen.json` in the working folder. The tutorial's pictures are these screenshots.
+It loads the coast in the folder EXAMPLE, clicks a launch point, plans and exports. It leaves
+screenshots and `seen.json` in the working folder. The tutorial's pictures are among them.
 """
 
 import json
@@ -13,17 +13,21 @@ from qgis import processing
 from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
     QgsDateTimeRange,
     QgsFillSymbol,
+    QgsPointXY,
     QgsProject,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QEventLoop, QTimer
-from qgis.PyQt.QtWidgets import QDockWidget, QTextEdit
+from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QDockWidget, QTextEdit, QToolButton
 from qgis.utils import iface
 
 EXAMPLE, SHOTS = Path(os.environ["EXAMPLE"]), Path.cwd()
-INPUTS = {"LAND": "land", "NO_FLY": "nofly", "AREA": "area", "FLEET": "fleet"}
+INPUTS = {"LAND": "land", "NO_FLY": "nofly", "AREA": "area"}
+BEACH = QgsPointXY(25.51721, 36.86304)
 LOOKS = {
     "land": {"color": "#d8d8d2", "outline_color": "#9a9a90"},
     "nofly": {"style": "b_diagonal", "color": "#7d1020", "outline_color": "#7d1020"},
@@ -59,11 +63,35 @@ def load_example():
     return layers
 
 
-def run_dialog(name, parameters):
-    """Fill in the dialog and press Run. Gives the results and the log."""
-    dialog = processing.createAlgorithmDialog(f"coastcover:{name}", parameters)
+def open_dialog(name, parameters=None):
+    dialog = processing.createAlgorithmDialog(f"coastcover:{name}", parameters or {})
     dialog.resize(900, 760)
     dialog.show()
+    pause()
+    return dialog
+
+
+def choose_fleet(dialog):
+    """With the mouse and the keys. Gives the inputs that show."""
+    widgets = {name: each.wrappedWidget() for name, each in dialog.mainWidget().wrappers.items()}
+    inputs = [p.name() for p in dialog.algorithm().parameterDefinitions() if not p.isDestination()]
+    shown = [name for name in inputs if widgets[name].isVisible()]
+    QTest.mouseClick(widgets["LAUNCH"].findChild(QToolButton), Qt.MouseButton.LeftButton)
+    pause()
+    wgs84 = QgsCoordinateReferenceSystem("EPSG:4326")
+    beach = QgsCoordinateTransform(wgs84, project.crs(), project).transform(BEACH)
+    pixel = canvas.getCoordinateTransform().transform(beach).toQPointF().toPoint()
+    QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=pixel)
+    pause()
+    QTest.keyClicks(widgets["AIRCRAFT"], "dji-m3t-t")
+    widgets["COUNT"].selectAll()
+    QTest.keyClicks(widgets["COUNT"], "3\t")
+    return shown
+
+
+def run_dialog(dialog):
+    """Press Run. Gives the results and the log."""
+    name = dialog.algorithm().name()
     shoot(dialog, f"{name}-dialog")
     finished = QEventLoop()
     dialog.algorithmFinished.connect(finished.quit)
@@ -77,7 +105,7 @@ def run_dialog(name, parameters):
 
 def opens_with(name):
     """The values in a dialog that nobody has filled in, with layers by their names."""
-    dialog = processing.createAlgorithmDialog(f"coastcover:{name}")
+    dialog = open_dialog(name)
     values = {key: each.parameterValue() for key, each in dialog.mainWidget().wrappers.items()}
     dialog.close()
     layers = {
@@ -108,25 +136,39 @@ def play(paths):
     shoot(canvas, "playing")
 
 
+def fleet_form(fleet):
+    fleet.startEditing()
+    form = iface.getFeatureForm(fleet, next(fleet.getFeatures()))
+    form.show()
+    shoot(form, "fleet-form")
+    form.accept()
+    assert not fleet.isModified(), "the form filled in a field"
+
+
 def first_run():
     iface.mainWindow().resize(1200, 820)
-    inputs = load_example() | json.loads((EXAMPLE / "settings.json").read_text())
-    results, log = run_dialog("plan", inputs)
+    dialog = open_dialog("plan", load_example())
+    shown = choose_fleet(dialog)
+    results, log = run_dialog(dialog)
     for dock in ("Browser", "ResultsViewer"):
         iface.mainWindow().findChild(QDockWidget, dock).hide()
     shoot(iface.mainWindow(), "map")
     (group,) = project.layerTreeRoot().findGroups()
     layers = [describe(node) for node in group.findLayers()]
     (paths,) = project.mapLayersByName("Paths")
-    dialogs = {name: opens_with(name) for name in ("replan", "verify", "export", "upload")}
-    exported, export_log = run_dialog("export", {})
+    dialogs = {
+        name: opens_with(name) for name in ("replan", "verify", "export", "upload", "footprint")
+    }
+    exported, export_log = run_dialog(open_dialog("export"))
     play(paths)
+    fleet_form(*project.mapLayersByName("Fleet at the launch point"))
     return {
         "coverage_pct": results["COVERAGE_PCT"],
         "report": Path(results["REPORT"]).read_text("utf-8")[:100],
         "log": log + export_log,
         "sorties": results["SORTIE_COUNT"],
-        "missions": [file.name for file in Path(exported["OUTPUT"]).glob("*.plan")],
+        "missions": [file.name for file in Path(exported["OUTPUT"]).iterdir()],
+        "shown": shown,
         "group": group.name(),
         "layers": layers,
         "dialogs": dialogs,

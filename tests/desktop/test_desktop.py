@@ -12,6 +12,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE_S = 180
+FLEET = "Fleet at the launch point"
 
 
 def start_desktop(folder, proxy_port):
@@ -42,7 +43,7 @@ def start_desktop(folder, proxy_port):
 
 
 @pytest.mark.skipif(not shutil.which("qgis"), reason="this QGIS has no desktop program")
-def test_a_first_run_in_the_desktop_ends_in_a_styled_group_and_missions(tmp_path):
+def test_a_click_an_aircraft_and_a_count_end_in_a_styled_group_and_missions(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as dead_end:
         desktop = start_desktop(tmp_path, dead_end.getsockname()[1])
         try:
@@ -54,17 +55,26 @@ def test_a_first_run_in_the_desktop_ends_in_a_styled_group_and_missions(tmp_path
     seen = json.loads((tmp_path / "seen.json").read_text())
     assert "error" not in seen, seen["error"]
     assert "Traceback" not in seen["log"]
+    assert "Mavic 3T with its thermal camera: not confirmed" in seen["log"]
+    assert (
+        " ".join(seen["shown"])
+        == "AREA LAND NO_FLY LAUNCH AIRCRAFT COUNT FLEET WIND_SPEED WIND_FROM"
+    )
     assert seen["coverage_pct"] > 99.5
     assert seen["report"].startswith("<!doctype html>")
     layers = {layer["name"]: layer for layer in seen["layers"]}
-    assert list(layers) == ["Conflicts", "Gaps", "Paths", "Unsafe returns", "Zones", "Airspace"]
+    assert set(list(layers)[:2]) == {FLEET, "Conflicts"}
+    assert list(layers)[2:] == ["Gaps", "Paths", "Unsafe returns", "Zones", "Airspace"]
+    assert (layers[FLEET]["features"], layers["Conflicts"]["features"]) == (3, 0)
     assert {layer["crs"] for layer in layers.values()} == {"EPSG:3857"}
     assert layers["Paths"]["timed"]
     assert layers["Paths"]["colours"] == layers["Zones"]["colours"]
-    assert len(set(layers["Paths"]["colours"].values())) == 4
-    assert len(seen["missions"]) == seen["sorties"] > 4
-    job = {"AREA": "area", "LAND": "land", "NO_FLY": "nofly", "FLEET": "fleet", "CLEARANCE": 5}
+    assert len(set(layers["Paths"]["colours"].values())) == 3
+    assert len(seen["missions"]) == seen["sorties"] > 3
+    assert {Path(name).suffix for name in seen["missions"]} == {".kmz"}
+    job = {"AREA": "area", "LAND": "land", "NO_FLY": "nofly", "FLEET": FLEET}
     checks = {"PATHS": "Paths", "AIRSPACE": "Airspace", "NO_FLY": "nofly"}
     wanted = {"replan": job, "verify": job | {"PATHS": "Paths"}, "export": checks, "upload": checks}
+    wanted["footprint"] = {"FLEET": FLEET}
     for name, values in wanted.items():
         assert {key: seen["dialogs"][name].get(key) for key in values} == values

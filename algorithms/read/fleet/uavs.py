@@ -18,6 +18,7 @@ from ....core import (
     uav_arguments,
     uav_from_fields,
 )
+from ...parameters.definitions import POINT_ADVICE
 from ...parameters.fleet_fields import FIELDS
 from ...parameters.inputs import FLEET_DEFAULTS
 from ...parameters.run import Run
@@ -27,6 +28,7 @@ from ..layer.source import Source, open_source, require_source
 from ..layer.window import Window
 from ..table.points import read_located
 from ..table.record import checked, is_blank
+from .launch import LAUNCH_TITLE, launch_starts, with_choices
 from .values import stated_values
 
 STAND_INS = {"swath_m": ("hfov_deg", "focal_mm"), "altitude_m": ("gsd_cm",)}
@@ -37,9 +39,9 @@ def read_fleet(
 ) -> Fleet:
     """The UAVs, whose starts must be near the given shape. Empty if optional and not given."""
     source = open_source(run, name)
-    if source is None:
+    starts = launch_starts(run, source is not None) or (source and read_starts(source))
+    if not starts:
         return ()
-    starts = read_starts(source)
     if near is not None:
         _require_near(starts, frame, near)
     return _fleet(run, starts, frame)
@@ -75,9 +77,9 @@ def read_starts(source: Source) -> Features:
     return replace(features, shapes=np.concatenate(points))
 
 
-def checked_values(starts: Features) -> list[dict[str, Any]]:
+def checked_values(run: Run, starts: Features) -> list[dict[str, Any]]:
     """What each row states, once its aircraft and its camera are known to make sense."""
-    rows = stated_values(starts)
+    rows = [with_choices(run, values) for values in stated_values(starts)]
     for index, values in enumerate(rows):
         uav_arguments(values, f"{starts.label(index)} ({values['name']})", Progress())
     return rows
@@ -96,7 +98,9 @@ def _fleet(run: Run, starts: Features, frame: Frame) -> Fleet:
             starts.label(index),
             run.progress,
         )
-        for index, (values, point) in enumerate(zip(checked_values(starts), points, strict=True))
+        for index, (values, point) in enumerate(
+            zip(checked_values(run, starts), points, strict=True)
+        )
     )
 
 
@@ -132,6 +136,11 @@ def _require_near(starts: Features, frame: Frame, near: shapely.Geometry) -> Non
     if not far.any():
         return
     index = int(np.argmax(far))
+    if starts.title == LAUNCH_TITLE:
+        raise InputError(
+            f"The launch point is {distances_m[index] / 1000:,.0f} km from the survey area, and "
+            f"the limit is {sizes.MAX_START_DISTANCE_M / 1000:.0f} km. {POINT_ADVICE}"
+        )
     strays = replace(starts.where(far), title=starts.title if far.all() else starts.label(index))
     Window(frame, near.envelope).grown(sizes.MAX_START_DISTANCE_M).refuse_strays(strays)
     raise InputError(

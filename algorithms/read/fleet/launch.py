@@ -1,0 +1,81 @@
+"""LAUNCH and COUNT as a fleet's rows, and the fields that parameters give to any row."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ....core import PRESETS, InputError, sizes
+from ...parameters.definitions import POINT_ADVICE, refusal
+from ...parameters.fleet_fields import FIELDS
+from ...parameters.launch import LAUNCH_FIELDS
+from ...parameters.run import Run
+from ..layer.features import Features
+from ..layer.frame import WGS84
+from ..table.record import Record
+
+LAUNCH_TITLE = "Launch point"
+
+
+def launch_starts(run: Run, has_fleet: bool) -> Features | None:
+    """None where there is a fleet layer, or where the algorithm has no LAUNCH."""
+    if not run.algorithm.parameterDefinition("LAUNCH"):
+        return None
+    count = run.algorithm.parameterAsInt(run.parameters, "COUNT", run.context)
+    if has_fleet and run.parameters.get("LAUNCH"):
+        raise InputError(
+            "Both a launch point (LAUNCH) and a fleet layer (FLEET) are given, and each says where "
+            "the UAVs start. Empty one of them."
+        )
+    if has_fleet and count != 1:
+        raise InputError(
+            f"COUNT is {count}, but a fleet layer has one point for each UAV. Set the number of "
+            "aircraft back to 1, or give a launch point (LAUNCH) in place of the layer."
+        )
+    if has_fleet:
+        return None
+    if not run.parameters.get("LAUNCH"):
+        raise InputError(
+            "Nothing says where the UAVs start. Click a launch point (LAUNCH) and choose an "
+            "aircraft (AIRCRAFT), or choose a fleet layer (FLEET)."
+        )
+    if not _aircraft(run):
+        raise InputError(
+            "The launch point needs an aircraft. Choose AIRCRAFT or, if yours is not listed, make "
+            "a fleet layer and fill in its camera and endurance."
+        )
+    if not 1 <= count <= sizes.MAX_UAVS:
+        raise InputError(f"COUNT is {count}. Enter a number from 1 to {sizes.MAX_UAVS}.")
+    return _starts(run, count)
+
+
+def with_choices(run: Run, values: dict[str, Any]) -> dict[str, Any]:
+    """A row with AIRCRAFT, ENDURANCE and ELEVATION in those of its fields that are empty."""
+    if not run.algorithm.parameterDefinition("LAUNCH"):
+        return values
+    chosen: dict[str, Any] = {}
+    for parameter, name in LAUNCH_FIELDS.items():
+        text = run.algorithm.parameterAsString(run.parameters, parameter, run.context)
+        chosen[name] = Record(parameter, {name: text}).number(FIELDS[name])
+    if "aircraft" not in values and (preset := PRESETS.get(_aircraft(run))):
+        chosen |= {"aircraft": preset.aircraft, "sensor": preset.sensor or None}
+    return {name: value for name, value in chosen.items() if value is not None} | values
+
+
+def _aircraft(run: Run) -> str:
+    name = str(run.algorithm.parameterAsString(run.parameters, "AIRCRAFT", run.context))
+    if name and name not in PRESETS:
+        raise InputError(refusal(run.algorithm.parameterDefinition("AIRCRAFT"), name))
+    return name
+
+
+def _starts(run: Run, count: int) -> Features:
+    """A point that names no CRS is in the project's, or in degrees if there is none."""
+    asked = run.parameters, "LAUNCH", run.context
+    point, crs = run.algorithm.parameterAsPoint(*asked), run.algorithm.parameterAsPointCrs(*asked)
+    crs = crs if crs.isValid() else WGS84
+    bounds = (360, 90) if crs.isGeographic() else (1e9, 1e9)
+    if not (np.abs([point.x(), point.y()]) <= bounds).all() or point.isEmpty():
+        raise InputError(f"LAUNCH is no place in {crs.userFriendlyIdentifier()}. {POINT_ADVICE}")
+    shapes = shapely.points([(point.x(), point.y())] * count)
+    return Features(LAUNCH_TITLE, crs, list(range(1, count + 1)), shapes, [{}] * count, "UAV")
