@@ -18,11 +18,13 @@ if TYPE_CHECKING:
     from .airspace.access import Access, find_access
     from .airspace.no_fly import NoFlyZone
     from .airspace.region import Region, Site, build_region
+    from .airspace.terrain import Terrain
     from .catalogue import PRESETS, SENSOR_WORDS
     from .checks.breach import Breach
     from .checks.coverage import water_seen
     from .checks.gaps import Gap
     from .checks.returns import UnsafeReturn
+    from .checks.rulings import Ruling
     from .checks.separation import Conflict
     from .division import triangulate
     from .errors import Cancelled, CoastCoverError, InputError, UnsafePathError
@@ -45,6 +47,7 @@ if TYPE_CHECKING:
     from .missions.build import build_missions
     from .missions.export import export
     from .missions.formats import FORMATS
+    from .missions.limits import Limits
     from .missions.link.upload import UPLOADED, upload_fleet
     from .missions.mission import Mission
     from .missions.options import (
@@ -58,7 +61,7 @@ if TYPE_CHECKING:
         TrackOptions,
         UploadOptions,
     )
-    from .missions.safety import Limits
+    from .missions.safety import if_flown_at
     from .recordings.last_position import last_position
     from .recordings.recorder import Recorder, Recorders
     from .recordings.recording import Recording

@@ -28,6 +28,7 @@ SETTING_FIELDS = {
     "margin_m": REAL,
     "overfly_land": WHOLE,
     "overlap_pct": REAL,
+    "forward_overlap_pct": REAL,
     "wind_speed_ms": REAL,
     "wind_from_deg": REAL,
     "reserve_pct": REAL,
@@ -36,8 +37,13 @@ SETTING_FIELDS = {
     "horizontal_separation_m": REAL,
     "vertical_separation_m": REAL,
     "ceiling_m": REAL,
+    "vertical_clearance_m": REAL,
+    "terrain_clearance_m": REAL,
+    "shore_strip_m": REAL,
+    "transit_outside": WHOLE,
 }
-LAYER_FIELDS = ("land_layer", "no_fly_layers")  # the names of those that it kept clear of
+# The names of those that it kept clear of.
+LAYER_FIELDS = ("land_layer", "no_fly_layers", "ground_layer")
 NAMES_APART = "; "
 HOME_FIELDS = ("home_lon", "home_lat")  # where a sortie that begins in the air must end
 CIRCUIT_FIELDS = ("circuit_turn_deg", "circuit_radius_m", "circuit_exit_m")

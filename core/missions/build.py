@@ -17,10 +17,11 @@ from ..trajectory.timing import performance_of
 from .approach import plane_landing, vtol_landing
 from .copter import with_bends, with_speeds
 from .fence import build_fence
+from .limits import Limits
 from .mission import Item, Mission, Step, ToDegrees
 from .options import NO_CAMERA, VIDEO, MissionOptions
 from .pictures import trigger_for
-from .safety import Limits, landed, require_safe
+from .safety import landed, require_safe
 from .turns import with_leads
 
 SAME_POINT_M = 0.01  # the protocol's resolution
@@ -51,7 +52,7 @@ def build_missions(
         progress.report(0.3 + 0.7 * index / len(sorties))
         trigger = trigger_for(sortie, options, progress)
         path = _waypoints(sortie, options.trigger != NO_CAMERA)
-        bounds = limits.bounds(sortie.settings.clearance_m)
+        bounds = limits.around(sortie, sortie.settings.clearance_m)
         if not sortie.uav.aircraft.has_wings:
             path = with_bends(
                 with_speeds(path, performance_of(sortie, sortie.settings)), AirspaceCheck(bounds)
