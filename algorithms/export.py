@@ -23,15 +23,13 @@ SETTINGS = (
         choices=(*FORMATS, AUTO), advanced=False, holder=ExportOptions,
     ),
     Setting(
-        "AUTOPILOT", "autopilot", "Autopilot",
-        "Whose take-off and landing items a plan or waypoints file gets, for the UAVs that name no "
-        "aircraft.",
+        "AUTOPILOT", "autopilot", "Autopilot, where no aircraft is named",
+        "Whose take-off and landing items a plan or waypoints file gets.",
         choices=AUTOPILOTS, advanced=False, holder=ExportOptions,
     ),
     Setting(
-        "DJI_MODEL", "dji_model", "DJI model",
-        "The aircraft and payload that a dji file names, for the UAVs that name no aircraft. "
-        "dji-fly is for the consumer models.",
+        "DJI_MODEL", "dji_model", "DJI model, where no aircraft is named",
+        "The aircraft and payload that a dji file names. dji-fly is for the consumer models.",
         choices=DJI_MODELS, advanced=False, holder=ExportOptions,
     ),
 )  # fmt: skip

@@ -23,6 +23,10 @@ FIRST_FREE_NAME = (
     "array_first(array_filter(array_foreach(generate_series(1, 999), 'uav' || @element),"
     " not array_contains(coalesce(aggregate(@layer, 'array_agg', \"name\"), array()), @element)))"
 )
+NAMES_HERE = (
+    "aggregate(@layer, 'concatenate', \"name\", concatenator:=', ',"
+    " filter:=intersects(@geometry, geometry(@parent)))"
+)
 
 
 def fleet_form(layer: QgsVectorLayer) -> None:
@@ -75,8 +79,9 @@ def _show_names(layer: QgsVectorLayer) -> None:
     text = QgsTextFormat()
     text.buffer().setEnabled(True)
     labels = QgsPalLayerSettings()
-    labels.fieldName = "name"
-    labels.dist = 2
+    labels.fieldName, labels.isExpression = NAMES_HERE, True
+    labels.placement = Qgis.LabelPlacement.OverPoint  # one place, so that a shared start has one
+    labels.yOffset = 4.5
     labels.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)

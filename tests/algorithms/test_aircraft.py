@@ -5,6 +5,7 @@ import re
 import zipfile
 
 import pytest
+import shapely
 from qgis.core import QgsProcessingException
 
 MIXED = (
@@ -71,3 +72,10 @@ def test_the_wind_limit_travels_with_the_paths(run, bay):
     paths.dataProvider().changeAttributeValues({n: {wind: 11.0} for n in paths.allFeatureIds()})
     with pytest.raises(QgsProcessingException, match="above its limit of 10 m/s"):
         run("export", PATHS=paths, OUTPUT="TEMPORARY_OUTPUT")
+
+
+def test_what_was_flown_in_too_much_wind_is_still_measured(run, bay):
+    fleet = bay.fleet((((100, 100), {"name": "Tern", "aircraft": "dji-p4pro"}),))
+    track = bay.layer([(shapely.LineString([(100, 100), (600, 100), (100, 120)]), {"uav": "Tern"})])
+    results = run("verify", **bay.site(), FLEET=fleet, PATHS=track, WIND_SPEED=11)
+    assert results["LENGTH_M"] == pytest.approx(1000, abs=2)

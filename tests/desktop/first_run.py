@@ -58,9 +58,14 @@ def load_example():
         layers[name] = project.addMapLayer(layer).id()
     pause()
     project.setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
-    iface.setActiveLayer(project.mapLayer(layers["AREA"]))
-    iface.zoomToActiveLayer()
+    zoom_to_area()
     return layers
+
+
+def zoom_to_area():
+    pause()
+    iface.setActiveLayer(*project.mapLayersByName("area"))
+    iface.zoomToActiveLayer()
 
 
 def open_dialog(name, parameters=None):
@@ -152,6 +157,8 @@ def first_run():
     results, log = run_dialog(dialog)
     for dock in ("Browser", "ResultsViewer"):
         iface.mainWindow().findChild(QDockWidget, dock).hide()
+    zoom_to_area()
+    iface.messageBar().clearWidgets()
     shoot(iface.mainWindow(), "map")
     (group,) = project.layerTreeRoot().findGroups()
     layers = [describe(node) for node in group.findLayers()]
