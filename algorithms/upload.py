@@ -18,7 +18,8 @@ from .parameters.setting import Setting, add_settings, read_settings
 SETTINGS = (
     Setting(
         "SORTIE", "sortie", "Sortie",
-        "A vehicle holds one mission at a time. Each UAV gets its sortie of this number.",
+        "A vehicle holds one mission at a time. Each UAV gets its sortie of this number. Of a "
+        "replan, 1 gives each its first new sortie.",
         between=(1, 100_000), advanced=False, holder=UploadOptions,
     ),
     Setting(
@@ -107,7 +108,7 @@ class Upload(Algorithm):
             rows.append(
                 {
                     "uav": name,
-                    "sortie": options.sortie,
+                    "sortie": upload.mission.sortie.number,
                     "status": upload.status,
                     "holds": upload.holds,
                     "message": " ".join([upload.problem, *upload.warnings]).strip(),

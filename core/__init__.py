@@ -46,6 +46,7 @@ if TYPE_CHECKING:
     from .missions.build import build_missions
     from .missions.export import export
     from .missions.formats import FORMATS
+    from .missions.limits import Limits
     from .missions.link.upload import UPLOADED, upload_fleet
     from .missions.mission import Mission
     from .missions.options import (
@@ -58,7 +59,6 @@ if TYPE_CHECKING:
         TrackOptions,
         UploadOptions,
     )
-    from .missions.limits import Limits
     from .recordings.last_position import last_position
     from .recordings.recorder import Recorder, Recorders
     from .recordings.recording import Recording

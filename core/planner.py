@@ -12,10 +12,9 @@ from .airspace.access import Access, find_access
 from .airspace.bounds import Bounds
 from .airspace.region import Site, build_region
 from .airspace.volumes import SLIP_S
-from .checks.rulings import period_of, tell_of
-from .trajectory.sortie import Sortie
 from .checks.check import Findings, check
 from .checks.gaps import BETWEEN_PICTURES, OUT_OF_RANGE, TOO_NARROW, UNALLOCATED, Causes
+from .checks.rulings import period_of, tell_of
 from .covering import Covering, cover_zones, zones_of_uavs
 from .division import divide_water, triangulate
 from .errors import InputError, UnsafePathError
@@ -33,6 +32,7 @@ from .options import DEFAULTS, Options
 from .partition.division import Division, ZoneCells, mesh_zones
 from .partition.shares import finishes_together
 from .progress import Progress
+from .trajectory.sortie import Sortie
 
 __all__ = [
     "Division",

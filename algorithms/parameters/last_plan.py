@@ -17,6 +17,7 @@ from .definitions import layers_given
 SCOPE, KEY = "coastcover", "last_plan"
 OUTPUTS = ("PATHS", "AIRSPACE")
 NOT_AGAIN = ("START_TIME", "POSITIONS", "TRACKS", "REGION", "ZONES")
+NOT_AGAIN += ("MORE_FLIGHTS", "FLOWN_UNTIL", "COMPLETED")
 
 
 def job_of(

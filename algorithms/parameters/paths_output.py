@@ -17,6 +17,7 @@ UAV_FIELDS = {
     "range_m": REAL,
     "connection": TEXT,
     "system_id": WHOLE,
+    "first_sortie": WHOLE,
 }
 CAMERA_FIELDS = ("hfov_deg", "vfov_deg", "pitch_deg", "roll_deg", "yaw_deg")
 # Named as in `Options`: the settings of the plan that bind its later steps.
@@ -60,8 +61,9 @@ FIELD_TYPES = {
     "airborne": WHOLE,  # 1 where the sortie begins in the air
     "remaining_min": REAL,
     **dict.fromkeys(HOME_FIELDS, REAL),
-    "sortie_count": WHOLE,  # of its UAV in the plan
+    "sortie_count": WHOLE,  # the number of its UAV's last in the plan
     "recorded": WHOLE,  # 1 where the times are those of a real flight
+    "silent": WHOLE,  # 1 where nothing was recorded between a line's points
     **dict.fromkeys(CIRCUIT_FIELDS, REAL),
     **SETTING_FIELDS,
     **dict.fromkeys(LAYER_FIELDS, TEXT),

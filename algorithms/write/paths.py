@@ -53,6 +53,7 @@ def paths_rows(
                 "end_time": moment(beginning, end_s),
                 "climb_s": start_s - ready_s,
                 "descent_s": sortie.landing_s - end_s if seq == len(sortie.lines) else 0,
+                "silent": line.silent,
                 **shared,
             }
             lines.append(shapely.LineString(line.points))

@@ -70,7 +70,9 @@ class NoFlyZone:
     @property
     def heights(self) -> str:
         """In words."""
-        floor = f"{self.floor_m:,.0f} m above the {self.floor_ref}" if self.floor_m else "the surface"
+        floor = (
+            f"{self.floor_m:,.0f} m above the {self.floor_ref}" if self.floor_m else "the surface"
+        )
         if self.ceiling_m is None:
             return f"from {floor} up"
         return f"from {floor} to {self.ceiling_m:,.0f} m above the {self.ceiling_ref}"

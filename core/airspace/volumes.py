@@ -48,7 +48,9 @@ class Volumes:
         if (start := self.options.start_time) is None or period_s is None:
             return np.array([[-np.inf, np.inf]])
         periods = zone.hours.periods(*(start + timedelta(seconds=at_s) for at_s in period_s))
-        return np.reshape([(at - start).total_seconds() for ends in periods for at in ends], (-1, 2))
+        return np.reshape(
+            [(at - start).total_seconds() for ends in periods for at in ends], (-1, 2)
+        )
 
     def barring(self, band: Band) -> list[NoFlyZone]:
         """All that a UAV must keep out of, each cut to the part where that is so."""

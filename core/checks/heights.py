@@ -59,7 +59,10 @@ class Profile:
             within[self._tree.query(zone.shape, "dwithin", reach_m)] = True
             low_m, high_m = self.flown.bands_m[self._steps].T
             ground_m = self._highest_ground_m if zone.ceiling_ref == GROUND else 0.0
-            under, over = zone.lets_under(high_m, clearance_m), zone.lets_over(low_m, clearance_m, ground_m)
+            under, over = (
+                zone.lets_under(high_m, clearance_m),
+                zone.lets_over(low_m, clearance_m, ground_m),
+            )
             yield Passage(zone, within & self._is_flown, self._asleep(zone), under, over)
 
     def clearances_m(self, terrain: Terrain) -> tuple[Floats, Floats]:

@@ -42,7 +42,9 @@ def period_of(sorties: Sequence[Sortie]) -> Seconds | None:
 
 def rulings(sorties: Sequence[Sortie], bounds: Bounds) -> list[Ruling]:
     """Of the zones that meet the area or a flight."""
-    zones = [zone for zone in bounds.no_fly_zones if zone.doubt or zone.authority or not zone.is_absolute]
+    zones = [
+        zone for zone in bounds.no_fly_zones if zone.doubt or zone.authority or not zone.is_absolute
+    ]
     if not zones:
         return []
     places = [shapely.linestrings(sortie.points) for sortie in sorties] + [bounds.area]

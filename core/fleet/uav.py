@@ -40,6 +40,7 @@ class Uav:
     airborne: Airborne | None = None
     source: str = ""  # where the user finds it: "Fleet, feature 3"
     max_airspeed_ms: float | None = None
+    first_sortie: int | None = None  # the number with which a replan goes on
 
     @classmethod
     def of(cls, name: str, aircraft: Aircraft, sensor: Sensor, launch: LaunchState) -> "Uav":

@@ -59,9 +59,10 @@ def schedule(
     else:
         days = [list(_one_after_another(*each)) for each in zip(flights, performances, strict=True)]
     return [
-        replace(sortie, number=number, last_number=len(day))
+        replace(sortie, number=first + rank, last_number=first + len(day) - 1)
         for day in days
-        for number, sortie in enumerate(day, 1)
+        for rank, sortie in enumerate(day)
+        for first in [sortie.uav.first_sortie or 1]
     ]
 
 
@@ -161,7 +162,9 @@ class _Timetable:
         step_m = 0 if performance.uav.turn_radius_m else options.vertical_separation_m
         for level in range(TRANSIT_LEVELS + 1):
             altitude_m = performance.uav.altitude_m + level * step_m
-            if level and not (step_m and altitude_m <= min(options.ceiling_m, self._headrooms_m[flight])):
+            if level and not (
+                step_m and altitude_m <= min(options.ceiling_m, self._headrooms_m[flight])
+            ):
                 return
             if (flight, level) not in self._samples:
                 sortie = sortie_of(flight, performance, number, altitude_m)

@@ -56,7 +56,7 @@ def passes_by(
     if found:
         progress.warn(
             f"{found[0].uavs[1]} passes {found[0].distance_m:.0f} m from where {uav.label} is now, "
-            f"at minute {found[0].time_s / 60:.1f}. Move that one away, or change its height, "
+            f"in {found[0].time_s / 60:.1f} min. Move that one away, or change its height, "
             "before then. The conflicts layer shows each such pass."
         )
     return found

@@ -17,9 +17,9 @@ from ..trajectory.timing import performance_of
 from .approach import plane_landing, vtol_landing
 from .copter import with_bends, with_speeds
 from .fence import build_fence
+from .limits import Limits
 from .mission import Item, Mission, Step, ToDegrees, Trigger
 from .options import MissionOptions
-from .limits import Limits
 from .safety import landed, require_safe
 from .turns import with_leads
 

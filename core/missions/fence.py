@@ -16,9 +16,9 @@ from ..progress import Progress
 from ..trajectory.landing import Orbit
 from ..trajectory.sortie import Sortie
 from ..trajectory.timing import performance_of
+from .limits import Limits
 from .mission import Polygon
 from .options import MissionOptions
-from .limits import Limits
 from .safety import FENCE_GROWTH_M
 
 ROOM_M = 100.0  # outside the outermost leg, for the pilot and for a failsafe's turn

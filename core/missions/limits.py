@@ -14,22 +14,14 @@ from ..airspace.bounds import Bounds
 from ..airspace.no_fly import NoFlyZone, forbidden, limited
 from ..airspace.terrain import Terrain
 from ..airspace.volumes import Volumes
-from ..checks.aircraft import above_legal_height
-from ..checks.rulings import period_of, rulings, tell_of
-from ..options import Options
 from ..checks.airspace import AirspaceCheck
-from ..checks.breach import TOLERANCE_M, Breach
-from ..checks.check import check
-from ..checks.spans import spans_where
-from ..errors import UnsafePathError
-from ..geometry.lines import stretch
+from ..checks.breach import TOLERANCE_M
+from ..checks.rulings import period_of
 from ..geometry.polygons import offset, parts
-from ..progress import Progress
-from ..trajectory.landing import find_circuit, poor_glide
+from ..options import Options
 from ..trajectory.sortie import UNKNOWN, Sortie
-from ..trajectory.timing import band_of, circuit_s, performance_of
+from ..trajectory.timing import band_of
 from ..trajectory.trajectory import Trajectory
-from .options import MissionOptions
 
 
 @dataclass(frozen=True)
@@ -52,7 +44,9 @@ class Limits:
 
     def allow(self, shape: Geometry, margin_m: float) -> bool:
         """Whether a shape lies in the airspace, and this far from every no-fly zone."""
-        return not AirspaceCheck(self.bounds(margin_m).at(Band(-np.inf, np.inf))).offends(np.array([shape]))[0]
+        return not AirspaceCheck(self.bounds(margin_m).at(Band(-np.inf, np.inf))).offends(
+            np.array([shape])
+        )[0]
 
     def bounds(self, clearance_m: float, sorties: Sequence[Sortie] = ()) -> Bounds:
         """With the strictest heights that the sorties were planned for, and at their times."""

@@ -1,29 +1,20 @@
 """The last check before paths, which may have been edited, reach an aircraft."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from datetime import datetime
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 import shapely
-from shapely import Geometry
 
-from ..airspace.band import Band
 from ..airspace.bounds import Bounds
-from ..airspace.no_fly import NoFlyZone, forbidden, limited
-from ..airspace.terrain import Terrain
-from ..airspace.volumes import Volumes
 from ..checks.aircraft import above_legal_height
-from ..checks.rulings import period_of, rulings, tell_of
-from ..options import Options
 from ..checks.airspace import AirspaceCheck
 from ..checks.breach import TOLERANCE_M, Breach
 from ..checks.check import check
+from ..checks.rulings import rulings, tell_of
 from ..checks.spans import spans_where
 from ..errors import UnsafePathError
 from ..geometry.lines import stretch
-from ..geometry.polygons import offset, parts
 from ..progress import Progress
 from ..trajectory.landing import find_circuit, poor_glide
 from ..trajectory.sortie import UNKNOWN, Sortie
@@ -43,7 +34,9 @@ def landed(sortie: Sortie, limits: Limits, options: MissionOptions) -> Sortie:
     sortie = replace(sortie, glide_slope_deg=options.glide_slope_deg)
     if sortie.circuit is None and limits.airspace is not None and poor_glide(sortie):
         clearance_m = sortie.settings.clearance_m
-        bounds = limits.around(sortie, max(clearance_m, options.fence_margin_m + 2 * FENCE_GROWTH_M))
+        bounds = limits.around(
+            sortie, max(clearance_m, options.fence_margin_m + 2 * FENCE_GROWTH_M)
+        )
         offends, uav = AirspaceCheck(bounds).offends, sortie.uav
         circuit = find_circuit(
             sortie.points[-2:],
@@ -109,7 +102,9 @@ def _require_room_for_fences(sorties: Sequence[Sortie], limits: Limits, needed_m
         readings = [Trajectory.of, Trajectory.uncut][: 1 + bool(sortie.uav.turn_radius_m)]
         for flown in (reading(sortie) for reading in readings):
             for span in spans_where(flown.points, AirspaceCheck(fenced).by_no_fly)[:1]:
-                passing_m = fenced.no_fly.distance(shapely.linestrings(stretch(flown.points, *span)))
+                passing_m = fenced.no_fly.distance(
+                    shapely.linestrings(stretch(flown.points, *span))
+                )
                 fault = (
                     f"passes {passing_m:.1f} m from a no-fly zone, close enough to trip its fence. "
                     f"Plan with a CLEARANCE above {needed_m:g} m, or lower FENCE_MARGIN."

@@ -32,6 +32,7 @@ class Line:
     times_s: Floats  # at each point, from the plan's beginning
     source: str = ""  # where the user finds it: "feature 12, seq 4"
     heights_m: Floats | None = None  # at each point, where they were recorded
+    silent: bool = False  # its points were recorded, but not the way between them
 
     @property
     def length_m(self) -> float:
@@ -65,7 +66,7 @@ class Sortie:
     """
 
     uav: Uav
-    number: int  # from 1, for each UAV
+    number: int  # for each UAV: from 1, or from its `first_sortie`
     lines: tuple[Line, ...]
     takeoff_s: float  # before the first line, by the climb
     landing_s: float  # after the last line, by the descent or the circuit
@@ -86,7 +87,7 @@ class Sortie:
 
     @property
     def begins_in_the_air(self) -> bool:
-        return self.uav.airborne is not None and self.number == 1
+        return self.uav.airborne is not None and self.number in (1, self.uav.first_sortie)
 
     @property
     def comes_home(self) -> bool:

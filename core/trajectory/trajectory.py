@@ -12,7 +12,7 @@ from ..geometry.corners import rounded
 from ..geometry.lines import leg_lengths, length, stations
 from ..geometry.polygons import enumerate_runs
 from .landing import Orbit, glide_m
-from .sortie import PLANNED, SURVEY, Sortie
+from .sortie import DRAWN, PLANNED, RECORDED, SURVEY, Sortie
 
 SLOPE_STEP_M = 40.0  # a plane gains or loses a twentieth of a usual height in this
 
@@ -138,11 +138,15 @@ def _sloped_m(rows: _Rows, sortie: Sortie) -> Floats:
 def _take_off(rows: _Rows, sortie: Sortie) -> _Rows:
     uav = sortie.uav
     first_m = uav.altitude_m if sortie.begins_in_the_air else uav.elevation_m
+    if sortie.clock == RECORDED and sortie.takeoff_s == rows.times_s[0]:
+        first_m = rows.heights_m[0]  # the record begins here, at whatever height
     return _off_the_lines(rows.points[:1], [sortie.takeoff_s], [first_m], 0)
 
 
 def _way_down(rows: _Rows, sortie: Sortie) -> _Rows:
     ground_m, place = sortie.uav.elevation_m, rows.places[-1]
+    if sortie.clock != DRAWN and sortie.landing_s == rows.times_s[-1] and not sortie.comes_home:
+        ground_m = rows.heights_m[-1]  # only a part of the flight, which goes on in the air
     if not (orbit := Orbit.of(sortie)):
         return _off_the_lines(rows.points[-1:], [sortie.landing_s], [ground_m], place)
     along_m = stations(orbit.path)

@@ -35,7 +35,8 @@ def read_missions(
     paths = require_source(run, "PATHS")
     sorties = every = read_sorties(paths, frame)
     if number is not None:
-        sorties = [sortie for sortie in every if sortie.number == number]
+        # After a replan the UAVs go on with different numbers, and 1 is the first of each.
+        sorties = [s for s in every if s.number == ((number == 1 and s.uav.first_sortie) or number)]
         if not sorties:
             numbers = ", ".join(map(str, sorted({sortie.number for sortie in every})))
             raise InputError(f"No UAV has a sortie {number}. Set SORTIE to one of {numbers}.")

@@ -71,6 +71,7 @@ POSITIVE = (
     "endurance_min",
     "range_m",
     "sortie",
+    "first_sortie",
     "system_id",
 )
 
@@ -198,7 +199,8 @@ def _sortie(features: list[_Feature], frame: Frame, progress: Progress) -> Sorti
         if lines:
             points[0] = lines[-1].points[-1]
         times_s = _times_s(points, clock_s + values.get("climb_s", 0.0), values, uav.speed_ms)
-        lines.append(Line(points, values["kind"], values["altitude_m"], times_s, feature.name))
+        line = Line(points, values["kind"], values["altitude_m"], times_s, feature.name)
+        lines.append(replace(line, silent=True) if values.get("silent") else line)
         clock_s = float(times_s[-1])
     landing_s = clock_s + last.get("descent_s", 0.0)
     circuit = [shared[name] for name in CIRCUIT_FIELDS if name in shared]
