@@ -56,6 +56,7 @@ class Options:
     vertical_clearance_m: float = 15.0  # from a no-fly zone's floor and ceiling
     terrain_clearance_m: float = 30.0
     start_time: datetime | None = None  # of second 0. Without it, every zone is active
+    from_s: float = 0.0  # the second at which the plan begins: a replan goes on with the clock
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():

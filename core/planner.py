@@ -91,10 +91,10 @@ def in_time(
     attempt: Callable[[Access], Result],
 ) -> Result:
     """Only a plan tells how long it lasts. If a zone wakes before that, it is made again."""
-    until_s = SLIP_S
+    until_s = options.from_s + SLIP_S
     while True:
         progress.step("Finding the airspace")
-        region = build_region(site, options, fleet, (0, until_s))
+        region = build_region(site, options, fleet, (options.from_s, until_s))
         try:
             return attempt(find_access(region, fleet, options, progress))
         except ZoneWakes as waking:
@@ -195,6 +195,7 @@ def _flights(
     performances = [each.vehicle.performance for each in deployments]
     bounds, timing = access.region.bounds, progress.step("", 0, 0.25)
     sorties = schedule(covering.flights, performances, options, timing, bounds.volumes)
+    sorties = [sortie.delayed(options.from_s) for sortie in sorties]
     _require_no_zone_wakes(sorties, bounds)
     if unseen is not None:
         bounds = replace(bounds, water=collect(bounds.water & unseen))

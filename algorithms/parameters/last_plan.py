@@ -17,7 +17,7 @@ from .definitions import layers_given
 SCOPE, KEY = "coastcover", "last_plan"
 OUTPUTS = ("PATHS", "AIRSPACE")
 NOT_AGAIN = ("START_TIME", "POSITIONS", "TRACKS", "REGION", "ZONES")
-NOT_AGAIN += ("MORE_FLIGHTS", "FLOWN_UNTIL", "COMPLETED")
+OF_THE_MOMENT = ("MORE_FLIGHTS", "FLOWN_UNTIL", "COMPLETED", "CONTINUE_DAY")
 
 
 def job_of(
@@ -30,7 +30,7 @@ def job_of(
     job = {
         definition.name(): _plain(algorithm, definition, parameters, context)
         for definition in algorithm.parameterDefinitions()
-        if not definition.isDestination() and definition.name() not in NOT_AGAIN
+        if not definition.isDestination() and definition.name() not in NOT_AGAIN + OF_THE_MOMENT
     }
     return job | {name: results.get(name) for name in OUTPUTS}
 

@@ -103,6 +103,14 @@ BREACHES = Output(
     Qgis.WkbType.LineString,
     {"uav": TEXT, "sortie": WHOLE, "line": TEXT, "reason": TEXT, "length_m": REAL},
 )
+SILENCES = Output(
+    "SILENCES",
+    "Silences",
+    "From fix to fix, where a record is silent or jumps. The way between is unknown, and counts "
+    "neither as seen nor as a breach.",
+    Qgis.WkbType.LineString,
+    {"uav": TEXT, "sortie": WHOLE, "duration_s": REAL, "start_time": TIME, "end_time": TIME},
+)
 SEEN = Output(
     "SEEN",
     "Water seen",

@@ -24,6 +24,7 @@ from ..parameters.plan_outputs import (
     REGION,
     RETURNS,
     SEEN,
+    SILENCES,
     WAYPOINTS,
     ZONES,
 )
@@ -59,6 +60,7 @@ STYLES: dict[Output, Callable[[QgsVectorLayer], None]] = {
     GAPS: styles.gaps,
     CONFLICTS: styles.alerts,
     BREACHES: styles.alerts,
+    SILENCES: styles.silences,
 }
 
 

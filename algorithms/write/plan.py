@@ -99,16 +99,17 @@ def write_flights(
 
         write_report(sinks, access, zones, flights, options)
     run.progress.report(1)
+    finish_min = max(flights.finish_s - options.from_s, 0) / 60
     run.feedback.pushInfo(
         f"Sorties: {len(flights.sorties)}. Flown: {flights.length_m / 1000:,.1f} km. Seen: "
         f"{percent_seen(flights.coverage_pct)} of the water. "
-        f"Last landing: {flights.finish_s / 60:,.0f} min."
+        f"Last landing: {finish_min:,.0f} min."
     )
     return sinks.results | {
         "COVERAGE_PCT": float(flights.coverage_pct),
         "REACHABLE_PCT": float(flights.coverage.reachable_pct),
         "LENGTH_M": float(flights.length_m),
-        "FINISH_MIN": float(flights.finish_s / 60),
+        "FINISH_MIN": float(finish_min),
         "SORTIE_COUNT": len(flights.sorties),
         "CONFLICT_COUNT": len(flights.conflicts),
     }

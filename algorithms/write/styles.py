@@ -146,6 +146,11 @@ def returns(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(band))
 
 
+def silences(layer: QgsVectorLayer) -> None:
+    dotted = {"width": "0.8", "color": NOBODY.name(), "line_style": "dot"}
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple(dotted)))
+
+
 def alerts(layer: QgsVectorLayer) -> None:
     """Conflicts and breaches: marked so that the smallest shows at any scale."""
     mark = _marker("diamond", 4, QColor(GAP_RED))

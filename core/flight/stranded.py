@@ -48,16 +48,17 @@ def passes_by(
     """Where the others come too close to a UAV that holds its place in the air."""
     if not uav.airborne or not sorties:
         return []
-    end_s = min(max(s.landing_s for s in sorties), 60 * (uav.airborne.remaining_min or np.inf))
-    line = Line(np.array([uav.position] * 2), TRANSIT, uav.altitude_m, np.array([0, end_s]))
-    holding = Sortie(replace(uav, turn_radius_m=0.0), 1, (line,), 0, end_s)
+    now_s, left_s = options.from_s, 60 * (uav.airborne.remaining_min or np.inf)
+    end_s = min(max(s.landing_s for s in sorties), now_s + left_s)
+    line = Line(np.array([uav.position] * 2), TRANSIT, uav.altitude_m, np.array([now_s, end_s]))
+    holding = Sortie(replace(uav, turn_radius_m=0.0), 1, (line,), now_s, end_s)
     flights = [Trajectory.of(sortie) for sortie in (holding, *sorties)]
     found = [c for c in find_conflicts(flights, options, progress) if uav.name in c.uavs]
     if found:
         progress.warn(
             f"{found[0].uavs[1]} passes {found[0].distance_m:.0f} m from where {uav.label} is now, "
-            f"in {found[0].time_s / 60:.1f} min. Move that one away, or change its height, "
-            "before then. The conflicts layer shows each such pass."
+            f"in {(found[0].time_s - now_s) / 60:.1f} min. Move that one away, or change its "
+            "height, before then. The conflicts layer shows each such pass."
         )
     return found
 

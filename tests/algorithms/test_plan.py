@@ -15,7 +15,7 @@ EVERYTHING = dict.fromkeys(LAYERS, "memory:")
 
 
 def test_every_option_of_the_engine_has_one_parameter():
-    fields = [field.name for field in dataclasses.fields(Options)]
+    fields = [field.name for field in dataclasses.fields(Options) if field.name != "from_s"]
     assert sorted(setting.field for setting in ALL_SETTINGS) == sorted(fields)
 
 
