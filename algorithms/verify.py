@@ -5,9 +5,9 @@ from typing import Any
 
 from .base import Algorithm
 from .parameters import inputs, plan_outputs
-from .parameters.inputs import add_flown
+from .parameters.flown import ASSUMED_FIGURE, add_flown
 from .parameters.last_plan import open_with_last_plan
-from .parameters.plan_outputs import BREACHES, CONFLICTS, COVERAGE_FIGURES, GAPS, SEEN
+from .parameters.plan_outputs import BREACHES, CONFLICTS, COVERAGE_FIGURES, GAPS, SEEN, SILENCES
 from .parameters.plan_settings import FLIGHT_SETTINGS, REGION_SETTINGS, read_options
 from .parameters.run import Run
 from .parameters.setting import add_settings
@@ -16,6 +16,7 @@ BREACH_FIGURES = {
     "BREACH_COUNT": "Breaches",
     "BREACH_M": "Length of all breaches (m)",
     "CONFLICT_COUNT": "Conflicts",
+    "SILENCE_COUNT": "Silences and jumps in the records",
 }
 NOT_CHECKED = ("BATTERY_CHANGE", "MAX_ITEMS", "MAX_DELAY")
 CHECKED = tuple(replace(s, advanced=True) for s in FLIGHT_SETTINGS if s.name not in NOT_CHECKED)
@@ -24,13 +25,16 @@ CHECKED = tuple(replace(s, advanced=True) for s in FLIGHT_SETTINGS if s.name not
 class Verify(Algorithm):
     TITLE = "Verify paths or tracks"
     GROUP = "Plan"
-    TAGS = ("check", "coverage", "gaps", "breach", "gpx", "audit")
+    TAGS = ("check", "coverage", "gaps", "breach", "gpx", "audit", "tlog", "srt", "photos")
     HELP = (
         "Measures planned, edited or flown paths: the water that they see, the gaps, each "
         "breach of the airspace, a turn radius, a range or a battery, and where two UAVs meet. "
         "Give it the area, land and no-fly zones of the plan.\n"
-        "Transits, holes in a recording and time on the ground see nothing. A line below its "
-        "planned height sees a narrower swath. A UAV with sample_hz sees single footprints.\n"
+        "It takes a whole day together: plans and replans, tracks, flight logs, .tlog files, DJI's "
+        "video subtitles and geotagged photos.\n"
+        "Transits and time on the ground see nothing. A silence in a record is neither seen nor a "
+        "breach. A line below its planned height sees a narrower swath. A photo, and a UAV with "
+        "sample_hz, see single footprints.\n"
         "A plan's paths carry their own swaths. For other layers, give the fleet or the swath."
     )
 
@@ -39,33 +43,45 @@ class Verify(Algorithm):
         inputs.add_site(self)
         inputs.add_fleet(self, optional=True)
         add_settings(self, (*REGION_SETTINGS, *CHECKED))
-        plan_outputs.add_layers(self, (GAPS, BREACHES, SEEN, CONFLICTS))
-        plan_outputs.add_figures(self, COVERAGE_FIGURES | BREACH_FIGURES)
+        plan_outputs.add_layers(self, (GAPS, BREACHES, SEEN, CONFLICTS, SILENCES))
+        plan_outputs.add_figures(self, COVERAGE_FIGURES | BREACH_FIGURES | ASSUMED_FIGURE)
         open_with_last_plan(self)
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..core import homes_of, percent_seen, verify, with_settings
+        from ..core import account_for_assumed, homes_of, percent_seen, verify
         from .read.fleet.uavs import read_fleet
         from .read.flights.carried import carry_on
-        from .read.flights.flown import beginning_of, read_flown
-        from .read.layer.source import require_source
+        from .read.flights.day import Flown
         from .read.site.area import choose_frame, read_site
+        from .write.day import second_zero, write_silences
         from .write.plan import write_conflicts, write_gaps
         from .write.sinks import Sinks
 
-        paths = require_source(run, "PATHS")
-        carry_on(run, paths, always=[setting.name for setting in CHECKED])
+        flown = Flown.given(run, "PATHS")
+        for source in flown.layers:
+            carry_on(run, source, always=[setting.name for setting in CHECKED])
         options, frame = read_options(run), choose_frame(run)
         if "RESERVE" not in run.parameters:  # nobody has said how much was to be left
             options = replace(options, reserve_pct=0.0)
         site = read_site(run, frame, options)
         fleet = read_fleet(run, frame, site.area)
-        lone = fleet[0] if len(fleet) == 1 else None
-        sorties = read_flown(run, "PATHS", frame, site.area, fleet, lone)
-        sorties = with_settings(sorties, {s.field: getattr(options, s.field) for s in CHECKED})
+        changes = {s.field: getattr(options, s.field) for s in CHECKED}
+        day = flown.read(frame, site, fleet, is_whole=True, changes=changes)
+        options, sorties = (
+            replace(options, start_time=day.start_time(options.start_time)),
+            day.sorties,
+        )
         if homes := homes_of(sorties, fleet, site.area):
             site = read_site(run, frame, options, homes)  # now with what lies round the starts
-        verdict = verify(site, sorties, fleet, options, run.progress.step("", 0.05, 0.9))
+        checking = run.progress.step("", 0.05, 0.8)
+        verdict = verify(site, sorties, fleet, options, checking, day.pictured)
+        # To check one plan as it stands is not to claim that it was flown.
+        assumed_pct = verdict.coverage_pct if day.assumed else 0.0
+        if day.assumed and not flown.is_one_whole_layer:
+            progress = run.progress.step("", 0.8, 0.9)
+            assumed_pct = account_for_assumed(
+                day, verdict.region.water, day.seen(progress), progress
+            )
 
         sinks = Sinks.like(run, frame, "AREA")
         if sinks.wants(GAPS):
@@ -83,7 +99,9 @@ class Verify(Algorithm):
             for breach in verdict.breaches
         )
         sinks.write(BREACHES, [breach.shape for breach in verdict.breaches], rows)
-        write_conflicts(sinks, verdict.conflicts, beginning_of(paths))
+        beginning = second_zero(options.start_time or day.beginning)
+        write_conflicts(sinks, verdict.conflicts, beginning)
+        write_silences(sinks, day, beginning)
         run.feedback.pushInfo(f"Seen: {percent_seen(verdict.coverage_pct)} of the water.")
         return sinks.results | {
             "COVERAGE_PCT": verdict.coverage_pct,
@@ -91,4 +109,6 @@ class Verify(Algorithm):
             "BREACH_COUNT": len(verdict.breaches),
             "BREACH_M": verdict.breach_m,
             "CONFLICT_COUNT": len(verdict.conflicts),
+            "SILENCE_COUNT": len(day.silences),
+            "ASSUMED_PCT": assumed_pct,
         }

@@ -59,12 +59,19 @@ if TYPE_CHECKING:
         TrackOptions,
         UploadOptions,
     )
+    from .recordings.account import account_for_assumed, silence_warnings
+    from .recordings.day import Day, day_of
+    from .recordings.following import follower, on_survey_lines
     from .recordings.last_position import last_position
+    from .recordings.logs import Log
+    from .recordings.photos import Photos, films_as_planned, half_view
     from .recordings.recorder import Recorder, Recorders
     from .recordings.recording import Recording
+    from .recordings.subtitles import read_subtitles
     from .recordings.tracks import flown_sorties
     from .report.briefing import Briefing
     from .report.page import render
+    from .resumption import resume
 
     # isort: split
     # For programs that read and write layers, as the plugin does.

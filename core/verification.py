@@ -12,8 +12,8 @@ from shapely import Geometry
 
 from .airspace.region import Region, Site, build_region
 from .checks.aircraft import above_legal_height
-from .checks.breach import Breach
-from .checks.check import check
+from .checks.breach import TOLERANCE_M, Breach
+from .checks.check import Findings, check
 from .checks.gaps import NOT_FLOWN, Gap, explained
 from .checks.rulings import period_of, rulings, tell_of
 from .checks.separation import Conflict
@@ -23,8 +23,11 @@ from .geometry.arrays import Indexes, Shapes
 from .geometry.polygons import collect, parts
 from .options import DEFAULTS, Options
 from .progress import Progress
+from .recordings.silences import heard_parts
 from .sizes import MAX_START_DISTANCE_M
 from .trajectory.sortie import DRAWN, Sortie
+
+OF_THE_BATTERY = ("past its battery", "on its reserve")  # which a silence drains as well
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +78,11 @@ def verify(
     fleet: Iterable[Uav] = (),
     options: Options = DEFAULTS,
     progress: Progress | None = None,
+    pictured: Geometry | None = None,
 ) -> Verdict:
     """What the sorties see, and which limits they break. The fleet may be empty.
+
+    `pictured` is what photos have seen besides. A silent line breaks no limit.
 
     >>> sea = box(0, 0, 900, 600)
     >>> sorties = plan(Site(sea), [Uav("a", (50, 50), 100)]).flights.sorties
@@ -91,6 +97,9 @@ def verify(
     tell_of(rulings(sorties, region.bounds), progress)
     for text in above_legal_height(sorties, options):
         progress.warn(text)
+    findings = _without_silences(findings, sorties, region, homes, options, progress)
+    if pictured is not None and not pictured.is_empty:
+        findings = replace(findings, unseen=collect(shapely.difference(findings.unseen, pictured)))
     reasons = Counter(breach.reason for breach in findings.breaches)
     for reason, count in reasons.items():
         first = next(breach for breach in findings.breaches if breach.reason == reason)
@@ -106,6 +115,38 @@ def verify(
     if len({s.uav.name for s in sorties}) > 1 and any(s.clock == DRAWN for s in sorties):
         progress.warn("Lines without times are not checked for separation.")
     return Verdict(region, sorties, homes, findings.unseen, findings.breaches, findings.conflicts)
+
+
+def _without_silences(
+    findings: Findings,
+    sorties: Sequence[Sortie],
+    region: Region,
+    homes: Fleet,
+    options: Options,
+    progress: Progress,
+) -> Findings:
+    """What was found of a sortie with silences holds only if its recorded parts bear it out."""
+    silent = [sortie for sortie in sorties if any(line.silent for line in sortie.lines)]
+    breaches, parts_at_fault = list(findings.breaches), []
+    for sortie in silent:
+        doubtful = [b for b in breaches if b.sortie is sortie and b.reason not in OF_THE_BATTERY]
+        breaches = [breach for breach in breaches if breach not in doubtful]
+        heard = list(heard_parts(sortie)) if doubtful else []
+        tree = shapely.STRtree([shapely.LineString(part.points) for part in heard])
+        near = tree.query(np.array([b.shape for b in doubtful], object), "dwithin", TOLERANCE_M)
+        parts_at_fault += [heard[index] for index in np.unique(near[1])]
+    bounds, alone = replace(region.bounds, water=None), replace(options, horizontal_separation_m=0)
+    again = check(parts_at_fault, bounds, homes, alone, progress.step("", 1, 1)).breaches
+    breaches += [breach for breach in again if breach.reason not in OF_THE_BATTERY]
+    conflicts = [c for c in findings.conflicts if not any(_is_unheard(c, s) for s in silent)]
+    return replace(findings, breaches=tuple(breaches), conflicts=tuple(conflicts))
+
+
+def _is_unheard(conflict: Conflict, sortie: Sortie) -> bool:
+    return sortie.uav.name in conflict.uavs and any(
+        line.silent and line.times_s[0] < conflict.time_s < line.times_s[-1]
+        for line in sortie.lines
+    )
 
 
 def homes_of(sorties: Sequence[Sortie], fleet: Fleet, area: Geometry) -> Fleet:

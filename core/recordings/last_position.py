@@ -8,7 +8,7 @@ from ..fleet import Airborne, Uav
 from ..geometry.arrays import Points
 from ..geometry.grid import snap_place
 from ..progress import Progress
-from ..trajectory.sortie import Sortie
+from ..trajectory.sortie import AT_HOME_M, PLANNED, Sortie
 
 LANDED_M = 15.0  # a landing, as satellites fix it, is this close to the start
 
@@ -21,7 +21,7 @@ def last_position(
         progress.warn(f"{uav.label} has no track and no position, so it begins at its start.")
         return None
     end = own[-1].points[-1]
-    if math.dist(end, uav.start) <= LANDED_M:
+    if _has_landed(uav, own[-1]):
         return None
     remaining_min = _remaining_min(uav, own)
     battery = "" if remaining_min is None else f", with {remaining_min:.0f} min of battery left"
@@ -32,13 +32,22 @@ def last_position(
     return Airborne(snap_place(end), remaining_min)
 
 
+def _has_landed(uav: Uav, last: Sortie) -> bool:
+    """A planned sortie may begin at another site, and may be cut off as it passes its start."""
+    end = last.points[-1]
+    if last.clock == PLANNED and (last.comes_home or math.dist(end, last.uav.start) > AT_HOME_M):
+        return last.comes_home
+    return math.dist(end, uav.start) <= LANDED_M
+
+
 def _remaining_min(uav: Uav, own: list[Sortie]) -> float | None:
     """What the flying since the last take-off has left. A recording may hold it in pieces."""
     flown_s = 0.0
     for sortie in reversed(own):
         flown_s = max(flown_s + sortie.duration_s, own[-1].landing_s - sortie.takeoff_s)
         earlier = sortie.uav.airborne
-        if earlier or math.dist(sortie.points[0], uav.start) <= LANDED_M:
+        starts = [uav.start, sortie.uav.start] if sortie.clock == PLANNED else [uav.start]
+        if earlier or any(math.dist(sortie.points[0], start) <= LANDED_M for start in starts):
             charge_min = earlier.remaining_min if earlier else uav.endurance_min
             return None if charge_min is None else max(charge_min - flown_s / 60, 0.0)
     raise InputError(

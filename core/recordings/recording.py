@@ -9,11 +9,12 @@ from ..checks.check import HOME_M
 from ..checks.coverage import are_fixes, height_share
 from ..fleet import Uav
 from ..geometry.arrays import Floats, Mask, Points
-from ..geometry.lines import leg_lengths, norms, runs, stations
+from ..geometry.lines import norms, runs, stations
 from ..trajectory.sortie import DRAWN, RECORDED, SURVEY, TRANSIT, Line, Sortie
+from .silences import are_jumps
 
-FASTEST_MS = 100.0  # a leg faster than this is a false fix
-CLOCK_STEP_S = 1.0  # logs often keep whole seconds only
+MAX_SILENCE_S = 5.0  # after this long without a fix, nobody knows where the UAV was
+BREAK_S = 180.0  # time enough to land and change a battery, so a longer silence ends a sortie
 GROUND_M = 3.0  # a height this close to the start's is the ground
 STILL_M, STILL_S = 5.0, 5.0  # a receiver at rest wanders less than this, for this long
 
@@ -33,39 +34,45 @@ class Recording:
         """The legs on which nobody knows where the UAV was."""
         if self.times_s is None:
             return np.zeros(len(self.points) - 1, bool)
-        silence_s = np.diff(self.times_s)
-        too_fast = leg_lengths(self.points) > FASTEST_MS * (silence_s + CLOCK_STEP_S)
-        return (silence_s > max_silence_s) | too_fast
+        return (np.diff(self.times_s) > max_silence_s) | are_jumps(self.points, self.times_s)
 
     def grounded(self) -> Mask:
         """The legs that are no flight: at sea level, or at the start and its height."""
         at_home = norms(self.points - self.uav.start) < HOME_M
-        landed = self._low & (at_home | (self._heights_m < GROUND_M))
+        landed = self._low & (at_home | (self.filled_heights_m < GROUND_M))
         return np.asarray(landed[:-1] & landed[1:])
 
     def sorties(self, max_silence_s: float) -> list[Sortie]:
         """One sortie for each time in the air."""
         aloft, sees = ~self.grounded(), self.sees(max_silence_s)
+        if self.times_s is not None:
+            aloft &= np.diff(self.times_s) <= max(BREAK_S, max_silence_s)
+        holes = self.holes(max_silence_s)
         flights = [(up, down) for up, down in runs(aloft) if aloft[up]]
-        return [self.sortie(number, *ends, sees) for number, ends in enumerate(flights, 1)]
+        return [self.sortie(number, *ends, sees, holes) for number, ends in enumerate(flights, 1)]
 
     def sees(self, max_silence_s: float) -> Mask:
         """The legs that count as survey. Holes and standstills are blind."""
-        awake = ~self._low & ~self._still() & (height_share(self._heights_m, self.uav.sensor) > 0)
+        awake = (
+            ~self._low & ~self._still() & (height_share(self.filled_heights_m, self.uav.sensor) > 0)
+        )
         return np.asarray(self.surveying & awake[:-1] & awake[1:] & ~self.holes(max_silence_s))
 
-    def sortie(self, number: int, up: int, down: int, sees: Mask, line_s: float = np.inf) -> Sortie:
+    def sortie(
+        self, number: int, up: int, down: int, sees: Mask, holes: Mask, line_s: float = np.inf
+    ) -> Sortie:
         """From one fix to a later one, in lines that last no longer than about `line_s`."""
         times_s, uav = self._clock_s, self.uav
         if self.times_s is not None or self._are_fixes:
             uav = replace(uav, turn_radius_m=0.0)  # its turns are in the points already
         period = ((times_s[up + 1 : down + 1] - times_s[up]) // line_s).astype(int)
         lines = []
-        for first, last in runs(2 * period + sees[up:down]):
+        for first, last in runs(3 * period + np.where(holes, 2, sees)[up:down]):
             fixes, kind = slice(up + first, up + last + 1), SURVEY if sees[up + first] else TRANSIT
-            points, heights_m = self.points[fixes], self._heights_m[fixes]
+            points, heights_m = self.points[fixes], self.filled_heights_m[fixes]
             lowest_m = float(heights_m.min())
-            lines.append(Line(points, kind, lowest_m, times_s[fixes], self.source, heights_m))
+            line = Line(points, kind, lowest_m, times_s[fixes], self.source, heights_m)
+            lines.append(replace(line, silent=bool(holes[up + first])))
         clock = DRAWN if self.times_s is None else RECORDED
         return Sortie(uav, number, tuple(lines), times_s[up], times_s[down], clock=clock)
 
@@ -78,7 +85,8 @@ class Recording:
         return are_fixes(self._clock_s)
 
     @cached_property
-    def _heights_m(self) -> Floats:
+    def filled_heights_m(self) -> Floats:
+        """Those that are missing come from their neighbours, or else from the plan."""
         known = np.flatnonzero(np.isfinite(self.heights_m))
         if not len(known):
             return np.full(len(self.points), self.uav.altitude_m)
@@ -87,7 +95,7 @@ class Recording:
     @cached_property
     def _low(self) -> Mask:
         """The points that may be on the ground."""
-        heights_m, uav = self._heights_m, self.uav
+        heights_m, uav = self.filled_heights_m, self.uav
         level = (heights_m < GROUND_M) | (np.abs(heights_m - uav.elevation_m) < GROUND_M)
         return np.asarray(level & (heights_m < uav.altitude_m - GROUND_M))
 

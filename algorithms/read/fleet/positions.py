@@ -1,12 +1,11 @@
 """Where each UAV is when a replan begins: as POSITIONS says, or else where its track ends."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 import shapely
 
-from ....core import LANDED_M, Airborne, Fleet, Sortie, last_position, snap_place
+from ....core import LANDED_M, Airborne, Day, Fleet, last_position, snap_place
 from ...parameters.fleet_fields import FIELDS, Field
 from ...parameters.run import Run
 from ..layer.frame import Frame
@@ -18,15 +17,15 @@ UAV = Field("uav", "UAV", "")
 REMAINING = Field("remaining_min", "Remaining", "", "min", (0, 10_000), lookalikes=("battery",))
 
 
-def with_positions(run: Run, frame: Frame, fleet: Fleet, flown: Sequence[Sortie]) -> Fleet:
+def with_positions(run: Run, frame: Frame, fleet: Fleet, day: Day) -> Fleet:
     """The fleet, with `airborne` set for each UAV that has not landed at its start."""
     stated = _stated(run, frame, fleet)
     placed = []
     for uav in fleet:
-        own = [sortie for sortie in flown if sortie.uav.name == uav.name]
-        if uav.name not in stated:
+        own = [sortie for sortie in day.sorties if sortie.uav.name == uav.name]
+        if uav.name not in {*stated, *day.landed}:
             stated[uav.name] = last_position(uav, own, frame.place, run.progress)
-        placed.append(replace(uav, airborne=stated[uav.name]))
+        placed.append(replace(uav, airborne=stated.get(uav.name)))
     return tuple(placed)
 
 

@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Callable
-from typing import Any
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta, timezone
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
-from qgis.PyQt.QtCore import QDateTime, Qt, QTime
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QTimeZone
 
 from ....core import Floats, InputError, Points, leg_lengths
 from ..table.numbers import parse_number
@@ -28,7 +31,20 @@ TIME_OF_DAY = re.compile(
 )
 ISO_DATE = re.compile(r"\d{4}[-/]\d\d[-/]\d\d[T ]\d\d:")
 
+DATE = re.compile(r"(\d{1,4})([-/.])(\d\d?)[-/.](\d{1,4})")
+ZONE = re.compile(r"(Z|UTC|:\d\d(\.\d+)? ?[-+]\d\d(:?\d\d)?)$")
+YEARS, DATED_S = range(2002, 2096), (1e9, 4e9)  # no other count of seconds is as large as theirs
+
 Label = Callable[[int], str]
+
+
+class Clock(NamedTuple):
+    times_s: Floats  # Unix time, if the record has a date
+    is_zoned: bool = False  # else its time zone is taken for the computer's
+
+    @property
+    def is_dated(self) -> bool:
+        return bool(DATED_S[0] < np.nan_to_num(self.times_s).max() < DATED_S[1])
 
 
 def is_time(heading: str) -> bool:
@@ -36,7 +52,7 @@ def is_time(heading: str) -> bool:
     return bool(re.search("time|utc|date", name) and not OTHER_TIMES.search(name))
 
 
-def times_s(rows: list[dict[str, Any]], points: Points, label: Label) -> Floats:
+def read_clock(rows: list[dict[str, Any]], points: Points, label: Label) -> Clock:
     """Seconds on any one clock, from the column that tells the fixes apart. NaN where none does."""
     first = rows[0]
     headings = [h for h in first if is_time(h) or isinstance(first[h], QDateTime)]
@@ -51,29 +67,36 @@ def times_s(rows: list[dict[str, Any]], points: Points, label: Label) -> Floats:
     clocks, errors = [], []
     for heading in headings:
         try:
-            clocks.append(_column_s(heading, rows, dates, points, label))
+            clocks.append(_column(heading, rows, dates, points, label))
         except InputError as error:
             errors.append(error)
-    clocks = [clock for clock in clocks if np.isfinite(clock).sum() > 1]
+    clocks = [clock for clock in clocks if np.isfinite(clock.times_s).sum() > 1]
     if errors and not clocks:
         raise errors[0]
     # Whole seconds will do, and a date puts all UAVs on one clock.
-    return min(clocks, key=lambda c: max(_step(c), 1), default=np.full(len(rows), np.nan))
+    return min(
+        clocks,
+        key=lambda clock: (max(_step(clock.times_s), 1), not clock.is_dated, not clock.is_zoned),
+        default=Clock(np.full(len(rows), np.nan)),
+    )
 
 
-def _column_s(
+def _column(
     heading: str, rows: list[dict[str, Any]], dates: str | None, points: Points, label: Label
-) -> Floats:
+) -> Clock:
     values = [None if is_blank(value := row[heading]) else value for row in rows]
     if all(value is None or parse_number(value) is not None for value in values):
         numbers = np.array(list(map(parse_number, values)), float)
-        return numbers * _unit_s(heading, numbers, points)
+        # Satellites count their seconds from 1980.
+        return Clock(numbers * _unit_s(heading, numbers, points), "gps" not in key(heading))
+    is_utc = "utc" in key(heading) or "gmt" in key(heading)
     days: dict[str, int] = {}
     found = np.full(len(rows), np.nan)
     for index, value in enumerate(values):
         if value is not None:
-            date = str(rows[index][dates]) if dates and dates != heading else ""
-            if (moment_s := _moment_s(value, date, days)) is None:
+            day = rows[index][dates] if dates and dates != heading else ""
+            day = day.toString(Qt.DateFormat.ISODate) if isinstance(day, QDate) else str(day)
+            if (moment_s := _moment_s(value, day, days, is_utc)) is None:
                 raise InputError(
                     f"{label(index)}: the time “{value}” cannot be read. Write it as "
                     "2030-06-21T14:05:00, or as seconds."
@@ -81,24 +104,65 @@ def _column_s(
             found[index] = moment_s
     if list(days) == [""]:  # only the time of day, which may pass midnight
         found[np.isfinite(found)] = np.unwrap(found[np.isfinite(found)], period=DAY_S)
-    return found
+    return Clock(found, is_utc or has_zone(next(value for value in values if value is not None)))
 
 
-def _moment_s(value: Any, date: str, days: dict[str, int]) -> float | None:
-    """A date that is not ISO's only tells the days apart, so its order of day and month is moot."""
+def number_in(values: dict[str, Any], name: str) -> float:
+    return np.nan if (number := parse_number(values.get(name))) is None else number
+
+
+def moment_of(value: Any, offset: Any = None) -> tuple[float, bool]:
+    """Unix time, and whether its time zone is known."""
+    if isinstance(value, QDateTime) and offset:
+        value = value.toString("yyyy-MM-ddTHH:mm:ss") + str(offset).strip(" :")
+    if isinstance(value, str):
+        value = QDateTime.fromString(value.replace("/", "-"), Qt.DateFormat.ISODateWithMs)
+    if not (isinstance(value, QDateTime) and value.isValid()):
+        return np.nan, False
+    return value.toMSecsSinceEpoch() / 1000, has_zone(value)
+
+
+def has_zone(moment: Any) -> bool:
+    if isinstance(moment, QDateTime):
+        return bool(moment.timeSpec() != Qt.TimeSpec.LocalTime)
+    return bool(ZONE.search(str(moment).strip().upper()))
+
+
+def _moment_s(value: Any, dated: str, days: dict[str, int], is_utc: bool) -> float | None:
+    """A date that may be either of two only tells the days apart."""
     if isinstance(value, QTime):
         value = value.toString("HH:mm:ss.zzz")
     if isinstance(value, str) and ISO_DATE.match(text := value.strip()):
         moment = QDateTime.fromString(text.replace("/", "-"), Qt.DateFormat.ISODateWithMs)
         value = moment if moment.isValid() else value
     if isinstance(value, QDateTime):
+        if is_utc and not has_zone(value):
+            value = QDateTime(value.date(), value.time(), QTimeZone.utc())
         return float(value.toMSecsSinceEpoch() / 1000)
     if not (match := TIME_OF_DAY.fullmatch(str(value).strip().upper())):
         return None
     day, hours, minutes, seconds, half = match.groups()
     hour = int(hours) % 12 + 12 * (half == "P") if half else int(hours)
     into_day_s = 3600 * hour + 60 * int(minutes) + float((seconds or "0").replace(",", "."))
-    return DAY_S * days.setdefault(date + day.strip(), len(days)) + into_day_s
+    if known := _date(day.strip(" T,") or dated.strip()):
+        zone = timezone.utc if is_utc or has_zone(value) else None
+        return (datetime.combine(known, time(), zone) + timedelta(seconds=into_day_s)).timestamp()
+    return DAY_S * days.setdefault(dated + day.strip(), len(days)) + into_day_s
+
+
+@lru_cache(maxsize=64)  # every row has the same
+def _date(text: str) -> date | None:
+    """None for 6/7/2030, which is in June or in July. With dots, the day comes first."""
+    if not (match := DATE.fullmatch(text)):
+        return None
+    first, second, last = int(match[1]), int(match[3]), int(match[4])
+    readings = [(first, second, last), (last, second, first)]
+    readings += [(last, first, second)] * (match[2] != ".")
+    found = set()
+    for year, month, day in readings:
+        with suppress(ValueError):
+            found |= {date(year, month, day)} if year in YEARS else set()
+    return found.pop() if len(found) == 1 else None
 
 
 def _unit_s(heading: str, numbers: Floats, points: Points) -> float:

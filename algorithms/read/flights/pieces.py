@@ -27,7 +27,7 @@ from ..layer.frame import Frame, OffTheMap
 from ..layer.source import Source, source_of
 from ..table.points import FIXES, read_located
 from ..table.record import key
-from .clock import is_time, times_s
+from .clock import Clock, is_time, read_clock
 from .heights import HeightColumn, is_height
 
 GPX_FIELDS = ("track_fid", "track_seg_id", "route_fid")
@@ -55,8 +55,8 @@ class Piece:
     heights_m: Floats
     above_start: bool  # else above the sea
     surveying: Mask
-    times_s: Floats | None
-    is_line: bool
+    clock: Clock | None
+    is_line: bool = False
 
 
 def read_pieces(source: Source, frame: Frame, is_uav: Callable[[Any], bool]) -> list[Piece]:
@@ -149,20 +149,20 @@ class _Layer:
     def track(self, parts: Indexes, title: Any) -> Piece:
         owners = self.owners[parts].tolist()
         rows = [self.rows[owner] for owner in owners]
-        known_s = times_s(
+        known_s, is_zoned = read_clock(
             rows, self.points[self.firsts[parts]], lambda index: self.features.label(owners[index])
         )
-        order, clock_s = np.arange(len(parts)), None
+        order, clock = np.arange(len(parts)), None
         if np.isfinite(known_s).sum() > 1:
             order = np.argsort(known_s, kind="stable")[: np.isfinite(known_s).sum()]
-            clock_s = known_s[order]
+            clock = Clock(known_s[order], is_zoned)
         elif rows[0].keys().isdisjoint(GPX_FIELDS):
             raise InputError(
                 f"{self.features.title}: its points have no times. Add a field named time, or "
                 "join them with Points to Path."
             )
         surveying = np.array([_surveys(row) for row in rows])[order]
-        return self._piece(title, parts[0], self.firsts[parts[order]], surveying, clock_s, False)
+        return self._piece(title, parts[0], self.firsts[parts[order]], surveying, clock, False)
 
     def _piece(
         self,
@@ -170,7 +170,7 @@ class _Layer:
         part: int,
         own: Indexes,
         surveying: Mask,
-        clock_s: Floats | None,
+        clock: Clock | None,
         is_line: bool,
     ) -> Piece:
         owner = self.owners[part]
@@ -182,7 +182,7 @@ class _Layer:
             self.heights_m[own],
             self.above_start,
             surveying,
-            clock_s,
+            clock,
             is_line,
         )
 

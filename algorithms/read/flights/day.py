@@ -1,0 +1,159 @@
+"""All the layers, files and folders of flights that a run is given, as one day."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import shapely
+from qgis.core import QgsVectorLayer
+from shapely import Geometry
+
+from ....core import (
+    Day,
+    Fleet,
+    InputError,
+    Log,
+    Site,
+    day_of,
+    silence_warnings,
+    sizes,
+    with_settings,
+)
+from ...parameters.flown import NO_LAYERS, PHOTOS, RECORDS, SUBTITLES, TLOG, record_path
+from ...parameters.run import Run
+from ..layer.frame import Frame
+from ..layer.source import Source, open_source, source_of, unread_layers
+from .files import origin_of, subtitles_log, tlog_log
+from .flown import describes_its_uavs, max_silence_s, paths_log, recorded_log
+from .owners import Origin, Owners
+from .photos import folder_log, holds_photos, layer_logs
+from .pieces import read_pieces
+
+MORE = "MORE_FLIGHTS"
+
+
+@dataclass(frozen=True)
+class Flown:
+    """The flights that are given, not yet read."""
+
+    run: Run
+    layers: list[Source]
+    files: list[Path]  # that are no layers
+    until_s: float | None
+    completed: str
+
+    @classmethod
+    def given(cls, run: Run, name: str) -> "Flown":
+        first, more = run.parameters.get(name), run.parameters.get(MORE) or []
+        more = more if isinstance(more, list) else [more]
+        paths = [path for value in (first, *more) if (path := record_path(value))]
+        files = list(dict.fromkeys(file.resolve() for path in paths for file in _files(path)))
+        others = [value for value in more if value and not record_path(value)]
+        others += [str(file) for file in files if file.suffix.lower() not in NO_LAYERS]
+        layers = [None if record_path(first) else open_source(run, name)]
+        layers += [_opened(run, value) for value in others]
+        once = {_identity(source): source for source in reversed(layers) if source}
+        if not (once or files):
+            raise InputError(f"There are no flights. Give {name} or {MORE}.")
+        files = [file for file in files if file.suffix.lower() in NO_LAYERS]
+        until, completed = (
+            run.algorithm.parameterAsString(run.parameters, each, run.context).strip()
+            for each in ("FLOWN_UNTIL", "COMPLETED")
+        )
+        until_s = 60 * run.algorithm.parameterAsDouble(run.parameters, "FLOWN_UNTIL", run.context)
+        return cls(run, list(once.values())[::-1], files, until_s if until else None, completed)
+
+    @property
+    def is_one_whole_layer(self) -> bool:
+        return len(self.layers) == 1 and not (
+            self.files or self.completed or self.until_s is not None
+        )
+
+    def read(
+        self, frame: Frame, site: Site, fleet: Fleet, is_whole: bool, changes: Mapping[str, Any]
+    ) -> Day:
+        """`is_whole` is whether the fleet has all that flew. `changes` are of plans' settings."""
+        run = self.run
+        paths = [source for source in self.layers if describes_its_uavs(source)]
+        logs = [paths_log(source, frame, fleet) for source in paths]
+        if changes:
+            logs = [replace(log, sorties=with_settings(log.sorties, changes)) for log in logs]
+        planned = [sortie for log in logs if log.is_plan for sortie in log.sorties]
+        owners = Owners(run, fleet, planned, is_whole)
+        for source in run.progress.each(s for s in self.layers if s not in paths):
+            logs += self._layer_logs(source, frame, owners)
+        logs += _file_logs(self.files, frame, owners)
+        for log in logs:
+            _require_near(log, site.area)
+        day = day_of(logs, self.until_s, self.completed, max_silence_s(run), run.progress)
+        for text in silence_warnings(day, max_silence_s(run), site.no_fly, frame.place):
+            run.progress.warn(text)
+        return day
+
+    def _layer_logs(self, source: Source, frame: Frame, owners: Owners) -> list[Log]:
+        if holds_photos(source):
+            return list(layer_logs(source, frame, owners))
+        name, names = source.source.sourceName(), {uav.name for uav in owners.known}
+        hints = origin_of(source.file).hints if source.file and not self.is_one_whole_layer else ()
+        pieces = read_pieces(source, frame, lambda each: each in names)
+        return [recorded_log(pieces, Origin(source.title, name, (name, *hints)), owners)]
+
+
+def _files(path: Path) -> list[Path]:
+    """A folder's records, also those in its folders. macOS leaves hidden twins on a card."""
+    if not path.is_dir():
+        return [path]
+    found = [
+        file
+        for file in sorted(path.rglob("*"))
+        if file.suffix.lower() in RECORDS and file.is_file()
+        if not any(part.startswith(".") for part in file.relative_to(path).parts)
+    ]
+    if not found:
+        raise InputError(f"The folder {path} holds no flights: no {', '.join(RECORDS)} files.")
+    return found
+
+
+def _opened(run: Run, value: Any) -> Source:
+    layers = run.algorithm.parameterAsLayerList({MORE: [value]}, MORE, run.context)
+    if len(layers) != 1 or not isinstance(layers[0], QgsVectorLayer):
+        raise InputError(f"{MORE}: “{value}” cannot be opened as a vector layer. Leave it out.")
+    source = source_of(run, "Flights", layers[0])
+    if (names := unread_layers(source)) and "track_points" not in names:
+        raise InputError(
+            f"{source.title} has several layers. Name one, as by adding |layername={names[0]}."
+        )
+    return source
+
+
+def _identity(source: Source) -> tuple[str, int]:
+    place = source.layer.source() if source.layer else source.title
+    return place, source.source.featureCount()
+
+
+def _file_logs(files: list[Path], frame: Frame, owners: Owners) -> Iterator[Log]:
+    folders = defaultdict(list)
+    for file in owners.run.progress.each(files):
+        try:
+            if (suffix := file.suffix.lower()) in TLOG:
+                yield tlog_log(file, frame, owners)
+            elif suffix in SUBTITLES:
+                yield subtitles_log(file, frame, owners)
+            elif suffix in PHOTOS:
+                folders[file.parent].append(file)
+        except OSError as error:
+            raise InputError(f"{file} cannot be read: {error.strerror or error}.") from None
+    for folder, photos in folders.items():
+        yield folder_log(folder, photos, frame, owners)
+
+
+def _require_near(log: Log, area: Geometry) -> None:
+    shapes = [shapely.LineString(sortie.points) for sortie in log.sorties] or log.pictured.geoms
+    away_m = min((area.distance(shape) for shape in shapes), default=0)
+    if away_m > sizes.MAX_START_DISTANCE_M:
+        raise InputError(
+            f"{log.title} is {away_m / 1000:,.0f} km from the survey area. Leave it out if it is "
+            "another job's. Else check its CRS, and the order of longitude and latitude."
+        )

@@ -1,0 +1,146 @@
+"""All that has been flown in a day: what was recorded, and what is taken on the plans' word."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import shapely
+from shapely import Geometry
+
+from ..checks.coverage import water_seen
+from ..errors import InputError
+from ..geometry.polygons import collect
+from ..progress import Progress
+from ..trajectory.sortie import Sortie
+from .completed import Completed, flown_until, read_completed
+from .logs import Log, on_one_clock
+from .numbering import next_sorties, numbered_in_turn, once_each
+from .recording import MAX_SILENCE_S
+from .silences import Silence, silences_of
+
+
+@dataclass(frozen=True, eq=False)
+class Day:
+    """Times are seconds of the day's clock."""
+
+    recorded: Sequence[Sortie]
+    assumed: Sequence[Sortie]  # planned, and cut where they are taken to have stopped
+    pictured: Geometry  # what photos see
+    silences: Sequence[Silence]
+    beginning: datetime | None  # of second 0
+    is_zoned: bool  # else that moment rests on the computer's time zone
+    is_on_one_clock: bool  # else flights without a date are merely put in turn
+    until_s: float | None  # up to which the plans are taken as flown
+    landed: frozenset[str]  # the UAVs that are on the ground, wherever their last lines end
+    next_sorties: Mapping[str, int]  # the number with which each UAV goes on
+
+    @property
+    def sorties(self) -> list[Sortie]:
+        """Each UAV's in the order flown."""
+        return sorted([*self.assumed, *self.recorded], key=lambda s: (s.number, s.takeoff_s))
+
+    def start_time(self, stated: datetime | None = None) -> datetime | None:
+        """The moment of second 0, if it is certain. A record's own clock beats what is stated."""
+        if not self.is_on_one_clock:
+            return None
+        known = self.beginning if self.is_zoned else None
+        return known or stated if self.recorded else stated or known
+
+    def seen(self, progress: Progress) -> tuple[Geometry, Geometry]:
+        """By the records, and by the plans' word."""
+        recorded = water_seen(self.recorded, progress.step("", 0, 0.5)) | self.pictured
+        return collect(recorded), water_seen(self.assumed, progress.step("", 0.5, 1))
+
+
+def day_of(
+    logs: Sequence[Log],
+    until_s: float | None = None,
+    completed: str = "",
+    max_silence_s: float = MAX_SILENCE_S,
+    progress: Progress | None = None,
+) -> Day:
+    """Plans alone count as flown in full. Beside records, they count only as far as is said.
+
+    For a UAV that `completed` names, that decides. Else its records do, and else `until_s`.
+    """
+    progress = progress or Progress()
+    logs, beginning = on_one_clock(logs, progress)
+    plans = sorted((log for log in logs if log.is_plan), key=lambda log: log.from_s)
+    records = [log for log in logs if not log.is_plan]
+    if not plans and (completed or until_s is not None):
+        raise InputError(
+            f"{'COMPLETED' if completed else 'FLOWN_UNTIL'} needs a plan's paths, with their "
+            "times. Give them among the flights, or leave it empty."
+        )
+    planned = list(_in_force(plans))
+    numbers = defaultdict(set)
+    for sortie, _, _ in planned:
+        numbers[sortie.uav.name].add(sortie.number)
+    named = read_completed(completed, numbers) if completed else {}
+    flown = once_each([sortie for log in records for sortie in log.sorties])
+    unnamed_s = until_s if until_s is not None else -math.inf if named or records else math.inf
+    assumed = list(_assumed(planned, named, {s.uav.name for s in flown}, unnamed_s))
+    if plans and records and not named and until_s is None:
+        progress.warn(
+            "Beside records of flights, the plan's own paths do not count as flown. For sorties "
+            "that have no record, give COMPLETED or FLOWN_UNTIL."
+        )
+    numbered = numbered_in_turn(flown, assumed) if len(logs) > 1 else {id(s): s for s in flown}
+    # Each undated record has a clock of its own, so nothing is known of the time between two.
+    clocks: dict[int, list[Sortie]] = defaultdict(list)
+    for log in records:
+        own = [numbered[id(sortie)] for sortie in log.sorties if id(sortie) in numbered]
+        clocks[0 if log.beginning else id(log)] += own
+    recorded = list(numbered.values())
+    timed = [log for log in records if log.is_timed] + (plans[:1] if assumed else [])
+    return Day(
+        recorded,
+        assumed,
+        collect(shapely.union_all([log.pictured for log in records])),
+        [each for own in clocks.values() for each in silences_of(own, max_silence_s)],
+        beginning,
+        all(log.is_zoned for log in timed),
+        len(timed) < 2 or all(log.beginning for log in timed),
+        until_s,
+        _landed(records, named),
+        next_sorties([sortie for sortie, _, _ in planned], [*recorded, *assumed]),
+    )
+
+
+def _in_force(plans: Sequence[Log]) -> Iterator[tuple[Sortie, float, bool]]:
+    """The sorties that no replan has replaced.
+
+    Each with the second at which the next replan began, and whether that found its UAV in the air.
+    """
+    for index, log in enumerate(plans):
+        later = [each for each in plans[index + 1 :] if each.sorties[0].uav.first_sortie]
+        firsts = {s.uav.name: s.uav.first_sortie for each in later[::-1] for s in each.sorties}
+        aloft = {s.uav.name for each in later[:1] for s in each.sorties if s.begins_in_the_air}
+        for sortie in log.sorties:
+            if sortie.number < (firsts.get(sortie.uav.name) or math.inf):
+                yield sortie, later[0].from_s if later else math.inf, sortie.uav.name in aloft
+
+
+def _assumed(
+    planned: Sequence[tuple[Sortie, float, bool]],
+    named: Completed,
+    with_records: set[str],
+    unnamed_s: float,
+) -> Iterator[Sortie]:
+    for sortie, replanned_s, was_aloft in planned:
+        name = sortie.uav.name
+        if name in named:  # it may have been ahead of its plan
+            until_s = named[name].get(sortie.number, -math.inf)
+            until_s = min(until_s, replanned_s) if was_aloft else until_s
+        else:
+            until_s = -math.inf if name in with_records else min(unnamed_s, replanned_s)
+        if part := flown_until(sortie, until_s):
+            yield part
+
+
+def _landed(records: Sequence[Log], named: Completed) -> frozenset[str]:
+    ends = [(s.landing_s, log.is_from_card, s.uav.name) for log in records for s in log.sorties]
+    from_card = {name: is_from_card for _, is_from_card, name in sorted(ends)}
+    return frozenset(name for name in (*named, *from_card) if from_card.get(name, True))
