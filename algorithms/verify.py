@@ -8,7 +8,12 @@ from .parameters import inputs, plan_outputs
 from .parameters.flown import ASSUMED_FIGURE, add_flown
 from .parameters.last_plan import open_with_last_plan
 from .parameters.plan_outputs import BREACHES, CONFLICTS, COVERAGE_FIGURES, GAPS, SEEN, SILENCES
-from .parameters.plan_settings import FLIGHT_SETTINGS, REGION_SETTINGS, read_options
+from .parameters.plan_settings import (
+    FLIGHT_SETTINGS,
+    HEIGHT_SETTINGS,
+    REGION_SETTINGS,
+    read_options,
+)
 from .parameters.run import Run
 from .parameters.setting import add_settings
 
@@ -18,8 +23,13 @@ BREACH_FIGURES = {
     "CONFLICT_COUNT": "Conflicts",
     "SILENCE_COUNT": "Silences and jumps in the records",
 }
+FIRST_TAKEOFF = (
+    "Decides which no-fly zones are active. Left empty, it is the plan's. Records with a date and "
+    "a time zone need none; without it, any others are checked against the zones of all hours."
+)
 NOT_CHECKED = ("BATTERY_CHANGE", "MAX_ITEMS", "MAX_DELAY")
 CHECKED = tuple(replace(s, advanced=True) for s in FLIGHT_SETTINGS if s.name not in NOT_CHECKED)
+CHECKED += HEIGHT_SETTINGS
 
 
 class Verify(Algorithm):
@@ -43,6 +53,7 @@ class Verify(Algorithm):
         inputs.add_site(self)
         inputs.add_fleet(self, optional=True)
         add_settings(self, (*REGION_SETTINGS, *CHECKED))
+        plan_outputs.add_start_time(self, FIRST_TAKEOFF)
         plan_outputs.add_layers(self, (GAPS, BREACHES, SEEN, CONFLICTS, SILENCES))
         plan_outputs.add_figures(self, COVERAGE_FIGURES | BREACH_FIGURES | ASSUMED_FIGURE)
         open_with_last_plan(self)

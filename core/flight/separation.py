@@ -155,7 +155,7 @@ class _Timetable:
         return days
 
     def _levels(self, flight: Path, uav: int) -> Iterator[Samples]:
-        """Its sortie; a copter's then with ever higher transits, as far as height and battery allow."""
+        """Its sortie; a copter's then with ever higher transits, as heights and battery allow."""
         performance, options = self._performances[uav], self._options
         number = 1 if flight is self._flights[uav][0] else 2  # only the first can begin in the air
         battery_s = performance.first_battery_s if number == 1 else performance.battery_s

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import shapely
 from shapely import Geometry
@@ -31,7 +31,7 @@ class Day:
     silences: Sequence[Silence]
     beginning: datetime | None  # of second 0
     is_zoned: bool  # else that moment rests on the computer's time zone
-    is_on_one_clock: bool  # else flights without a date are merely put in turn
+    is_on_one_clock: bool  # else it is not known how some flights lie to the others
     until_s: float | None  # up to which the plans are taken as flown
     landed: frozenset[str]  # the UAVs that are on the ground, wherever their last lines end
     next_sorties: Mapping[str, int]  # the number with which each UAV goes on
@@ -42,11 +42,17 @@ class Day:
         return sorted([*self.assumed, *self.recorded], key=lambda s: (s.number, s.takeoff_s))
 
     def start_time(self, stated: datetime | None = None) -> datetime | None:
-        """The moment of second 0, if it is certain. A record's own clock beats what is stated."""
+        """The moment of second 0, if it is certain. `stated` is that of the first take-off.
+
+        It moves a plan, but not a record whose own clock is certain.
+        """
         if not self.is_on_one_clock:
             return None
         known = self.beginning if self.is_zoned else None
-        return known or stated if self.recorded else stated or known
+        if not self.recorded:
+            return stated or known
+        first_s = min(sortie.takeoff_s for sortie in self.sorties)
+        return known or (stated and stated - timedelta(seconds=first_s))
 
     def seen(self, progress: Progress) -> tuple[Geometry, Geometry]:
         """By the records, and by the plans' word."""
@@ -101,12 +107,16 @@ def day_of(
         collect(shapely.union_all([log.pictured for log in records])),
         [each for own in clocks.values() for each in silences_of(own, max_silence_s)],
         beginning,
-        all(log.is_zoned for log in timed),
-        len(timed) < 2 or all(log.beginning for log in timed),
+        all(log.beginning and log.is_zoned for log in timed),
+        len(timed) < 2 or _share_a_clock(timed),
         until_s,
         _landed(records, named),
         next_sorties([sortie for sortie, _, _ in planned], [*recorded, *assumed]),
     )
+
+
+def _share_a_clock(logs: Sequence[Log]) -> bool:
+    return all(log.beginning and log.is_zoned == logs[0].is_zoned for log in logs)
 
 
 def _in_force(plans: Sequence[Log]) -> Iterator[tuple[Sortie, float, bool]]:
