@@ -19,7 +19,7 @@ TERMS = r"""
     until\s*(?:minute\s*)?(?P<minute>\d+(?:\.\d+)?)(?![,:]\d)(?:\s*min\w*)?
   | (?P<first>\d{1,6})(?:\s*(?:-|–|to|\.\.)\s*(?P<last>\d{1,6}))?(?![.:]?\d)
   | (?P<word>all|none)\b
-  | sorties?|and\b|[\s,;:=#&]|\.$
+  | -sortie-|sorties?|and\b|[\s,;:=#&]|\.$
   | (?P<other>[^\s,;]+)
 """
 

@@ -51,12 +51,13 @@ def silences_of(sorties: Sequence[Sortie], max_silence_s: float) -> Iterator[Sil
 
 
 def heard_parts(sortie: Sortie) -> Iterator[Sortie]:
-    """The stretches between its silences, and each true fix that stands alone in one."""
-    for silent, run in groupby(sortie.lines, key=lambda line: line.silent):
-        lines = tuple(run)
-        for own in ((fix,) for line in lines for fix in _fixes(line)) if silent else [lines]:
-            times_s = float(own[0].times_s[0]), float(own[-1].times_s[-1])
-            yield replace(sortie, lines=own, takeoff_s=times_s[0], landing_s=times_s[1])
+    """The stretches between its silences, and each true fix that stands alone among them."""
+    heard = [tuple(run) for silent, run in groupby(sortie.lines, lambda x: x.silent) if not silent]
+    known_s = {time_s for lines in heard for time_s in (lines[0].times_s[0], lines[-1].times_s[-1])}
+    fixes = {fix.times_s[0]: fix for line in sortie.lines if line.silent for fix in _fixes(line)}
+    for lines in (*heard, *((fix,) for time_s, fix in fixes.items() if time_s not in known_s)):
+        from_s, to_s = float(lines[0].times_s[0]), float(lines[-1].times_s[-1])
+        yield replace(sortie, lines=lines, takeoff_s=from_s, landing_s=to_s)
 
 
 def _fixes(line: Line) -> Iterator[Line]:
