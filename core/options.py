@@ -58,6 +58,15 @@ class Options:
     start_time: datetime | None = None  # of second 0. Without it, every zone is active
     from_s: float = 0.0  # the second at which the plan begins: a replan goes on with the clock
 
+    # The job
+    shore_strip_m: float = 0.0  # 0 is all the water
+    transit_outside: bool = False
+
+    @property
+    def crosses_open_water(self) -> bool:
+        """Whether much of the airspace lies over water that is none to see."""
+        return bool(self.shore_strip_m or self.transit_outside)
+
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             low, high = ALLOWED.get(name, (0, math.inf))

@@ -21,6 +21,7 @@ class Sensor:
     camera: Camera | None = None
     look_m: tuple[float, float] = (0.0, 0.0)  # the swath's centre: ahead of the UAV, to its right
     sample_hz: float | None = None
+    lens: str | None = None  # wide or thermal, which a layer has as `sensor`
 
     @property
     def is_tilted(self) -> bool:
@@ -38,6 +39,11 @@ class Sensor:
         if self.camera:
             return self.camera.footprint(self.altitude_m)
         return Footprint(np.array([(1, -1), (1, 1), (-1, 1), (-1, -1)]) * self.swath_m / 2)
+
+    @property
+    def gsd_cm(self) -> float | None:
+        """The ground pixel, if its camera's pixels are known."""
+        return self.camera.gsd_cm(self.altitude_m) if self.camera else None
 
     @property
     def top_speed_ms(self) -> float | None:
