@@ -12,9 +12,10 @@ import numpy as np
 
 from ..errors import InputError
 from ..progress import Progress
+from ..trajectory.sortie import Sortie
 from .formats import FORMATS
 from .formats.choice import options_for
-from .mission import Mission
+from .mission import Mission, ToDegrees
 from .options import ExportOptions
 from .staging import Staging
 
@@ -31,12 +32,13 @@ def export(
 ) -> list[Path]:
     """Write every file or none, and move earlier files of the same sorties out of the way."""
     missions, folder, progress = list(missions), Path(folder), progress or Progress()
-    code = _code(missions)
+    sorties = [mission.sortie for mission in missions]
+    code = paths_code(sorties, missions[0].to_degrees) if missions else ""
     stems = safe_names(mission.sortie.uav.name for mission in missions)
     contents: dict[str, bytes] = {}
     for index, mission in enumerate(missions):
         progress.report(index / len(missions))
-        stem = f"{stems[mission.sortie.uav.name]}-sortie-{mission.sortie.number:02d}-{code}"
+        stem = file_stem(mission.sortie, stems, code)
         own = options_for(mission.sortie.uav, options, progress)
         for suffix, content in FORMATS[own.format](mission, own, progress).items():
             contents[stem + suffix] = content
@@ -84,14 +86,21 @@ def safe_names(names: Iterable[str]) -> dict[str, str]:
     return safe
 
 
-def _code(missions: Sequence[Mission]) -> str:
+def file_stem(sortie: Sortie, stems: dict[str, str], code: str) -> str:
+    """`stems` are the fleet's `safe_names`, and `code` is its `paths_code`."""
+    return f"{stems[sortie.uav.name]}-sortie-{sortie.number:02d}-{code}"
+
+
+def paths_code(sorties: Sequence[Sortie], to_degrees: ToDegrees) -> str:
     """Tells one set of paths from another, also once a file has been copied to a tablet."""
     digest = hashlib.sha256()
-    for mission in missions:
-        sortie = mission.sortie
-        uav, lines = sortie.uav, [(line.kind, line.altitude_m) for line in sortie.lines]
-        digest.update(repr((mission.title, uav.speed_ms, uav.elevation_m, lines)).encode())
-        digest.update(np.rint(mission.to_degrees(sortie.points) * 1e6).astype("<i8").tobytes())
+    for sortie in sorties:
+        # To three decimals, as a layer keeps them: the briefing names the files before any export.
+        uav = sortie.uav
+        speed_ms, elevation_m = (round(float(x), 3) for x in (uav.speed_ms, uav.elevation_m))
+        lines = [(line.kind, round(float(line.altitude_m), 3)) for line in sortie.lines]
+        digest.update(repr((sortie.title, speed_ms, elevation_m, lines)).encode())
+        digest.update(np.rint(to_degrees(sortie.points) * 1e6).astype("<i8").tobytes())
     return digest.hexdigest()[:6]
 
 
