@@ -72,6 +72,7 @@ if TYPE_CHECKING:
     from .recordings.subtitles import read_subtitles
     from .recordings.tracks import flown_sorties
     from .report.briefing import Briefing
+    from .report.clock import Clock
     from .report.page import render
     from .resumption import resume
 

@@ -5,13 +5,14 @@ from pathlib import Path
 
 from shapely import Geometry
 
-from ...core import Access, Briefing, Flights, InputError, Options, colour, render
-from ..parameters.plan_settings import offered_settings
+from ...core import Access, Briefing, Clock, Flights, InputError, Options, colour, render
+from ..parameters.plan_settings import offered_settings, read_start_time
 from ..parameters.run import Run
+from ..read.flights.day import Flown
 from .colours import palette_places
 from .sinks import Sinks
 
-INPUT_LAYERS = ("AREA", "LAND", "NO_FLY", "REGION", "FLEET", "TRACKS")
+INPUT_LAYERS = ("AREA", "LAND", "NO_FLY", "REGION", "FLEET")
 
 
 def write_report(
@@ -19,7 +20,9 @@ def write_report(
 ) -> None:
     run = sinks.run
     run.progress.step("Writing the report", 0.98)
-    settings = _settings(run, options)
+    settings, start = _settings(run, options), read_start_time(run)
+    # A time that is given in UTC is shown as the computer's clock has it.
+    clock = Clock(start.astimezone() if start and not start.utcoffset() else start)
     places = palette_places(run.context.project(), (uav.name for uav in access.fleet))
     briefing = Briefing(
         "Flight briefing",
@@ -30,6 +33,8 @@ def write_report(
         run.progress.warnings,
         settings,
         sinks.frame.place,
+        clock,
+        sinks.frame.to_degrees,
     )
     page = render(briefing).encode("utf-8", "replace")
     path = run.algorithm.parameterAsFileOutput(run.parameters, "REPORT", run.context)
@@ -52,9 +57,13 @@ def _settings(run: Run, options: Options) -> dict[str, str]:
     if run.parameters.get("MORE_NO_FLY"):
         more = run.algorithm.parameterAsLayerList(run.parameters, "MORE_NO_FLY", run.context)
         settings["More no-fly zones"] = ", ".join(layer.name() for layer in more)
-    start = run.algorithm.parameterAsDateTime(run.parameters, "START_TIME", run.context)
-    if start.isValid():
-        settings["Time of the first take-off"] = start.toUTC().toString("yyyy-MM-dd HH:mm 'UTC'")
+    if definition := run.algorithm.parameterDefinition("TRACKS"):
+        names = Flown.given(run, "TRACKS").names
+        settings[definition.description()] = ", ".join(names)
+    for name in ("FLOWN_UNTIL", "COMPLETED"):
+        if definition := run.algorithm.parameterDefinition(name):
+            text = run.algorithm.parameterAsString(run.parameters, name, run.context)
+            settings[definition.description()] = text or "–"
     for setting in offered_settings(run):
         value = getattr(options, setting.field)
         if isinstance(value, bool):

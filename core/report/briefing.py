@@ -1,7 +1,7 @@
 """What the report tells."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from shapely import Geometry
 
@@ -9,8 +9,10 @@ from ..airspace.access import Access
 from ..flight.flights import Flights
 from ..geometry.arrays import Points
 from ..trajectory.sortie import Sortie
+from .clock import Clock
 from .markup import Element, with_swatch
-from .palette import shade
+from .palette import shade, sortie_name
+from .sortie_labels import shortened
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,9 +25,16 @@ class Briefing:
     warnings: Sequence[str]
     settings: Mapping[str, str]  # each value under its title
     place: Callable[[Points], str]  # words a position of the frame
+    clock: Clock = field(default_factory=Clock)
+    to_degrees: Callable[[Points], Points] | None = None  # which the mission files' names need
 
     def sorties_of(self, name: str) -> list[Sortie]:
         return [sortie for sortie in self.flights.sorties if sortie.uav.name == name]
+
+    def name_of(self, sortie: Sortie) -> str:
+        """As a map has it."""
+        name = sortie.uav.name
+        return sortie_name(shortened(name), sortie.number, self.sorties_of(name)[-1].number)
 
     def shade(self, sortie: Sortie) -> str:
         return shade(self.colours[sortie.uav.name], sortie.number)

@@ -1,165 +1,178 @@
-"""The report's map."""
+"""The report's maps: the fleet's, and each pilot's."""
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
-from shapely import Geometry
+from scipy.cluster.hierarchy import fclusterdata
 
 from ..checks.returns import THROUGH_NO_FLY
 from ..geometry.arrays import Points
-from ..geometry.lines import simplify
-from ..geometry.polygons import rings
+from ..geometry.lines import norms
 from ..trajectory.landing import Orbit
 from ..trajectory.sortie import SURVEY, Sortie
 from .briefing import Briefing
 from .markup import Element, tag
-from .palette import GAP_RED, RETURN_AMBER, sortie_name
-from .sortie_labels import SortieLabel, draw_labels, shortened, text_size
+from .palette import GAP_RED, RETURN_AMBER
+from .sortie_labels import SortieLabel, draw_labels, shortened
 from .units import distance
+from .view import BORDER, LONGEST_BAR, View, scale_bar
 
-SIZE = 1000  # of the map's longer side, in the drawing's units
-BORDER = 30
-DETAIL = 0.15  # units: finer than print shows
-SHORTEST_SIDE = 360  # leaves room for the scale and the names beside a narrow area
+# The most and the least width and height, in the drawing's units. A card's has fewer of those, so
+# that its letters are large enough on a phone.
+WHOLE, CARD = ((1000, 1000), (360, 360)), ((460, 400), (460, 240))
 THICKEST = 2.2  # of a survey line: a thinner one does not show its shade
 DASH = "2 5"  # so short that the ways out and home, on one line, do not look solid
-LAND, WATER, OUTSIDE, NO_FLY = "#d8d8d2", "#ffffff", "#e9f1f6", "#7d1020"
+DOT, RING = 6, 8  # their radii
+LAND, WATER, OUTSIDE, NO_FLY, BLACK = "#d8d8d2", "#ffffff", "#e9f1f6", "#7d1020", "#111111"
 
-
-@dataclass(frozen=True)
-class View:
-    """From the frame's metres to the drawing, north up."""
-
-    centre: Points
-    size: Points
-    scale: float
-
-    @classmethod
-    def of(cls, points: Points) -> "View":
-        low, high = points.min(axis=0), points.max(axis=0)
-        scale = (SIZE - 2 * BORDER) / (high - low).max()
-        size = np.maximum((high - low) * scale + 2 * BORDER, SHORTEST_SIDE).round()
-        return cls((low + high) / 2, size, float(scale))
-
-    def at(self, points: Points) -> Points:
-        return np.round((points - self.centre) * (self.scale, -self.scale) + self.size / 2, 1)
-
-    def lines(self, lines: Iterable[Points], **look: object) -> Element:
-        drawn = (self.at(simplify(line, DETAIL / self.scale)).tolist() for line in lines)
-        outline = "".join("M" + " ".join(f"{x:g},{y:g}" for x, y in line) for line in drawn)
-        return tag("path", d=outline, **{"fill": "none", **look})
-
-    def polygons(self, shape: object, fill: str, **look: object) -> Element:
-        return self.lines(rings(shape), fill=fill, fill_rule="evenodd", **look)
+Mark = tuple[Points, str, str]  # a place in the drawing, its text and its kind
+LOOKS = {
+    "start": {"r": DOT, "fill": BLACK, "stroke": "#fff"},
+    "gap": {"r": RING, "fill": "none", "stroke": GAP_RED},
+    "farthest": {"r": DOT, "fill": "none", "stroke": BLACK},
+}
+PLATES = {"start": BLACK, "gap": GAP_RED, "farthest": WATER}
 
 
 def draw_map(briefing: Briefing, numbered: Sequence[Points]) -> Element:
     """The plan from above. Each of the `numbered` places gets its number from 1."""
-    region, fleet, flights = briefing.access.region, briefing.access.fleet, briefing.flights
-    colours = briefing.colours
-    extent = [shapely.get_coordinates(region.water), [uav.start for uav in fleet]]
-    extent += [orbit.path for orbit in map(Orbit.of, flights.sorties) if orbit]
-    view = View.of(np.vstack([*extent, *(sortie.points for sortie in flights.sorties)]))
-    width, height = view.size
-    drawing = [
-        tag("rect", width=width, height=height, fill=OUTSIDE),
-        view.polygons(region.water, WATER),
-        view.polygons(region.land, LAND, stroke="#9a9a90", stroke_width=0.6),
-        view.polygons(region.no_fly, NO_FLY, fill_opacity=0.25, stroke=NO_FLY),
+    fleet, flights = briefing.access.fleet, briefing.flights
+    starts = [(s.uav.start, s.uav.name) for s in flights.sorties]
+    starts += [(uav.start, uav.name) for uav in fleet if not briefing.sorties_of(uav.name)]
+    extent = [shapely.get_coordinates(briefing.access.region.water), [at for at, _ in starts]]
+    view = View.of(np.vstack([*extent, *_flown(flights.sorties)]), *WHOLE)
+    zones = [
+        view.polygons(zone, briefing.colours[uav.name], fill_opacity=0.1)
+        for uav, zone in zip(fleet, briefing.zones, strict=True)
     ]
-    for uav, zone in zip(fleet, briefing.zones, strict=True):
-        drawing.append(view.polygons(zone, colours[uav.name], fill_opacity=0.1))
-    barred = [each.shape for each in flights.returns if each.reason == THROUGH_NO_FLY]
-    drawing.append(
-        view.lines(map(shapely.get_coordinates, barred), stroke=RETURN_AMBER, stroke_width=5)
-    )
-    drawing += [path for sortie in flights.sorties for path in _paths(view, briefing, sortie)]
+    drawing = [*_site(view, briefing), *zones, *_flights(view, briefing, flights.sorties)]
     drawing.append(view.polygons([gap.shape for gap in flights.gaps], GAP_RED))
-    marks = [_mark(view, at, str(n), GAP_RED, ring=True) for n, at in enumerate(numbered, 1)]
-    for start in dict.fromkeys(uav.start for uav in fleet):
-        names = [uav.name for uav in fleet if math.dist(uav.start, start) == 0]
-        title = names[0] if len(names) == 1 else f"{len(names)} UAVs"
-        marks.append(_mark(view, np.array(start), title, "#111"))
-    drawing += [mark for mark, _ in marks]
-    scale_bar = shapely.box(0, height - BORDER, SHORTEST_SIDE / 2 + BORDER, height)
-    taken = [scale_bar, *(box for _, box in marks)]
-    drawing += draw_labels(list(_sortie_labels(view, briefing)), view.size, taken)
-    return tag(
-        "svg",
-        *drawing,
-        _scale_bar(view),
-        viewBox=f"0 0 {width:g} {height:g}",
-        stroke_linejoin="round",
-        role="img",
-        aria_label="Map of the plan",
-        class_="map",
-    )
+    marks = [
+        (at, shortened(names[0]) if len(names) == 1 else f"{len(names)} UAVs", "start")
+        for at, names in _together(view, starts)
+    ]
+    marks += [(view.at(at), str(n), "gap") for n, at in enumerate(numbered, 1)]
+    labels = _labels(view, briefing, {s: briefing.name_of(s) for s in flights.sorties})
+    return _map(view, drawing, marks, labels, "Map of the plan", "map")
 
 
-def legend() -> Element:
+def draw_card_map(briefing: Briefing, own: Sequence[Sortie]) -> Element:
+    view = View.of(np.vstack(list(_flown(own))), *CARD)
+    sites = _together(view, [(sortie.uav.start, str(sortie.number)) for sortie in own])
+    marks = [
+        (at, f"Start {', '.join(numbers)}" if sites[1:] else "Start", "start")
+        for at, numbers in sites
+    ]
+    place, away_m = max(map(farthest, own), key=lambda pair: pair[1])
+    marks.append((view.at(place), distance(away_m), "farthest"))
+    drawing = [*_site(view, briefing), *_flights(view, briefing, own)]
+    labels = _labels(view, briefing, {sortie: f"#{sortie.number}" for sortie in own})
+    return _map(view, drawing, marks, labels, f"Map of {own[0].uav.name}", "own")
+
+
+def farthest(sortie: Sortie) -> tuple[Points, float]:
+    """The place, and its distance from the sortie's start."""
+    points = np.vstack(list(_flown([sortie])))
+    away_m = norms(points - sortie.uav.start)
+    return points[away_m.argmax()], float(away_m.max())
+
+
+def legend(of_a_card: bool = False) -> Element:
     swatches = {
         "survey": "border-top:2px solid #333;height:0",
         "transit or landing circuit": "border-top:2px dashed #333;height:0",
-        "start": "background:#111;border-radius:50%;width:.8em",
-        "unseen water": f"background:{GAP_RED}",
         "no-fly zone with its clearance": f"background:{NO_FLY}40;outline:1px solid {NO_FLY}",
         "no straight way home: a no-fly zone": f"background:{RETURN_AMBER}",
         "land": f"background:{LAND}",
+        "outside the area": f"background:{OUTSIDE}",
     }
-    keys = (tag("span", tag("i", style=look), name) for name, look in swatches.items())
-    return tag("p", *keys, tag("span", "#2 is a UAV's second sortie"), class_="legend")
+    if not of_a_card:
+        swatches["unseen water"] = f"background:{GAP_RED}"
+        swatches["start"] = f"background:{BLACK};border-radius:50%;width:.8em"
+    keys = [tag("span", tag("i", style=look), name) for name, look in swatches.items()]
+    keys += [] if of_a_card else [tag("span", "#2 is a UAV's second sortie")]
+    return tag("p", *keys, class_="legend")
 
 
-def _paths(view: View, briefing: Briefing, sortie: Sortie) -> list[Element]:
-    survey = [line.points for line in sortie.lines if line.kind == SURVEY]
-    transit = [line.points for line in sortie.lines if line.kind != SURVEY]
-    if orbit := Orbit.of(sortie):
-        transit.append(orbit.path)
-    thickness = round(min(THICKEST, sortie.uav.swath_m * view.scale / 4), 2)
-    look = {"stroke": briefing.shade(sortie), "stroke_width": thickness}
-    dashed = look | {"stroke_dasharray": DASH, "stroke_width": min(thickness, THICKEST / 2)}
-    return [view.lines(survey, **look), view.lines(transit, **dashed)]
+def _flown(sorties: Sequence[Sortie]) -> Iterator[Points]:
+    yield from (sortie.points for sortie in sorties)
+    yield from (orbit.path for orbit in map(Orbit.of, sorties) if orbit)
 
 
-def _sortie_labels(view: View, briefing: Briefing) -> Iterator[SortieLabel]:
-    for sortie in briefing.flights.sorties:
-        if lines := [view.at(line.points) for line in sortie.lines if line.kind == SURVEY]:
-            name = sortie.uav.name
-            text = sortie_name(shortened(name), sortie.number, len(briefing.sorties_of(name)))
-            yield SortieLabel(text, briefing.shade(sortie), lines)
+def _site(view: View, briefing: Briefing) -> list[Element]:
+    """A zone that is passed under or over is only outlined."""
+    region = briefing.access.region
+    volumes = [zone.shape for zone in region.bounds.volumes.active]
+    return [
+        tag("rect", width=view.size[0], height=view.size[1], fill=OUTSIDE),
+        view.polygons(region.water, WATER),
+        view.polygons(region.land, LAND, stroke="#9a9a90", stroke_width=0.6),
+        view.polygons(region.no_fly, NO_FLY, fill_opacity=0.25, stroke=NO_FLY),
+        view.polygons(volumes, NO_FLY, fill_opacity=0.06, stroke=NO_FLY),
+    ]
 
 
-def _mark(
-    view: View, place: Points, text: str, colour: str, ring: bool = False
-) -> tuple[Element, Geometry]:
-    """A dot or a ring with a text beside it, and the box that they fill."""
-    x, y = view.at(place).tolist()
-    look = {"fill": "none", "stroke": colour} if ring else {"fill": colour, "stroke": "#fff"}
-    side, anchor = (-11, "end") if x > 0.8 * view.size[0] else (11, "start")
-    width, height = text_size(text)
-    box = shapely.box(
-        x - side, y - height / 2, x + side + math.copysign(width, side), y + height / 2
-    )
-    mark = tag(
-        "g",
-        tag("circle", cx=x, cy=y, r=8 if ring else 6, stroke_width=1.5, **look),
-        tag("text", text, x=x + side, y=y + 5, text_anchor=anchor, fill=colour, class_="halo"),
-    )
-    return mark, box
+def _flights(view: View, briefing: Briefing, sorties: Sequence[Sortie]) -> Iterator[Element]:
+    returns = (each for each in briefing.flights.returns if each.sortie in sorties)
+    barred = [shapely.get_coordinates(r.shape) for r in returns if r.reason == THROUGH_NO_FLY]
+    yield view.lines(barred, stroke=RETURN_AMBER, stroke_width=5)
+    for sortie in sorties:
+        survey = [line.points for line in sortie.lines if line.kind == SURVEY]
+        transit = [line.points for line in sortie.lines if line.kind != SURVEY]
+        if orbit := Orbit.of(sortie):
+            transit.append(orbit.path)
+        thickness = round(min(THICKEST, sortie.uav.swath_m * view.scale / 4), 2)
+        look = {"stroke": briefing.shade(sortie), "stroke_width": thickness}
+        yield view.lines(survey, **look)
+        look |= {"stroke_dasharray": DASH, "stroke_width": min(thickness, THICKEST / 2)}
+        yield view.lines(transit, **look)
 
 
-def _scale_bar(view: View) -> Element:
-    most_m = SHORTEST_SIDE / 2 / view.scale
-    power = 10 ** math.floor(math.log10(most_m))
-    length_m = max(step * power for step in (1, 2, 5) if step * power <= most_m)
-    y = view.size[1] - 10
-    bar = f"M12,{y - 5:g}v5h{length_m * view.scale:.1f}v-5"
+def _together(
+    view: View, starts: Sequence[tuple[tuple[float, float], str]]
+) -> list[tuple[Points, list[str]]]:
+    """Starts whose dots would overlap are drawn as one, with all their names."""
+    places = view.at(np.array([at for at, _ in starts]))
+    groups = fclusterdata(places, 2 * DOT, "distance", method="complete") if starts[1:] else [1]
+    members = (np.flatnonzero(np.equal(groups, group)) for group in dict.fromkeys(groups))
+    return [
+        (places[own].mean(axis=0).round(1), list(dict.fromkeys(starts[n][1] for n in own.tolist())))
+        for own in members
+    ]
+
+
+def _labels(view: View, briefing: Briefing, texts: dict[Sortie, str]) -> list[SortieLabel]:
+    return [
+        SortieLabel(text, briefing.shade(sortie), lines)
+        for sortie, text in texts.items()
+        if (lines := [view.at(line.points) for line in sortie.lines if line.kind == SURVEY])
+    ]
+
+
+def _map(
+    view: View,
+    drawing: list[Element],
+    marks: list[Mark],
+    labels: list[SortieLabel],
+    title: str,
+    kind: str,
+) -> Element:
+    width, height = view.size
+    dots = [tag("circle", cx=x, cy=y, stroke_width=1.5, **LOOKS[k]) for (x, y), _, k in marks]
+    taken = [shapely.box(*(at - RING), *(at + RING)) for at, _, _ in marks]
+    taken += [shapely.box(0, height - BORDER, LONGEST_BAR + BORDER, height)]
+    taken += [shapely.box(width - 1.5 * BORDER, 0, width, BORDER)]
+    named = [SortieLabel(text, PLATES[k], [np.array([at, at])], k) for at, text, k in marks]
     return tag(
-        "g",
-        tag("path", d=bar, fill="none", stroke="#111", stroke_width=1.5),
-        tag("text", distance(length_m), x=18, y=y - 6, class_="halo"),
-        tag("text", "N ↑", x=view.size[0] - 10, y=22, text_anchor="end", class_="halo"),
+        "svg",
+        *drawing,
+        *draw_labels([*named, *labels], view.size, taken),
+        *dots,
+        scale_bar(view),
+        viewBox=f"0 0 {width:g} {height:g}",
+        stroke_linejoin="round",
+        role="img",
+        aria_label=title,
+        class_=kind,
     )

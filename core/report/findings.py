@@ -9,7 +9,7 @@ from ..checks.gaps import Gap
 from ..geometry.arrays import Points
 from .briefing import Briefing
 from .markup import Element, note, table, tag
-from .units import area, distance, elapsed
+from .units import area, distance
 
 LISTED_GAPS = 10
 LISTED_CONFLICTS = 50
@@ -23,7 +23,7 @@ def conflicts(briefing: Briefing) -> Iterator[Element]:
         (
             tag("span", briefing.named(c.uavs[0]), " and ", briefing.named(c.uavs[1])),
             briefing.place(np.array(c.position)),
-            elapsed(c.time_s, to_seconds=True),
+            briefing.clock.time(c.time_s, to_seconds=True),
             distance(c.distance_m),
         )
         for c in found[:LISTED_CONFLICTS]

@@ -1,6 +1,5 @@
 """The report's sections on what a pilot must be ready for: a failsafe, and a plane's wind."""
 
-import math
 from collections.abc import Iterator
 from itertools import groupby
 
@@ -11,11 +10,11 @@ from ..checks.spans import united
 from ..trajectory.landing import runway_winds_ms
 from ..trajectory.timing import performance_of
 from .briefing import Briefing
+from .clock import Clock
 from .markup import Element, table, tag
-from .units import elapsed
 
 LISTED_SPELLS = 6  # more times than this cannot be kept in mind; the layer has them all
-ONE_SPELL_S = 60.0  # stretches this close in time are told as one
+ONE_SPELL_S = 120.0  # stretches this close are told as one: in whole minutes they may touch
 
 
 def failsafes(briefing: Briefing) -> Iterator[Element]:
@@ -28,14 +27,14 @@ def failsafes(briefing: Briefing) -> Iterator[Element]:
         (
             sortie.title,
             reason,
-            _spells(own),
+            spells(own, briefing.clock),
             f"{sum(e.shape.length for e in own) / sortie.length_m:.0%}",
         )
         for sortie in briefing.flights.sorties
         for reason, group in groupby((e for e in returns if e.sortie is sortie), lambda e: e.reason)
         if (own := list(group))
     ]
-    yield table(("Sortie", "The way home", "When (h:min)", "Of the sortie"), rows, words=3)
+    yield table(("Sortie", "The way home", "When", "Of the sortie"), rows, words=3)
     yield tag("p", FAILSAFE_ADVICE)
 
 
@@ -58,13 +57,12 @@ def runway_winds(briefing: Briefing) -> Iterator[Element]:
         yield table(("Sortie", "It", "Along", "Across"), rows, words=2)
 
 
-def _spells(returns: list[UnsafeReturn]) -> str:
-    spans_s = united(np.array([(each.from_s, each.to_s + ONE_SPELL_S) for each in returns]))
-    if len(spans_s) > LISTED_SPELLS:
-        return f"on and off, {_spell(spans_s[0, 0], spans_s[-1, 1] - ONE_SPELL_S)}"
-    return ", ".join(_spell(from_s, to_s - ONE_SPELL_S) for from_s, to_s in spans_s)
-
-
-def _spell(from_s: float, to_s: float) -> str:
-    """To whole minutes, outwards."""
-    return f"{elapsed(from_s // 60 * 60)}–{elapsed(math.ceil(to_s / 60) * 60)}"
+def spells(
+    returns: list[UnsafeReturn], clock: Clock, most: int = LISTED_SPELLS, zero_s: float = 0
+) -> str:
+    spans_s = united(
+        np.array([(each.from_s, each.to_s + ONE_SPELL_S) for each in returns]) - zero_s
+    )
+    if len(spans_s) > most:
+        return f"on and off, {clock.spell(spans_s[0, 0], spans_s[-1, 1] - ONE_SPELL_S)}"
+    return ", ".join(clock.spell(from_s, to_s - ONE_SPELL_S) for from_s, to_s in spans_s)

@@ -1,6 +1,6 @@
 """HTML and SVG from nested calls, so that a user's text can only ever be text."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
 
@@ -27,6 +27,11 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], words: int = 1
 
     body = tag("tbody", *(row("td", values) for values in rows))
     return tag("div", tag("table", tag("thead", row("th", headings)), body), class_="scrolls")
+
+
+def figures(values: Mapping[str, str]) -> Element:
+    pairs = (tag("div", tag("dt", name), tag("dd", value)) for name, value in values.items())
+    return tag("dl", *pairs, class_="figures")
 
 
 def note(text: str) -> Element:

@@ -10,24 +10,24 @@ from ..trajectory.sortie import SURVEY, Sortie
 from .briefing import Briefing
 from .chart import draw_map, legend
 from .findings import listed_gaps
-from .markup import Element, note, table, tag, with_swatch
+from .markup import Element, figures, note, table, tag, with_swatch
 from .timeline import draw_timeline
-from .units import area, distance, elapsed, percent_seen
+from .units import area, distance, percent_seen
 
 
-def figures(briefing: Briefing) -> Iterator[Element]:
+def totals(briefing: Briefing) -> Iterator[Element]:
     flights = briefing.flights
     values = {
         "Water": area(briefing.access.region.water.area),
         "Seen": percent_seen(flights.coverage_pct),
         "Seen of what is in reach": percent_seen(flights.coverage.reachable_pct),
         "Flown": distance(flights.length_m),
-        "Last landing (h:min)": elapsed(flights.finish_s),
+        "Last landing": briefing.clock.time(flights.finish_s),
         "Sorties": str(len(flights.sorties)),
         "Conflicts": str(len(flights.conflicts)),
     }
-    pairs = (tag("div", tag("dt", name), tag("dd", value)) for name, value in values.items())
-    yield tag("dl", *pairs, class_="figures")
+    yield figures(values)
+    yield note(briefing.clock.caption)
 
 
 def warnings(briefing: Briefing) -> Iterator[Element]:
@@ -66,8 +66,8 @@ def uavs(briefing: Briefing) -> Iterator[Element]:
 
 def timeline(briefing: Briefing) -> Iterator[Element]:
     yield tag("h2", "Timeline")
-    yield draw_timeline(briefing)
-    yield note("Hours and minutes from the beginning. Solid is survey; faint is transit and climb.")
+    yield tag("div", draw_timeline(briefing), class_="scrolls")
+    yield note("Solid is survey; faint is transit and climb.")
 
 
 def sorties(briefing: Briefing) -> Iterator[Element]:
@@ -76,15 +76,13 @@ def sorties(briefing: Briefing) -> Iterator[Element]:
         return [
             with_swatch(sortie.uav.name, briefing.shade(sortie)),
             str(sortie.number),
-            "in the air"
-            if sortie.begins_in_the_air
-            else elapsed(sortie.takeoff_s, to_seconds=True),
-            elapsed(sortie.landing_s, to_seconds=True),
+            takeoff(briefing, sortie),
+            briefing.clock.time(sortie.landing_s, to_seconds=True),
             distance(survey_m),
             distance(max(sortie.length_m - survey_m, 0)),
             f"{max(line.altitude_m for line in sortie.lines):g} m",
             f"{len(sortie.points):,}",
-            _battery(sortie),
+            battery(sortie),
         ]
 
     headings = "UAV Sortie Take-off Landing Survey Transit Highest Waypoints Battery"
@@ -93,9 +91,15 @@ def sorties(briefing: Briefing) -> Iterator[Element]:
     yield note("Heights are above the sea. Battery is the part of the endurance that is used.")
 
 
-def _battery(sortie: Sortie) -> str:
+def takeoff(briefing: Briefing, sortie: Sortie) -> str:
+    if sortie.begins_in_the_air:
+        return "in the air"
+    return briefing.clock.time(sortie.takeoff_s, to_seconds=True)
+
+
+def battery(sortie: Sortie) -> str:
     uav = sortie.uav
-    if uav.airborne and uav.airborne.remaining_min and sortie.number == 1:
+    if uav.airborne and uav.airborne.remaining_min and sortie.begins_in_the_air:
         return f"{sortie.duration_s / 60:.0f} of {uav.airborne.remaining_min:.0f} min left"
     return f"{sortie.duration_s / 60 / uav.endurance_min:.0%}" if uav.endurance_min else "–"
 

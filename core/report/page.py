@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from . import airspace, findings, hazards, overview
+from . import airspace, cards, findings, hazards, overview
 from .briefing import Briefing
 from .markup import Element, tag
 
 # Each yields its heading and its content, or nothing if it has nothing to tell.
 SECTIONS: tuple[Callable[[Briefing], Iterable[Element]], ...] = (
-    overview.figures,
+    overview.totals,
+    cards.contents,
     overview.warnings,
     overview.whole_map,
     overview.uavs,
@@ -22,6 +23,7 @@ SECTIONS: tuple[Callable[[Briefing], Iterable[Element]], ...] = (
     findings.conflicts,
     findings.gaps,
     overview.settings,
+    cards.cards,
 )
 
 

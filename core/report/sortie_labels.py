@@ -1,4 +1,4 @@
-"""Each sortie's name on the report's map, where it hides no other."""
+"""The names of sorties, starts and gaps on the report's maps, where they hide no other."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -23,6 +23,7 @@ class SortieLabel:
     text: str
     colour: str
     lines: Sequence[Points]  # that it surveys, in the drawing
+    kind: str = "sortie"  # or what else it names, at a line of no length
 
 
 def shortened(name: str) -> str:
@@ -64,5 +65,5 @@ def _plate(label: SortieLabel, middle: Points, on_line: Points) -> Element:
         tag("path", d=leader, stroke="#111"),
         tag("rect", **corner, width=width, height=height, rx=4, fill=label.colour, stroke="#fff"),
         tag("text", label.text, x=x, y=y + 5, text_anchor="middle", fill=ink(label.colour)),
-        class_="sortie",
+        class_=label.kind,
     )

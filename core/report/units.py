@@ -3,15 +3,6 @@
 import math
 
 
-def elapsed(seconds: float, to_seconds: bool = False) -> str:
-    """Hours and minutes. A launch delay needs its seconds too."""
-    if to_seconds:
-        minutes, rest = divmod(round(seconds), 60)
-        return f"{elapsed(60 * minutes)}:{rest:02}"
-    hours, minutes = divmod(round(seconds / 60), 60)
-    return f"{hours}:{minutes:02}"
-
-
 def distance(metres: float) -> str:
     return f"{metres / 1000:,.1f} km" if metres >= 1000 else f"{metres:.0f} m"
 

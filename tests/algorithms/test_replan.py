@@ -158,7 +158,7 @@ def test_every_output_is_written_when_no_survey_is_left(bay, replan, tmp_path, a
     report = tmp_path / "report.html"
     results, _ = replan([(at, {"uav": "Tern"})], TRACKS=everything, REPORT=str(report), **outputs)
     assert (results["SORTIE_COUNT"], results["GAPS"].featureCount()) == (sorties, 0)
-    assert report.read_text("utf-8").count("in the air") == sorties
+    assert report.read_text("utf-8").split("<section")[0].count("in the air") == sorties
 
 
 def test_a_sortie_from_the_air_is_not_exported_without_its_way_home(run, bay, replan, tmp_path):

@@ -1,4 +1,5 @@
 import re
+from datetime import datetime, timedelta, timezone
 from itertools import combinations, pairwise
 from pathlib import Path
 
@@ -8,8 +9,15 @@ import shapely
 from lxml import html
 from qgis.core import QgsProcessingException
 
+from coastcover.core import Clock
 from coastcover.core.report.sortie_labels import SortieLabel, draw_labels
-from coastcover.core.report.units import elapsed, percent_seen
+from coastcover.core.report.units import percent_seen
+
+NINE = "2030-06-21T09:00:00+03:00"
+
+
+def at_clock(seconds):
+    return f"{datetime(2030, 6, 21, 9) + timedelta(seconds=round(seconds)):%T}"
 
 
 @pytest.fixture
@@ -27,21 +35,21 @@ def rows_under(page, heading):
 
 
 def test_the_report_lists_every_uav_sortie_gap_reason_and_setting(report, bay):
-    results, page = report(**bay.job(endurance_min=8), WIND_SPEED=3)
+    results, page = report(**bay.job(endurance_min=8), WIND_SPEED=3, START_TIME=NINE)
     assert [row[0] for row in rows_under(page, "UAVs")] == ["Heron", "Tern"]
     sorties = rows_under(page, "Sorties")
     assert len(sorties) == results["SORTIE_COUNT"] > 2
     assert max(int(row[-1].rstrip("%")) for row in sorties) <= 80
-    assert max(row[3] for row in sorties) == elapsed(60 * results["FINISH_MIN"], to_seconds=True)
+    assert max(row[3] for row in sorties) == at_clock(60 * results["FINISH_MIN"])
     assert "between passes" in [row[0] for row in rows_under(page, "Unseen water")]
     assert dict(rows_under(page, "Settings"))["Wind speed (m/s)"] == "3"
     assert percent_seen(results["COVERAGE_PCT"]) in page.xpath("//dd/text()")
-    assert len(page.xpath("//svg")) == 2
+    assert len(page.xpath("//svg[not(ancestor::section)]")) == 2
 
 
-def plates_of(page):
+def plates_of(page, kind="sortie"):
     """Each sortie's label on the map: its text, its colour and its box."""
-    for plate in page.xpath("//*[@class='sortie']"):
+    for plate in page.xpath(f"//svg[not(@class='own')]//*[@class='{kind}']"):
         x, y, width, height = (float(plate[1].get(key)) for key in ("x", "y", "width", "height"))
         yield plate.text_content(), plate[1].get("fill"), shapely.box(x, y, x + width, y + height)
 
@@ -54,7 +62,7 @@ def test_the_map_the_timeline_and_the_table_number_and_shade_the_sorties_alike(r
     assert all(one != other for one, other in pairwise(shades))
     assert not any((one & other).area for one, other in combinations(boxes, 2))
     for shade, box in zip(shades, boxes, strict=True):
-        outlines = page.xpath("//*[@stroke=$s][not(@stroke-dasharray)]/@d", s=shade)
+        outlines = page.xpath("//*[@class='map']/*[@stroke=$s][not(@stroke-dasharray)]/@d", s=shade)
         lines = [
             re.findall(r"([\d.]+),([\d.]+)", line) for line in "".join(outlines).split("M")[1:]
         ]
@@ -75,7 +83,7 @@ def test_a_uavs_only_sortie_has_no_number(report, bay):
 def test_labels_of_sorties_on_one_spot_stand_apart():
     labels = [SortieLabel(f"uav #{n}", "#1565c0", [np.array([(5, 5), (9, 9)])]) for n in range(40)]
     drawn = "".join(draw_labels(labels, np.array([500, 400]), []))
-    boxes = [box for *_, box in plates_of(html.fromstring(drawn))]
+    boxes = [box for *_, box in plates_of(html.fromstring(f"<svg>{drawn}</svg>"))]
     assert len(boxes) == 40
     assert shapely.union_all(boxes).area == pytest.approx(shapely.area(boxes).sum())
     assert shapely.box(0, 0, 500, 400).covers(boxes).all()
@@ -84,7 +92,7 @@ def test_labels_of_sorties_on_one_spot_stand_apart():
 def test_warnings_conflicts_and_a_missing_land_layer_are_in_the_report(report, bay, feedback):
     job = bay.job(altitude_m=100) | {"LAND": None}
     results, page = report(**job, HORIZONTAL_SEPARATION=2000, MAX_DELAY=0)
-    assert page.xpath("//li/text()") == feedback.warnings != []
+    assert page.xpath("body/ul/li/text()") == feedback.warnings != []
     assert len(rows_under(page, "Conflicts")) == results["CONFLICT_COUNT"]
     assert dict(rows_under(page, "Settings"))["Land"] == "none"
 
@@ -113,7 +121,9 @@ def test_a_name_stays_text_and_the_page_loads_nothing(report, bay):
     name = '</style><script src="x">Måsen & "co"'
     _, page = report(**bay.site(), FLEET=bay.fleet([((100, 100), {"name": name, "swath_m": 90})]))
     assert rows_under(page, "UAVs")[0][0] == name
-    assert not page.xpath("//script | //link | //*[@src] | //*[@href]")
+    assert not page.xpath(
+        "//script | //link | //*[@src] | //*[@href][not(starts-with(@href, '#'))]"
+    )
 
 
 def test_a_report_that_cannot_be_written_says_so(run, bay, tmp_path):
@@ -133,3 +143,90 @@ def test_the_map_shows_a_landing_circuit_that_the_paths_only_describe(report, ba
     assert rows[0]["circuit_radius_m"]
     (dashed,) = page.xpath("//*[@class='map']/*[@stroke-dasharray]/@d")
     assert dashed.count("M") == 1 + sum(row["kind"] == "transit" for row in rows)
+
+
+def sorties_on(card):
+    return [[cell.text_content() for cell in row] for row in card.xpath(".//tbody/tr[td]")]
+
+
+def test_a_card_has_its_pilots_take_offs_distances_and_exported_files(run, report, bay, tmp_path):
+    uavs = [
+        ((100, 100), {"name": "Måsen 1", "aircraft": "dji-m3t", "gsd_cm": 2.3, "swath_m": 60}),
+        ((900, 100), {"name": "Tern", "aircraft": "px4-copter", "swath_m": 90}),
+    ]
+    results, page = report(**bay.site(), FLEET=bay.fleet(uavs, endurance_min=8), START_TIME=NINE)
+    run("export", PATHS=results["PATHS"], FORMAT="auto", OUTPUT=str(tmp_path / "missions"))
+    cards = page.xpath("//section")
+    files = [row[5] for card in cards for row in sorties_on(card)]
+    assert files == sorted(file.name for file in (tmp_path / "missions").iterdir())
+    assert page.xpath("//nav/a/@href") == [f"#{card.get('id')}" for card in cards]
+    for card, (start, uav), setting in zip(
+        cards, uavs, ("its file", "COM_RCL_EXCEPT"), strict=True
+    ):
+        assert card.find("h2").text_content() == uav["name"]
+        assert setting in card.text_content()
+        for number, takeoff, _, farthest, *_ in sorties_on(card):
+            own = [
+                (line, row)
+                for line, row in bay.rows(results["PATHS"])
+                if (row["uav"], row["sortie"]) == (uav["name"], int(number))
+            ]
+            assert takeoff == at_clock(own[0][1]["start_s"] - own[0][1]["climb_s"])
+            away_m = max(np.hypot(*(np.array(line.coords) - start).T).max() for line, _ in own)
+            value, unit = farthest.split()
+            assert float(value) * (1000 if unit == "km" else 1) == pytest.approx(away_m, rel=0.05)
+    assert "UTC" not in page.text_content()
+
+
+def test_a_card_tells_when_not_to_return_home_and_a_long_day_takes_more_pages(report, bay):
+    _, page = report(**bay.site(), FLEET=bay.fleet(bay.uavs[1:], endurance_min=6, swath_m=40))
+    rows = [sorties_on(card) for card in page.xpath("//section")]
+    assert len(rows) > 1
+    assert max(map(len, rows)) == 8
+    every = [row for own in rows for row in own]
+    assert [int(row[0]) for row in every] == list(range(1, len(every) + 1))
+    told = {
+        row[0]
+        for row in rows_under(page, "If a failsafe flies straight home")
+        if "no-fly" in row[1]
+    }
+    assert {f"Tern, sortie {row[0]}" for row in every if "no-fly" in row[6]} == told != set()
+
+
+def test_a_replans_card_goes_on_with_the_clock_and_the_numbers(run, report, bay, tmp_path):
+    job, file = bay.job(endurance_min=8), tmp_path / "again.html"
+    again = {"TRACKS": report(**job, START_TIME=NINE)[0]["PATHS"], "COMPLETED": "1"}
+    run(
+        "replan",
+        **job,
+        **again,
+        START_TIME=NINE.replace("T09", "T11"),
+        PATHS="memory:",
+        REPORT=str(file),
+    )
+    page = html.fromstring(file.read_bytes())
+    assert min(tuple(sorties_on(card)[0][:2]) for card in page.xpath("//section")) == (
+        "2",
+        "11:00:00",
+    )
+    assert "word alone" in page.xpath("body/ul")[0].text_content()
+
+
+def test_the_labels_of_starts_side_by_side_do_not_overprint(report, bay):
+    places = [(100, 100), (100.5, 100), *((130 + 25 * n, 100) for n in range(4))]
+    uavs = [(at, {"name": f"Oystercatcher {n}", "swath_m": 90}) for n, at in enumerate(places)]
+    _, page = report(**bay.site(), FLEET=bay.fleet(uavs), HORIZONTAL_SEPARATION=0)
+    assert [text for text, *_ in plates_of(page, "start")][:2] == ["2 UAVs", "Oystercatcher 2"]
+    boxes = [box for kind in ("start", "gap", "sortie") for *_, box in plates_of(page, kind)]
+    assert shapely.union_all(boxes).area == pytest.approx(shapely.area(boxes).sum(), rel=1e-3)
+
+
+def test_times_are_by_the_watch_or_else_in_words():
+    late = Clock(datetime(2030, 6, 21, 23, 50, 30, tzinfo=timezone(timedelta(hours=5.5))))
+    assert [late.time(29, True), late.time(700), late.spell(40, 100)] == [
+        "23:50:59",
+        "Sat 00:02",
+        "23:51–23:53",
+    ]
+    assert "GMT+5.5" in late.caption
+    assert Clock().time(3699, to_seconds=True).split() == ["1", "h", "01", "min", "39", "s"]

@@ -1,6 +1,6 @@
 """All the layers, files and folders of flights that a run is given, as one day."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -70,6 +70,13 @@ class Flown:
         return len(self.layers) == 1 and not (
             self.files or self.completed or self.until_s is not None
         )
+
+    @property
+    def names(self) -> list[str]:
+        """Of the layers, and of the files' folders."""
+        folders = Counter(file.parent.name for file in self.files)
+        files = [f"{count:,} in {folder}" for folder, count in folders.items()]
+        return [source.source.sourceName() for source in self.layers] + files
 
     def read(
         self, frame: Frame, site: Site, fleet: Fleet, is_whole: bool, changes: Mapping[str, Any]

@@ -1,0 +1,149 @@
+"""A card for each pilot: all that one UAV's day needs, on one page or a phone."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from ..catalogue import find_preset
+from ..checks.returns import THROUGH_NO_FLY
+from ..checks.rulings import OVER, UNDER
+from ..fleet import Uav
+from ..missions.export import file_stem, paths_code, safe_names
+from ..trajectory.sortie import Sortie
+from .briefing import Briefing
+from .chart import draw_card_map, farthest, legend
+from .clock import Clock
+from .hazards import spells
+from .lost_link import lost_link
+from .markup import Element, figures, note, tag, with_swatch
+from .overview import battery, takeoff
+from .sortie_labels import shortened
+from .units import distance
+
+ROWS = 9  # of sorties and starts, that leave room for a map on a printed page
+LISTED_SPELLS = 2  # the briefing's own table has more
+LISTED_ALERTS = 3
+SUFFIXES = {"dji": ".kmz", "litchi": ".csv"}  # any other format's is its name
+KINDS = {"copter": "Copter", "plane": "Plane", "vtol": "VTOL"}
+HEADINGS = ("Sortie", "Take-off", "Landing", "Farthest", "Battery")
+FILES = (
+    "A file whose name ends otherwise was exported from other paths, or from only some of these. "
+    "Keep to the take-off times: they hold the UAVs apart."
+)
+
+
+def contents(briefing: Briefing) -> Iterator[Element]:
+    links = [
+        tag("a", with_swatch(shortened(uav.name), briefing.colours[uav.name]), href=f"#card-{n}")
+        for n, uav in enumerate(briefing.access.fleet, 1)
+    ]
+    yield tag("nav", "Pilots' cards: ", *links)
+
+
+def cards(briefing: Briefing) -> Iterator[Element]:
+    every = briefing.flights.sorties
+    stems = safe_names(sortie.uav.name for sortie in every)
+    code = paths_code(every, briefing.to_degrees) if briefing.to_degrees else "…"
+    for number, uav in enumerate(briefing.access.fleet, 1):
+        pages = _pages(briefing.sorties_of(uav.name))
+        for page, own in enumerate(pages, 1):
+            files = [file_stem(sortie, stems, code) + _suffix(uav) for sortie in own]
+            part = f" ({page}/{len(pages)})" * (len(pages) > 1)
+            content = _card(briefing, uav, own, files) if own else [tag("p", "It does not fly.")]
+            title = tag("h2", briefing.named(uav.name), part)
+            anchor = f"card-{number}" + f"-{page}" * (page > 1)
+            yield tag("section", title, *content, class_="card", id=anchor)
+
+
+def _pages(sorties: Sequence[Sortie]) -> list[list[Sortie]]:
+    pages: list[list[Sortie]] = [[]]
+    for sortie in sorties:
+        starts = list(groupby(each.uav.start for each in (*pages[-1], sortie)))
+        if len(pages[-1]) + len(starts) >= ROWS:
+            pages.append([])
+        pages[-1].append(sortie)
+    return pages
+
+
+def _suffix(uav: Uav) -> str:
+    """Nothing where the export's FORMAT alone decides."""
+    preset = find_preset(uav.model)
+    own = uav.mission_format or (preset and preset.format)
+    return SUFFIXES.get(own, f".{own}") if own else ""
+
+
+def _card(briefing: Briefing, uav: Uav, own: list[Sortie], files: list[str]) -> Iterator[Element]:
+    preset = find_preset(uav.model)
+    kind = [
+        preset.title if preset else KINDS[uav.vehicle],
+        *([f"{uav.lens} camera"] * bool(uav.lens)),
+    ]
+    yield note(f"{', '.join(kind)}. {briefing.clock.caption}")
+    highest_m = max(line.altitude_m - s.uav.elevation_m for s in own for line in s.lines)
+    yield figures(
+        {
+            "First take-off": takeoff(briefing, own[0]),
+            "Last landing": briefing.clock.time(own[-1].landing_s),
+            "Farthest from the start": distance(max(farthest(sortie)[1] for sortie in own)),
+            "Highest above it": f"{highest_m:.0f} m",
+            "Speed": f"{uav.speed_ms:g} m/s",
+        }
+    )
+    if alerts := list(_alerts(briefing, uav, own)):
+        if more := len(alerts[LISTED_ALERTS:]):
+            alerts[LISTED_ALERTS:] = [f"The briefing has {more:,} more of these."]
+        yield tag("ul", *(tag("li", text) for text in alerts), class_="warnings")
+    yield tag("figure", draw_card_map(briefing, own))
+    yield legend(of_a_card=True)
+    yield _table(briefing, own, files)
+    yield note(FILES)
+    yield from lost_link(uav, not any(each.sortie in own for each in briefing.flights.returns))
+
+
+def _alerts(briefing: Briefing, uav: Uav, own: list[Sortie]) -> Iterator[str]:
+    flights = briefing.flights
+    for ruling in flights.rulings:
+        if ruling.action in (UNDER, OVER) and uav.name in ruling.uavs:
+            zone = ruling.zone
+            yield f"Keep its height: {zone.name}, {zone.heights}, is {ruling.action}."
+    titles = tuple(f"{sortie.title}{mark}" for sortie in own for mark in ":,")
+    yield from (text for text in briefing.warnings if text.startswith((*titles, f"{uav.label}:")))
+    for each in flights.conflicts:
+        if uav.name in each.uavs and own[0].takeoff_s <= each.time_s <= own[-1].landing_s:
+            other = shortened(each.uavs[each.uavs[0] == uav.name])
+            when = briefing.clock.time(each.time_s, to_seconds=True)
+            yield f"It passes {distance(each.distance_m)} from {other} at {when}."
+
+
+def _table(briefing: Briefing, own: list[Sortie], files: list[str]) -> Element:
+    rows, start = [], None
+    for sortie, file in zip(own, files, strict=True):
+        if start != (start := sortie.uav.start):
+            place = tag("th", f"Start: {briefing.place(np.array(start))}", colspan=7, class_="wide")
+            rows.append(tag("tr", place, class_="start"))
+        cells = (
+            with_swatch(str(sortie.number), briefing.shade(sortie)),
+            tag("b", takeoff(briefing, sortie)),
+            briefing.clock.time(sortie.landing_s),
+            distance(farthest(sortie)[1]),
+            battery(sortie),
+        )
+        wide = (
+            tag("td", file, class_="wide file"),
+            tag("td", *_unsafe(briefing, sortie), class_="wide unsafe"),
+        )
+        rows.append(tag("tr", *(tag("td", cell) for cell in cells), *wide))
+    headings = [tag("th", text) for text in HEADINGS]
+    headings += [
+        tag("th", text, class_="wide") for text in ("File", "No straight way home, from take-off")
+    ]
+    return tag("table", tag("thead", tag("tr", *headings)), tag("tbody", *rows))
+
+
+def _unsafe(briefing: Briefing, sortie: Sortie) -> Iterator[Element]:
+    """By the flying time, which the pilot's app shows, and which holds if the sortie is late."""
+    returns = [each for each in briefing.flights.returns if each.sortie is sortie]
+    for what, is_zone in (("no-fly zone", True), ("land", False)):
+        if own := [each for each in returns if (each.reason == THROUGH_NO_FLY) == is_zone]:
+            yield tag("div", f"{what}: {spells(own, Clock(), LISTED_SPELLS, sortie.takeoff_s)}")

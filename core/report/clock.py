@@ -1,0 +1,47 @@
+"""The times of a plan as its crew reads them: by their watches, or else from the first take-off."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+MINUTE_S, HOUR_S = 60, 3600
+NO_BREAK = "\N{NO-BREAK SPACE}"
+
+
+@dataclass(frozen=True)
+class Clock:
+    beginning: datetime | None = None  # of second 0, in the crew's time zone
+
+    def time(self, at_s: float, to_seconds: bool = False) -> str:
+        """As 09:28, or as 1 h 05 min. A launch delay needs its seconds too."""
+        step_s = 1 if to_seconds else MINUTE_S
+        if self.beginning:
+            at = self.beginning + timedelta(seconds=at_s + step_s / 2)
+            day = f"{at:%a} " * (at.date() != self.beginning.date())
+            return f"{day}{at:%H:%M:%S}" if to_seconds else f"{day}{at:%H:%M}"
+        hours, rest_s = divmod(round(at_s / step_s) * step_s, HOUR_S)
+        minutes, seconds = divmod(rest_s, MINUTE_S)
+        text = f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+        text += f" {seconds:02} s" * to_seconds
+        return re.sub(r"(?<=\d) ", NO_BREAK, text)
+
+    def spell(self, from_s: float, to_s: float) -> str:
+        """To whole minutes, outwards."""
+        ends_s = self.before(from_s, MINUTE_S), self.before(to_s, MINUTE_S) + MINUTE_S
+        first, last = map(self.time, ends_s)
+        return f"{first if self.beginning or 'h' in last else first.removesuffix(NO_BREAK + 'min')}–{last}"
+
+    def before(self, at_s: float, step_s: float) -> float:
+        """The last second up to this one at which the clock shows a whole step."""
+        zero = self.beginning
+        shown_s = zero.hour * HOUR_S + zero.minute * MINUTE_S + zero.second if zero else 0
+        return at_s - (at_s + shown_s) % step_s
+
+    @property
+    def caption(self) -> str:
+        if not (zero := self.beginning):
+            return "Times count from the day's first take-off. START_TIME puts them on the clock."
+        hours = (zero.utcoffset() or timedelta()) / timedelta(hours=1)
+        return (
+            f"Times are by the local clock (GMT{hours:+g}), on {zero:%A} {zero.day} {zero:%B %Y}."
+        )
