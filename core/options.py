@@ -57,6 +57,7 @@ class Options:
     vertical_clearance_m: float = 15.0  # from a no-fly zone's floor and ceiling
     terrain_clearance_m: float = 30.0
     start_time: datetime | None = None  # of second 0. Without it, every zone is active
+    from_s: float = 0.0  # the second at which the plan begins: a replan goes on with the clock
 
     # The job
     shore_strip_m: float = 0.0  # 0 is all the water

@@ -21,6 +21,7 @@ from .launch import LAUNCH_PARAMETERS, LAUNCHED
 SCOPE, KEY = "coastcover", "last_plan"
 OUTPUTS = ("PATHS", "AIRSPACE")
 NOT_AGAIN = ("START_TIME", "POSITIONS", "TRACKS", "REGION", "ZONES", *LAUNCH_PARAMETERS)
+OF_THE_MOMENT = ("MORE_FLIGHTS", "FLOWN_UNTIL", "COMPLETED", "CONTINUE_DAY")
 
 
 def job_of(
@@ -33,7 +34,7 @@ def job_of(
     job = {
         definition.name(): _plain(algorithm, definition, parameters, context)
         for definition in algorithm.parameterDefinitions()
-        if not definition.isDestination() and definition.name() not in NOT_AGAIN
+        if not definition.isDestination() and definition.name() not in NOT_AGAIN + OF_THE_MOMENT
     }
     if launched := results.get(LAUNCHED.name):
         job["FLEET"] = launched

@@ -19,6 +19,7 @@ UAV_FIELDS = {
     "system_id": WHOLE,
     "max_wind_ms": REAL,
     "mission_format": TEXT,
+    "first_sortie": WHOLE,
 }
 PRESET_FIELDS = {"aircraft": "model", "sensor": "lens"}  # and their names in `Uav`
 CAMERA_FIELDS = ("hfov_deg", "vfov_deg", "pitch_deg", "roll_deg", "yaw_deg", "pixels_across")
@@ -71,8 +72,9 @@ FIELD_TYPES = {
     "airborne": WHOLE,  # 1 where the sortie begins in the air
     "remaining_min": REAL,
     **dict.fromkeys(HOME_FIELDS, REAL),
-    "sortie_count": WHOLE,  # of its UAV in the plan
+    "sortie_count": WHOLE,  # the number of its UAV's last in the plan
     "recorded": WHOLE,  # 1 where the times are those of a real flight
+    "silent": WHOLE,  # 1 where nothing was recorded between a line's points
     **dict.fromkeys(CIRCUIT_FIELDS, REAL),
     **SETTING_FIELDS,
     **dict.fromkeys(LAYER_FIELDS, TEXT),

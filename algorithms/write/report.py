@@ -5,14 +5,15 @@ from pathlib import Path
 
 from shapely import Geometry
 
-from ...core import Access, Briefing, Flights, InputError, Options, colour, render
-from ..parameters.plan_settings import offered_settings
+from ...core import Access, Briefing, Clock, Flights, InputError, Options, colour, render
+from ..parameters.plan_settings import offered_settings, read_start_time
 from ..parameters.run import Run
+from ..read.flights.day import Flown
 from ..read.site.no_fly.sources import no_fly_names
 from .colours import palette_places
 from .sinks import Sinks
 
-INPUT_LAYERS = ("AREA", "LAND", "REGION", "FLEET", "TRACKS")
+INPUT_LAYERS = ("AREA", "LAND", "REGION", "FLEET")
 
 
 def write_report(
@@ -20,7 +21,9 @@ def write_report(
 ) -> None:
     run = sinks.run
     run.progress.step("Writing the report", 0.98)
-    settings = _settings(run, options)
+    settings, start = _settings(run, options), read_start_time(run)
+    # A time that is given in UTC is shown as the computer's clock has it.
+    clock = Clock(start.astimezone() if start and not start.utcoffset() else start)
     places = palette_places(run.context.project(), (uav.name for uav in access.fleet))
     briefing = Briefing(
         "Flight briefing",
@@ -31,6 +34,8 @@ def write_report(
         run.progress.warnings,
         settings,
         sinks.frame.place,
+        clock,
+        sinks.frame.to_degrees,
     )
     page = render(briefing).encode("utf-8", "replace")
     path = run.algorithm.parameterAsFileOutput(run.parameters, "REPORT", run.context)
@@ -52,9 +57,13 @@ def _settings(run: Run, options: Options) -> dict[str, str]:
             settings[definition.description()] = "none" if source is None else source.sourceName()
     if run.algorithm.parameterDefinition("NO_FLY"):
         settings["No-fly zones"] = ", ".join(no_fly_names(run)) or "none"
-    start = run.algorithm.parameterAsDateTime(run.parameters, "START_TIME", run.context)
-    if start.isValid():
-        settings["Time of the first take-off"] = start.toUTC().toString("yyyy-MM-dd HH:mm 'UTC'")
+    if definition := run.algorithm.parameterDefinition("TRACKS"):
+        names = Flown.given(run, "TRACKS").names
+        settings[definition.description()] = ", ".join(names)
+    for name in ("FLOWN_UNTIL", "COMPLETED"):
+        if definition := run.algorithm.parameterDefinition(name):
+            text = run.algorithm.parameterAsString(run.parameters, name, run.context)
+            settings[definition.description()] = text or "–"
     for setting in offered_settings(run):
         value = getattr(options, setting.field)
         if isinstance(value, bool):

@@ -44,6 +44,7 @@ class Uav:
     model: str | None = None
     mission_format: str | None = None
     lens: str | None = None
+    first_sortie: int | None = None  # the number with which a replan goes on
 
     @classmethod
     def of(cls, name: str, aircraft: Aircraft, sensor: Sensor, launch: LaunchState) -> "Uav":

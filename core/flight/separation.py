@@ -59,9 +59,10 @@ def schedule(
     else:
         days = [list(_one_after_another(*each)) for each in zip(flights, performances, strict=True)]
     return [
-        replace(sortie, number=number, last_number=len(day))
+        replace(sortie, number=first + rank, last_number=first + len(day) - 1)
         for day in days
-        for number, sortie in enumerate(day, 1)
+        for rank, sortie in enumerate(day)
+        for first in [sortie.uav.first_sortie or 1]
     ]
 
 
