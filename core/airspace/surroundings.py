@@ -16,13 +16,13 @@ WINDOW_STEP_M = 1000.0  # land is cut on this grid, so that a start nearby does 
 
 
 class Surroundings(NamedTuple):
-    flown: Geometry  # the area and its margin
+    flown: Geometry  # the area and its margin, and what lies between patches that are joined
     needed: Geometry  # all that may be crossed, and the land whose clearance or strip reaches that
     box: shapely.Polygon  # round that
 
 
 def surroundings(area: Geometry, fleet: Fleet, options: Options) -> Surroundings:
-    flown = area.buffer(options.margin_m)
+    flown = (area.convex_hull if options.transit_outside else area).buffer(options.margin_m)
     places = dict.fromkeys(at for uav in fleet for at in (uav.start, uav.position))
     crossed = open_to_transits(area, options).buffer(options.margin_m)
     approaches = [approach_disc(shapely.Point(at), crossed) for at in places]

@@ -20,6 +20,7 @@ from ..options import Options
 from ..progress import Progress
 from ..trajectory.landing import poor_glide, runway_winds_ms
 from ..trajectory.sortie import Sortie
+from .patches import patch_warnings
 
 COVERAGE_WARNING_PCT = 99.0  # less is more than the strips by the shores explain
 
@@ -85,7 +86,9 @@ class Flights:
 def warnings_of(flights: Flights, options: Options) -> list[str]:
     texts = []
     if flights.coverage_pct < min(COVERAGE_WARNING_PCT, options.coverage_goal_pct):
-        texts.append(_unseen_warning(flights.coverage))
+        texts.append(_unseen_warning(flights.coverage, options))
+    coverage = flights.coverage
+    texts += patch_warnings(coverage.access, coverage.unseen, flights.sorties, options)
     if flights.conflicts:
         texts.append(
             f"UAVs come closer than the separation {len(flights.conflicts)} times; the conflicts "
@@ -125,12 +128,13 @@ def _tailwinds(sorties: list[Sortie], wind_ms: Points) -> list[str]:
     ]
 
 
-def _unseen_warning(coverage: Coverage) -> str:
+def _unseen_warning(coverage: Coverage, options: Options) -> str:
     text = (
         f"{100 - coverage.pct:.1f}% of the water stays unseen "
         f"({coverage.unseen.area / 1e6:.3g} km²). The gaps layer shows where and why."
     )
     cut_off_m2 = coverage.access.region.water.area - coverage.access.seeable.area
     if cut_off_m2 > coverage.unseen.area / 2:
-        text += " Most is cut off: a margin, a smaller clearance or overflying land may open it."
+        wider = "a margin" if options.transit_outside else "TRANSIT_OUTSIDE, a margin"
+        text += f" Most is cut off: {wider}, a smaller clearance or overflying land may open it."
     return text

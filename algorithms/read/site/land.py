@@ -33,6 +33,11 @@ def land_source(run: Run, options: Options) -> Source | None:
             f"SHORE_STRIP is {options.shore_strip_m:g} m, and no land layer says where the shore "
             "is. Give LAND, or set SHORE_STRIP to 0 to survey all the water."
         )
+    if options.transit_outside and source is None:
+        run.progress.warn(
+            "Transits may leave the area, and there is no land layer, so all round it is taken "
+            "for water. Give LAND, unless this is the open sea."
+        )
     return source
 
 
