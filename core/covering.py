@@ -18,10 +18,14 @@ from .options import Options
 from .partition.handover import handed_over, water_to_see, welded, within_sight
 from .partition.problem import Zones
 from .paths import PATTERNS
+from .paths.glint import sun_lanes_deg
 from .paths.path import Path
+from .paths.patterns.lanes import fewest_turns_deg
 from .paths.traffic import Traffic
 from .paths.water import Water
 from .progress import Progress, side_by_side
+
+DAY_OF_PASSES = 2.0  # with turns, transits and batteries, a day takes about this many times as long
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +46,7 @@ def cover_zones(
 ) -> Covering:
     """Each team has a zone, and its leader is in `access`. In a replan, only `unseen` is left."""
     leaders = [deployments[index] for index in roster.leaders]
+    options = _with_lane_angle(options, access.zonable, deployments)
     waters = water_to_see(access, zones, progress)
     in_sight = within_sight(waters, [each.in_sight for each in leaders], access, progress)
 
@@ -88,6 +93,19 @@ def zones_of_uavs(
     return tuple(roster.in_fleet_order(list(map(shared_out, roster.squads))))
 
 
+def _with_lane_angle(options: Options, water: Geometry, fleet: Sequence[Deployment]) -> Options:
+    """The sun's bearing, or for a mosaic one direction that all the fleet keeps to."""
+    if options.avoid_glint:
+        rate_m2s = sum(
+            each.vehicle.spacing_m * each.vehicle.performance.uav.speed_ms for each in fleet
+        )
+        lasts_s = DAY_OF_PASSES * water.area / rate_m2s
+        return replace(options, sweep_angle_deg=sun_lanes_deg(options, lasts_s))
+    if options.is_photo_survey and options.sweep_angle_deg is None:
+        return replace(options, sweep_angle_deg=fewest_turns_deg(water))
+    return options
+
+
 def _joined(shapes: Sequence[Geometry], some: list[int]) -> Geometry:
     return welded([shapes[index] for index in some]) if some[1:] else shapes[some[0]]
 
@@ -102,8 +120,7 @@ def _flights(
     offers = [_offers(*job, step) for job, step in zip(jobs, steps, strict=True)]
     flights = dispatch(offers, squad, progress.step("", middle, 1))
     is_cut = sum(map(len, flights)) > 1
-    # The paper's pattern must still visit every cell.
-    if is_cut and vehicle.is_nimble and vehicle.performance.options.pattern != "cells":
+    if is_cut and vehicle.is_nimble and not vehicle.performance.options.keeps_its_passes:
         water = shapely.union_all([water.shape for water, _ in jobs])
         flights = polished(flights, squad, water, progress)
     waypoints = sum(len(path) for _, paths in offers for path in paths)

@@ -28,10 +28,10 @@ STRICTER: dict[str, Callable[..., Any]] = {
     "HORIZONTAL_SEPARATION": max,
     "VERTICAL_SEPARATION": max,
     "CEILING": min,
-    "SHORE_STRIP": lambda *widths: max(widths, key=lambda width: width or float("inf")),
-    "TRANSIT_OUTSIDE": min,
     "VERTICAL_CLEARANCE": max,
     "TERRAIN_CLEARANCE": max,
+    "SHORE_STRIP": lambda *widths: max(widths, key=lambda width: width or float("inf")),
+    "TRANSIT_OUTSIDE": min,
 }
 OF_THE_JOB = ("SHORE_STRIP", "TRANSIT_OUTSIDE")  # with its default, each would be another job
 SETTINGS = {setting.name: setting for setting in ALL_SETTINGS}
