@@ -1,0 +1,30 @@
+"""The launch sites that a crew may use, and its stops at some of them."""
+
+from dataclasses import dataclass, replace
+
+from ..fleet import Uav
+
+SITE_CHANGE_MIN = 20.0  # to pack, drive a few kilometres and set up again
+
+
+@dataclass(frozen=True)
+class LaunchSite:
+    name: str
+    place: tuple[float, float]
+    elevation_m: float | None = None  # above the sea. None is the terrain's, or else 0
+    source: str = ""  # where the user finds it: "Launch sites, feature 3"
+
+    @property
+    def label(self) -> str:
+        return f"{self.source} ({self.name})" if self.source else self.name
+
+    def hosting(self, uav: Uav) -> Uav:
+        """The UAV on the ground here."""
+        return replace(uav, start=self.place, elevation_m=self.elevation_m or 0.0, airborne=None)
+
+
+@dataclass(frozen=True)
+class Stop:
+    site: LaunchSite
+    from_s: float  # the first take-off there
+    to_s: float  # the last landing

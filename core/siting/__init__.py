@@ -1,0 +1,1 @@
+"""Choosing launch sites, and the water that is flown from each."""
