@@ -23,6 +23,7 @@ from ..options import Options
 from ..progress import Progress
 from ..trajectory.landing import poor_glide, runway_winds_ms
 from ..trajectory.sortie import Sortie
+from .patches import patch_warnings
 
 COVERAGE_WARNING_PCT = 99.0  # less is more than the strips by the shores explain
 WELL_STITCHED_PCT = 98.0  # the rest is then the corners of bays, and the rims of no-fly zones
@@ -94,7 +95,9 @@ class Flights:
 def warnings_of(flights: Flights, options: Options) -> list[str]:
     texts = []
     if flights.coverage_pct < min(COVERAGE_WARNING_PCT, options.coverage_goal_pct):
-        texts.append(_unseen_warning(flights.coverage))
+        texts.append(_unseen_warning(flights.coverage, options))
+    coverage = flights.coverage
+    texts += patch_warnings(coverage.access, coverage.unseen, flights.sorties, options)
     texts += _photo_warnings(flights, options)
     if flights.conflicts:
         texts.append(
@@ -151,12 +154,13 @@ def _tailwinds(sorties: list[Sortie], wind_ms: Points) -> list[str]:
     ]
 
 
-def _unseen_warning(coverage: Coverage) -> str:
+def _unseen_warning(coverage: Coverage, options: Options) -> str:
     text = (
         f"{100 - coverage.pct:.1f}% of the water stays unseen "
         f"({coverage.unseen.area / 1e6:.3g} km²). The gaps layer shows where and why."
     )
     cut_off_m2 = coverage.access.region.water.area - coverage.access.seeable.area
     if cut_off_m2 > coverage.unseen.area / 2:
-        text += " Most is cut off: a margin, a smaller clearance or overflying land may open it."
+        wider = "a margin" if options.transit_outside else "TRANSIT_OUTSIDE, a margin"
+        text += f" Most is cut off: {wider}, a smaller clearance or overflying land may open it."
     return text
