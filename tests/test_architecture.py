@@ -11,7 +11,7 @@ from coastcover import core
 ROOT = Path(__file__).resolve().parents[1]
 # From the bottom up.
 CORE = """errors progress options geometry fleet sizes mesh airspace trajectory checks partition
-paths flight missions recordings report covering division verification planner aliases"""
+paths flight search missions recordings report covering division verification planner aliases"""
 ALGORITHMS = "parameters read write"
 
 

@@ -1,0 +1,75 @@
+"""Where the object may be over time, as particles."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from ..geometry.arrays import Floats, Indexes, Mask, Points
+from ..geometry.lines import norms, unit
+
+ALL = slice(None)
+OUTLINE_SIDES = 32  # then the outline is within half a per cent of the convex hull
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    """Each particle moves straight from frame to frame, until it strands."""
+
+    times_s: Floats  # of two frames or more, from the first take-off
+    frames: Floats  # [frame, particle, axis]
+    stranded_s: Floats  # when each comes ashore; infinite if it does not
+    weights: Floats  # the chance of each. What they lack of 1 cannot be placed
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def at(self, time_s: float, which: Indexes | slice = ALL) -> Points:
+        frame = int(np.searchsorted(self.times_s[1:-1], time_s, "right"))
+        from_s, to_s = self.times_s[frame : frame + 2]
+        moving_s = (np.minimum(self.stranded_s[which], to_s) - from_s).clip(1e-9)
+        before, after = self.frames[frame][which], self.frames[frame + 1][which]
+        return np.asarray(
+            before + ((time_s - from_s) / moving_s).clip(0, 1)[:, None] * (after - before)
+        )
+
+    def only(self, which: Mask | slice) -> "Cloud":
+        """Some particles, which then stand for all."""
+        weights = self.weights[which] * self.weights.sum() / self.weights[which].sum()
+        frames = np.ascontiguousarray(self.frames[:, which])
+        return Cloud(self.times_s, frames, self.stranded_s[which], weights)
+
+    def halves(self) -> tuple["Cloud", "Cloud"]:
+        """One to plan with, and one to judge the plan by."""
+        return self.only(slice(0, None, 2)), self.only(slice(1, None, 2))
+
+    def after(self, missed: Floats) -> "Cloud":
+        """Given that it was not found, where each particle had this chance of being missed."""
+        found = self.weights @ (1 - missed)
+        return replace(self, weights=self.weights * missed / (1 - found))
+
+    def stranded_pct(self, time_s: float) -> float:
+        return float(100 * self.weights @ (self.stranded_s <= time_s))
+
+    def datum(self, time_s: float) -> Points:
+        """Its mean position."""
+        return np.asarray(np.average(self.at(time_s), 0, self.weights))
+
+    def long_axis(self, time_s: float) -> float:
+        """The heading on which it is most spread out."""
+        (east, both), (_, north) = np.cov(self.at(time_s).T, aweights=self.weights, bias=True)
+        return float(np.arctan2(2 * both, east - north) / 2)
+
+    def outline(self, from_s: float = -np.inf) -> Geometry:
+        """A convex shape round all the places that it takes from this time on."""
+        first = np.searchsorted(self.times_s[1:], from_s, "right")
+        ways = unit(np.linspace(0, 2 * np.pi, OUTLINE_SIDES, endpoint=False))
+        farthest = [frame[(ways @ frame.T).argmax(axis=1)] for frame in self.frames[first:]]
+        return shapely.multipoints(np.vstack(farthest)).convex_hull
+
+    @cached_property
+    def top_speed_ms(self) -> float:
+        steps_m = [norms(b - a).max() for a, b in zip(self.frames, self.frames[1:], strict=False)]
+        return float((steps_m / np.diff(self.times_s)).max())
