@@ -18,10 +18,13 @@ if TYPE_CHECKING:
     from .airspace.access import Access, find_access
     from .airspace.no_fly import NoFlyZone
     from .airspace.region import Region, Site, build_region
+    from .airspace.terrain import Terrain
+    from .catalogue import PRESETS, SENSOR_WORDS
     from .checks.breach import Breach
     from .checks.coverage import water_seen
     from .checks.gaps import Gap
     from .checks.returns import UnsafeReturn
+    from .checks.rulings import Ruling
     from .checks.separation import Conflict
     from .division import triangulate
     from .errors import Cancelled, CoastCoverError, InputError, UnsafePathError
@@ -44,9 +47,11 @@ if TYPE_CHECKING:
     from .missions.build import build_missions
     from .missions.export import export
     from .missions.formats import FORMATS
+    from .missions.limits import Limits
     from .missions.link.upload import UPLOADED, upload_fleet
     from .missions.mission import Mission
     from .missions.options import (
+        AUTO,
         AUTOPILOTS,
         DETECT,
         DJI_MODELS,
@@ -56,7 +61,6 @@ if TYPE_CHECKING:
         TrackOptions,
         UploadOptions,
     )
-    from .missions.safety import Limits
     from .recordings.last_position import last_position
     from .recordings.recorder import Recorder, Recorders
     from .recordings.recording import Recording
@@ -69,6 +73,8 @@ if TYPE_CHECKING:
     from . import sizes
     from .airspace.surroundings import SPARE_M, surroundings
     from .checks.check import HOME_M
+    from .fleet.fields import uav_arguments
+    from .fleet.presets import preset_figures
     from .geometry.arrays import Floats, Indexes, Mask, Points, Shapes
     from .geometry.coastline import land_from_coastline
     from .geometry.grid import SEAM_M, canonical, merged, snap, snap_place, snap_points, welded

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from ...core import FORMATS, PRESETS, SENSOR_WORDS
+
 SHAPEFILE_NAME_LENGTH = 10
 
 
@@ -42,6 +44,19 @@ class Field:
 SECTIONS = {
     "Aircraft": (
         Field("name", "Name", "Names its zone and its missions. The default is uav1, uav2, …"),
+        Field(
+            "aircraft",
+            "Aircraft",
+            "Fills in the camera, speeds, endurance, wind limit and mission format, where empty.",
+            choices=tuple(dict.fromkeys(preset.aircraft for preset in PRESETS.values())),
+        ),
+        Field(
+            "sensor",
+            "Sensor",
+            "Which of the aircraft's cameras must see all the water. Without it, the wide one.",
+            choices=tuple(SENSOR_WORDS),
+            may_be_missed=True,
+        ),
         Field(
             "vehicle",
             "Vehicle",
@@ -94,6 +109,14 @@ SECTIONS = {
             lookalikes=("battery", "autonomy", "flighttime"),
         ),
         Field(
+            "max_wind_ms",
+            "Wind limit",
+            "A plan in a stronger wind is refused.",
+            "m/s",
+            (0, 60),
+            may_be_missed=True,
+        ),
+        Field(
             "turn_radius_m",
             "Turn radius",
             "The tightest turn. Without it, a plane or a VTOL turns with 30° of bank.",
@@ -125,9 +148,47 @@ SECTIONS = {
     ),
     "Camera": (
         Field(
+            "gsd_cm",
+            "Ground pixel",
+            "A pixel's width on the sea. It sets the height, in place of altitude_m.",
+            "cm",
+            (0.01, 1_000),
+        ),
+        Field(
+            "sensor_width_mm",
+            "Sensor width",
+            "With sensor_height_mm and focal_mm, it takes the place of the swath.",
+            "mm",
+            (0.5, 200),
+            may_be_missed=True,
+        ),
+        Field(
+            "sensor_height_mm",
+            "Sensor height",
+            "The side that lies along the track.",
+            "mm",
+            (0.5, 200),
+            may_be_missed=True,
+        ),
+        Field(
+            "focal_mm",
+            "Focal length",
+            "The real one, not its 35 mm equivalent.",
+            "mm",
+            (0.5, 2_000),
+        ),
+        Field(
+            "pixels_across",
+            "Pixels across",
+            "The picture's width, which gsd_cm needs.",
+            between=(16, 100_000),
+            whole=True,
+            may_be_missed=True,
+        ),
+        Field(
             "hfov_deg",
             "Horizontal field of view",
-            "Across the picture. With vfov_deg, it takes the place of the swath.",
+            "Across the picture. With vfov_deg, in place of the millimetres or the swath.",
             "°",
             (2, 178),
             lookalikes=("fov",),
@@ -154,6 +215,13 @@ SECTIONS = {
         ),
     ),
     "Link": (
+        Field(
+            "mission_format",
+            "Mission format",
+            "What it gets with FORMAT at auto, if not its aircraft's own.",
+            choices=tuple(FORMATS),
+            may_be_missed=True,
+        ),
         Field("connection", "Connection", "Where its autopilot answers: tcp:127.0.0.1:5760."),
         Field(
             "system_id",
