@@ -11,6 +11,8 @@ ALGORITHMS = (
     "plan",
     "verify",
     "replan",
+    "drift",
+    "search",
     "fleet",
     "footprint",
     "region",

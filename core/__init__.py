@@ -43,6 +43,19 @@ if TYPE_CHECKING:
     from .verification import Verdict, verify
 
     # isort: split
+    # A search for what drifts.
+    from .search import SEARCH_PATTERNS
+    from .search.chance import after_miss
+    from .search.cloud import Cloud
+    from .search.drift import drift, drift_reach
+    from .search.incident import INCIDENT_LIMITS, Incident
+    from .search.leeway import OBJECTS
+    from .search.maps import Moment, moments
+    from .search.modelled import modelled_cloud
+    from .search.outcome import Search
+    from .searching import plan_search, search_area
+
+    # isort: split
     # Missions, recordings and the briefing.
     from .missions.build import build_missions
     from .missions.export import export
@@ -95,6 +108,7 @@ if TYPE_CHECKING:
     from .recordings.recording import GROUND_M
     from .report.palette import (
         GAP_RED,
+        PROBABLE,
         RETURN_AMBER,
         SHADES,
         colour,

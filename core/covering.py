@@ -29,6 +29,7 @@ class Covering:
     waters: list[Geometry]  # that each team was to see
     flights: list[list[Path]]  # of each UAV
     effort: int  # the waypoints that are slow to plan: of wings, tilted cameras and sorties
+    takeoffs_s: list[list[int]] | None = None  # of each flight, if it is planned for a certain time
 
 
 def cover_zones(

@@ -194,7 +194,9 @@ def _flights(
 ) -> Flights:
     performances = [each.vehicle.performance for each in deployments]
     bounds, timing = access.region.bounds, progress.step("", 0, 0.25)
-    sorties = schedule(covering.flights, performances, options, timing, bounds.volumes)
+    sorties = schedule(
+        covering.flights, performances, options, timing, bounds.volumes, covering.takeoffs_s
+    )
     _require_no_zone_wakes(sorties, bounds)
     if unseen is not None:
         bounds = replace(bounds, water=collect(bounds.water & unseen))

@@ -13,7 +13,7 @@ ROOT = Path(__file__).resolve().parents[1]
 CORE = """
 errors catalogue progress options geometry sun fleet sizes mesh airspace trajectory checks
 partition paths flight search missions recordings report
-covering division verification planner aliases
+covering division verification planner searching aliases
 """
 ALGORITHMS = "parameters read write"
 

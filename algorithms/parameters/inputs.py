@@ -31,6 +31,14 @@ def add_site(algorithm: QgsProcessingAlgorithm, terrain: bool = True) -> None:
         "Polygons or closed lines round the water to survey. They may include land. A hole is an "
         "obstacle, and counts as land.",
     )
+    add_land(algorithm)
+    add_no_fly(algorithm)
+    if terrain:
+        add_terrain(algorithm)
+
+
+def add_land(algorithm: QgsProcessingAlgorithm) -> None:
+    """Add LAND and LAND_SIDE."""
     add_parameter(
         algorithm,
         QgsProcessingParameterFeatureSource(
@@ -51,9 +59,6 @@ def add_site(algorithm: QgsProcessingAlgorithm, terrain: bool = True) -> None:
         "is always an island.",
         advanced=True,
     )
-    add_no_fly(algorithm)
-    if terrain:
-        add_terrain(algorithm)
 
 
 def add_terrain(algorithm: QgsProcessingAlgorithm) -> None:

@@ -27,7 +27,8 @@ from ..parameters.plan_outputs import (
     WAYPOINTS,
     ZONES,
 )
-from . import styles
+from ..parameters.search_outputs import CONTOURS, PROBABILITY, STRANDING
+from . import drift_styles, styles
 from .fleet_form import fleet_form
 
 # From the bottom of the map to its top. Any other layer goes above these.
@@ -38,6 +39,9 @@ STACK = (
     "MESH",
     "ZONES",
     "CELLS",
+    "PROBABILITY",
+    "CONTOURS",
+    "STRANDING",
     "RETURNS",
     "PATHS",
     "WAYPOINTS",
@@ -59,6 +63,9 @@ STYLES: dict[Output, Callable[[QgsVectorLayer], None]] = {
     GAPS: styles.gaps,
     CONFLICTS: styles.alerts,
     BREACHES: styles.alerts,
+    PROBABILITY: drift_styles.probability,
+    CONTOURS: drift_styles.contours,
+    STRANDING: drift_styles.stranding,
 }
 
 

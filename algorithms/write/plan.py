@@ -18,6 +18,7 @@ from ...core import (
     Options,
     Plan,
     Region,
+    Search,
     Sortie,
     UnsafeReturn,
     ZoneCells,
@@ -78,7 +79,12 @@ def write_division(sinks: Sinks, division: Division, options: Options) -> dict[s
 
 
 def write_flights(
-    sinks: Sinks, access: Access, zones: Sequence[Geometry], flights: Flights, options: Options
+    sinks: Sinks,
+    access: Access,
+    zones: Sequence[Geometry],
+    flights: Flights,
+    options: Options,
+    search: Search | None = None,
 ) -> dict[str, Any]:
     run, beginning = sinks.run, _beginning(sinks.run)
     run.progress.step("Writing the layers", 0.95)
@@ -97,7 +103,7 @@ def write_flights(
     if run.parameters.get("REPORT"):
         from .report import write_report
 
-        write_report(sinks, access, zones, flights, options)
+        write_report(sinks, access, zones, flights, options, search)
     run.progress.report(1)
     run.feedback.pushInfo(
         f"Sorties: {len(flights.sorties)}. Flown: {flights.length_m / 1000:,.1f} km. Seen: "

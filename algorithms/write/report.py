@@ -5,7 +5,7 @@ from pathlib import Path
 
 from shapely import Geometry
 
-from ...core import Access, Briefing, Flights, InputError, Options, colour, render
+from ...core import Access, Briefing, Flights, InputError, Options, Search, colour, render
 from ..parameters.plan_settings import offered_settings
 from ..parameters.run import Run
 from .colours import palette_places
@@ -15,14 +15,19 @@ INPUT_LAYERS = ("AREA", "LAND", "NO_FLY", "REGION", "FLEET", "TRACKS")
 
 
 def write_report(
-    sinks: Sinks, access: Access, zones: Sequence[Geometry], flights: Flights, options: Options
+    sinks: Sinks,
+    access: Access,
+    zones: Sequence[Geometry],
+    flights: Flights,
+    options: Options,
+    search: Search | None = None,
 ) -> None:
     run = sinks.run
     run.progress.step("Writing the report", 0.98)
     settings = _settings(run, options)
     places = palette_places(run.context.project(), (uav.name for uav in access.fleet))
     briefing = Briefing(
-        "Flight briefing",
+        "Search briefing" if search else "Flight briefing",
         access,
         zones,
         flights,
@@ -30,6 +35,7 @@ def write_report(
         run.progress.warnings,
         settings,
         sinks.frame.place,
+        search=search,
     )
     page = render(briefing).encode("utf-8", "replace")
     path = run.algorithm.parameterAsFileOutput(run.parameters, "REPORT", run.context)

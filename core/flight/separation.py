@@ -52,10 +52,15 @@ def schedule(
     options: Options,
     progress: Progress,
     volumes: Volumes | None = None,
+    takeoffs_s: list[list[int]] | None = None,
 ) -> list[Sortie]:
-    """Launch each UAV's flights as early as is safe, in an order that has them wait little."""
+    """Launch each UAV's flights as early as is safe, in an order that has them wait little.
+
+    Flights that are planned for certain `takeoffs_s` keep their order, and launch no sooner.
+    """
     if options.horizontal_separation_m and len(performances) > 1:
-        days = _Timetable(flights, performances, options, progress, volumes or Volumes()).best()
+        timetable = _Timetable(flights, performances, options, progress, volumes or Volumes())
+        days = timetable.as_planned(takeoffs_s) if takeoffs_s else timetable.best()
     else:
         days = [list(_one_after_another(*each)) for each in zip(flights, performances, strict=True)]
     return [
@@ -87,6 +92,7 @@ class _Timetable:
         self._clashes = lru_cache(MOST_SORTIES**2)(partial(clashes, options=options))
         self._samples: dict[tuple[Path, int], Samples] = {}
         self._count = sum(map(len, flights))
+        self._soonest_s = [[0] * len(own) for own in flights]
         # Over all that a failsafe's straight way home could cross.
         self._headrooms_m = {
             flight: volumes.headroom_m(
@@ -104,8 +110,11 @@ class _Timetable:
         if self._count <= MOST_SORTIES and _cost(tried[0]) > (0, (1 + EARLY) * max(works_s) + 60):
             orders, ranks = self._climbed(orders, ranks)
             tried += [self._placed(orders, ranks, raising) for raising in (False, True)]
-        days = min(tried, key=_cost)
-        return [[slot.samples.sortie.delayed(slot.takeoff_s) for slot in day] for day in days]
+        return _sorties(min(tried, key=_cost))
+
+    def as_planned(self, takeoffs_s: list[list[int]]) -> list[list[Sortie]]:
+        self._soonest_s = takeoffs_s
+        return _sorties(self._placed(self._flights, list(range(len(takeoffs_s))), raising=True))
 
     def _climbed(self, orders: Orders, ranks: list[int]) -> tuple[Orders, list[int]]:
         """Swaps two flights of one UAV, or two UAVs' turns to go first, where that does no harm."""
@@ -128,7 +137,7 @@ class _Timetable:
         """Each sortie in turn, as its UAV gets ready. One in the air cannot wait, and is first."""
         days: list[list[_Slot]] = [[] for _ in orders]
         queue = sorted(
-            (-bool(self._performances[uav].uav.airborne), ranks[uav], uav)
+            (self._soonest_s[uav][0] - bool(self._performances[uav].uav.airborne), ranks[uav], uav)
             for uav, own in enumerate(orders)
             if own
         )
@@ -150,6 +159,7 @@ class _Timetable:
             days[uav].append(slot)
             if len(days[uav]) < len(orders[uav]):
                 ready_s = ceil(slot.landing_s + 60 * self._options.battery_change_min)
+                ready_s = max(ready_s, self._soonest_s[uav][len(days[uav])])
                 heapq.heappush(queue, (ready_s, rank, uav))
         return days
 
@@ -184,6 +194,10 @@ class _Timetable:
             crossed += bool(len(counts))
         delay_s = int(passes.argmin())
         return _Slot(samples, ready_s + delay_s, passes.item(delay_s), crossed)
+
+
+def _sorties(days: list[list[_Slot]]) -> list[list[Sortie]]:
+    return [[slot.samples.sortie.delayed(slot.takeoff_s) for slot in day] for day in days]
 
 
 def _cost(days: list[list[_Slot]]) -> tuple[int, float]:

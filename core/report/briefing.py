@@ -8,6 +8,7 @@ from shapely import Geometry
 from ..airspace.access import Access
 from ..flight.flights import Flights
 from ..geometry.arrays import Points
+from ..search.outcome import Search
 from ..trajectory.sortie import Sortie
 from .markup import Element, with_swatch
 from .palette import shade
@@ -23,6 +24,7 @@ class Briefing:
     warnings: Sequence[str]
     settings: Mapping[str, str]  # each value under its title
     place: Callable[[Points], str]  # words a position of the frame
+    search: Search | None = None
 
     def sorties_of(self, name: str) -> list[Sortie]:
         return [sortie for sortie in self.flights.sorties if sortie.uav.name == name]

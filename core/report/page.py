@@ -3,14 +3,18 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from . import airspace, findings, hazards, overview
+from . import airspace, findings, hazards, overview, search
 from .briefing import Briefing
 from .markup import Element, tag
 
 # Each yields its heading and its content, or nothing if it has nothing to tell.
 SECTIONS: tuple[Callable[[Briefing], Iterable[Element]], ...] = (
+    search.figures,
     overview.figures,
     overview.warnings,
+    search.where,
+    search.chance,
+    search.assumptions,
     overview.whole_map,
     overview.uavs,
     overview.timeline,

@@ -4,6 +4,7 @@ import colorsys
 import re
 from collections.abc import Iterable
 
+PROBABLE = "#54278f"  # where what drifts may be
 GAP_RED = "#e3001b"
 RETURN_AMBER = "#ffd34d"
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -10,7 +11,7 @@ from shapely import Geometry
 from ..geometry.arrays import Floats, Indexes, Mask, Points
 from ..geometry.lines import norms, unit
 
-ALL = slice(None)
+PLANNING = 12_000  # particles: more slow the planner, and its plans find no more
 OUTLINE_SIDES = 32  # then the outline is within half a per cent of the convex hull
 
 
@@ -22,28 +23,31 @@ class Cloud:
     frames: Floats  # [frame, particle, axis]
     stranded_s: Floats  # when each comes ashore; infinite if it does not
     weights: Floats  # the chance of each. What they lack of 1 cannot be placed
+    source: str = ""  # the file that they come from, if they are not drifted here
 
     def __len__(self) -> int:
         return len(self.weights)
 
-    def at(self, time_s: float, which: Indexes | slice = ALL) -> Points:
-        frame = int(np.searchsorted(self.times_s[1:-1], time_s, "right"))
+    def at(self, time_s: float, which: Indexes | None = None) -> Points:
+        frame = int(self.times_s[1:-1].searchsorted(time_s, "right"))
         from_s, to_s = self.times_s[frame : frame + 2]
-        moving_s = (np.minimum(self.stranded_s[which], to_s) - from_s).clip(1e-9)
-        before, after = self.frames[frame][which], self.frames[frame + 1][which]
-        return np.asarray(
-            before + ((time_s - from_s) / moving_s).clip(0, 1)[:, None] * (after - before)
-        )
+        ends, stranded_s = self.frames[frame : frame + 2], self.stranded_s
+        if which is not None:
+            ends, stranded_s = ends.take(which, 1), stranded_s.take(which)
+        moving_s = np.maximum(np.minimum(stranded_s, to_s) - from_s, 1e-9)
+        parts = np.minimum(max(time_s - from_s, 0) / moving_s, 1)
+        return np.asarray(ends[0] + parts[:, None] * (ends[1] - ends[0]))
 
-    def only(self, which: Mask | slice) -> "Cloud":
+    def only(self, which: Mask) -> "Cloud":
         """Some particles, which then stand for all."""
         weights = self.weights[which] * self.weights.sum() / self.weights[which].sum()
         frames = np.ascontiguousarray(self.frames[:, which])
-        return Cloud(self.times_s, frames, self.stranded_s[which], weights)
+        return replace(self, frames=frames, stranded_s=self.stranded_s[which], weights=weights)
 
-    def halves(self) -> tuple["Cloud", "Cloud"]:
-        """One to plan with, and one to judge the plan by."""
-        return self.only(slice(0, None, 2)), self.only(slice(1, None, 2))
+    def split(self) -> tuple["Cloud", "Cloud"]:
+        """Some particles to plan with, and the others to judge the plan by."""
+        planning = np.arange(len(self)) % max(2, len(self) // PLANNING) == 0
+        return self.only(planning), self.only(~planning)
 
     def after(self, missed: Floats) -> "Cloud":
         """Given that it was not found, where each particle had this chance of being missed."""
@@ -71,5 +75,5 @@ class Cloud:
 
     @cached_property
     def top_speed_ms(self) -> float:
-        steps_m = [norms(b - a).max() for a, b in zip(self.frames, self.frames[1:], strict=False)]
+        steps_m = [norms(b - a).max() for a, b in pairwise(self.frames)]
         return float((steps_m / np.diff(self.times_s)).max())

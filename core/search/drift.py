@@ -1,4 +1,4 @@
-"""Particles that drift with a steady wind and current, by the leeway model (Breivik et al. 2012)."""
+"""Particles that drift with a steady wind and current, by the leeway model."""
 
 from dataclasses import replace
 
@@ -17,7 +17,7 @@ from .incident import Incident
 from .landfall import stranded
 from .leeway import OBJECTS, Leeway
 
-PARTICLES = 60_000  # half of them judge a search, to a quarter of a per cent
+PARTICLES = 60_000  # those that do not plan it judge a search, to a quarter of a per cent
 STEP_S, MOST_STEPS = 300.0, 48  # a particle's course changes only when it jibes, which is seldom
 JIBES_PER_HOUR = 0.04
 ERRORS_REACHED = 5.5  # standard deviations: fewer than one particle in a million begins farther out

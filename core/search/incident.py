@@ -7,7 +7,7 @@ from ..errors import InputError
 from .leeway import OBJECTS
 
 # A steady wind and current say nothing of longer times, and the work grows with the search's.
-ALLOWED = {
+INCIDENT_LIMITS = {
     "position_error_m": (0, 20_000),
     "elapsed_min": (0, 2880),
     "search_time_min": (1, 720),
@@ -32,7 +32,7 @@ class Incident:
     search_pattern: str = "probability"
 
     def __post_init__(self) -> None:
-        for name, (low, high) in ALLOWED.items():
+        for name, (low, high) in INCIDENT_LIMITS.items():
             if not low <= (value := getattr(self, name)) <= high:
                 raise InputError(f"{name} is {value}. Give a number from {low:g} to {high:g}.")
         if self.object not in OBJECTS:

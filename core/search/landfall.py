@@ -1,6 +1,7 @@
 """Stopping each particle where its way first meets the shore, however thin the land."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -27,7 +28,7 @@ def stranded(cloud: Cloud, land: Geometry, progress: Progress) -> Cloud:
     corners, tree = KDTree(sides[:, 0]), shapely.STRtree(shapely.linestrings(sides))
     frames, stranded_s = cloud.frames.copy(), cloud.stranded_s.copy()
     afloat, room_m = np.ones(len(cloud), bool), np.zeros(len(cloud))
-    for frame, (from_s, to_s) in enumerate(zip(cloud.times_s, cloud.times_s[1:], strict=False)):
+    for frame, (from_s, to_s) in enumerate(pairwise(cloud.times_s)):
         progress.report(frame / len(frames))
         starts, ends = frames[frame], frames[frame + 1]
         ends[~afloat] = starts[~afloat]

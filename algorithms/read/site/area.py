@@ -52,6 +52,13 @@ def read_site(run: Run, frame: Frame, options: Options, fleet: Fleet = ()) -> Si
     return _site(run, frame, options, fleet, *_read_area(run, frame))
 
 
+def read_site_round(
+    run: Run, frame: Frame, options: Options, fleet: Fleet, area: shapely.MultiPolygon
+) -> Site:
+    """The same for an area that no layer gives."""
+    return _site(run, frame, options, fleet, area, np.empty(0, object))
+
+
 def choose_frame(run: Run, name: str = "AREA") -> Frame:
     """The frame amid the features of a parameter."""
     source = require_source(run, name)

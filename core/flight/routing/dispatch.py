@@ -38,11 +38,7 @@ def dispatch(
     offers: Sequence[Offers], squad: Sequence[Deployment], progress: Progress
 ) -> list[list[Path]]:
     """Each UAV's flights, from take-off to landing. What no battery reaches is left out."""
-    if 0 < (most := squad[0].vehicle.performance.options.max_items) < FEWEST_ITEMS:
-        raise InputError(
-            f"A limit of {most} mission items leaves no room for waypoints. "
-            f"Raise it to {FEWEST_ITEMS} or more."
-        )
+    require_enough_items(squad[0].vehicle.performance.options.max_items)
     offers = [(vehicle, some) for vehicle, paths in offers if (some := list(filter(len, paths)))]
     firsts = [Base(each, bool(each.vehicle.performance.uav.airborne)) for each in squad]
     if len(squad) == 1 and offers and (flight := firsts[0].in_one_flight(offers[0][1])):
@@ -61,6 +57,14 @@ def dispatch(
     for uav, base in aloft:
         flights[uav].append(base.recall())
     return flights
+
+
+def require_enough_items(most: int) -> None:
+    if 0 < most < FEWEST_ITEMS:
+        raise InputError(
+            f"A limit of {most} mission items leaves no room for waypoints. "
+            f"Raise it to {FEWEST_ITEMS} or more."
+        )
 
 
 def _best_pieces(

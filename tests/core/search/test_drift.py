@@ -11,7 +11,7 @@ from coastcover.core.search.leeway import OBJECTS
 from coastcover.tests.core.coasts import random_site, random_starts
 
 WESTERLY = Options(wind_speed_ms=10, wind_from_deg=270)
-# OpenDrift 1.14.13's Leeway, with 20,000 particles: the object, the hours, the mean and the standard
+# OpenDrift 1.14.13's Leeway, with 20,000 particles: object, hours, the mean and the standard
 # deviation east and north in open water, and the per cent stranded on a shore 3 km to the east.
 OPENDRIFT = [
     ("person", 1, 398, 721, 401, 400, 0),
@@ -76,5 +76,5 @@ def test_a_place_on_the_beach_drifts_from_the_water_and_one_inland_is_refused():
     "fields", [{"object": "whale"}, {"elapsed_min": -1}, {"last_seen": (np.nan, 0)}]
 )
 def test_an_impossible_incident_is_refused(fields):
-    with pytest.raises(InputError, match="Give a|Use one of"):
+    with pytest.raises(InputError, match=r"Give a|Use one of"):
         Incident(**fields)

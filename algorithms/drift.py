@@ -1,0 +1,51 @@
+"""`coastcover:drift`: where something that floats may be, now and later."""
+
+from typing import Any
+
+from .base import Algorithm
+from .parameters import inputs, plan_outputs
+from .parameters.plan_settings import FLIGHT_SETTINGS, read_options
+from .parameters.run import Run
+from .parameters.search_outputs import DRIFT_FIGURES, DRIFT_LAYERS
+from .parameters.search_settings import add_incident, add_miss
+from .parameters.setting import add_settings
+
+
+class Drift(Algorithm):
+    TITLE = "Where it may have drifted"
+    GROUP = "Search"
+    TAGS = ("leeway", "rescue", "sar", "probability", "oil", "opendrift", "datum")
+    HELP = (
+        "Drifts a person, a boat or oil from where it was last seen, with the wind and the "
+        "current, until it strands on your land layer.\n"
+        "The layers show the time of the first take-off, and play the rest in the temporal "
+        "controller. Darker water is likelier.\n"
+        "Tracks that found nothing lower the probability where they looked. The fleet is needed "
+        "only to give recorded tracks their swaths."
+    )
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        add_incident(self)
+        add_settings(self, (s for s in FLIGHT_SETTINGS if s.name.startswith("WIND_")))
+        inputs.add_land(self)
+        add_miss(self)
+        inputs.add_fleet(self, optional=True)
+        plan_outputs.add_start_time(self, "Sets the layers' dates and times.")
+        plan_outputs.add_layers(self, DRIFT_LAYERS)
+        plan_outputs.add_figures(self, DRIFT_FIGURES)
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        from ..core import after_miss
+        from .read.drift.incident import read_drift
+        from .read.drift.misses import read_misses
+        from .read.fleet.uavs import read_fleet
+        from .write.search import write_drift
+        from .write.sinks import Sinks
+
+        options, searched_pct = read_options(run), None
+        frame, crs, incident, cloud, land = read_drift(run, options)
+        fleet = read_fleet(run, frame, cloud.outline())
+        if flown := read_misses(run, frame, incident, cloud, fleet, options):
+            cloud, searched_pct = after_miss(cloud, flown, incident.detection_pct, run.progress)
+        run.progress.step("Writing the layers", 0.5)
+        return write_drift(Sinks(run, frame, crs), incident, cloud, land, searched_pct)

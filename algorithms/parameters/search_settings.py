@@ -1,0 +1,108 @@
+"""The parameters that `drift` and `search` share: the incident, and what was searched already."""
+
+from functools import partial
+
+from qgis.core import (
+    Qgis,
+    QgsProcessingAlgorithm,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterPoint,
+)
+
+from ...core import INCIDENT_LIMITS, OBJECTS, SEARCH_PATTERNS, Incident
+from .definitions import add_parameter
+from .inputs import add_flown
+from .setting import Setting, add_settings
+
+
+def _number(name: str, field: str, title: str, help_text: str) -> Setting:
+    between = INCIDENT_LIMITS[field]
+    return Setting(name, field, title, help_text, between, advanced=False, holder=Incident)
+
+
+_choice = partial(Setting, advanced=False, holder=Incident)
+
+INCIDENT_SETTINGS = (
+    _number(
+        "POSITION_ERROR", "position_error_m", "Error of that place (m)",
+        "Its standard deviation on each axis. Half of the probability lies within 1.18 times this.",
+    ),
+    _choice(
+        "OBJECT", "object", "What drifts",
+        "Decides how the wind moves it. For a stand-up paddle board take surfboard, which is the "
+        "nearest, and may be too slow.",
+        choices=OBJECTS,
+    ),
+    _number(
+        "ELAPSED", "elapsed_min", "Time from then to the first take-off (min)",
+        "Count the minutes that it takes to plan and launch, too.",
+    ),
+    _number(
+        "SEARCH_TIME", "search_time_min", "Time to search (min)",
+        "From the first take-off, battery changes included. The last ways home come after it.",
+    ),
+    _number(
+        "CURRENT_SPEED", "current_speed_ms", "Current (m/s)",
+        "A steady current at the surface. A knot is 0.51 m/s.",
+    ),
+    _number(
+        "CURRENT_TO", "current_to_deg", "Current flows to (° from north)",
+        "Clockwise, and unlike the wind by where it goes: 90 sets east.",
+    ),
+    _number(
+        "DETECTION", "detection_pct", "Chance of seeing it in one pass (%)",
+        "Anywhere in the swath. Lower it for waves, glare, dusk and a small object.",
+    ),
+)  # fmt: skip
+
+SEARCH_PATTERN = _choice(
+    "SEARCH_PATTERN", "search_pattern", "Search pattern",
+    "probability flies the lanes and shores that find most, soonest. The others are the expanding "
+    "square, the sector search, the parallel track and the creeping line.",
+    choices=SEARCH_PATTERNS,
+)  # fmt: skip
+
+
+def add_incident(algorithm: QgsProcessingAlgorithm) -> None:
+    add_parameter(
+        algorithm,
+        QgsProcessingParameterPoint("LAST_SEEN", "Where it was last seen", optional=True),
+        "Pick it on the map, or type longitude,latitude [EPSG:4326]. It is needed unless the "
+        "particles come from a file.",
+    )
+    add_settings(algorithm, INCIDENT_SETTINGS)
+    add_parameter(
+        algorithm,
+        QgsProcessingParameterFile(
+            "PARTICLES", "Particles from OpenDrift", optional=True, fileFilter="NetCDF files (*.nc)"
+        ),
+        "Its output, in place of the last position, the object and the current. START_TIME says "
+        "when in it the search begins; without that, ELAPSED counts from its first time.",
+        advanced=True,
+    )
+
+
+def add_miss(algorithm: QgsProcessingAlgorithm) -> None:
+    """Add TRACKS, and when they were flown."""
+    add_flown(algorithm, "TRACKS", "Tracks that found nothing")
+    make_optional(algorithm, "TRACKS")
+    add_parameter(
+        algorithm,
+        QgsProcessingParameterNumber(
+            "TRACKS_ELAPSED",
+            "Time from the last sighting to those tracks' first take-off (min)",
+            Qgis.ProcessingNumberParameterType.Double,
+            None,
+            True,
+            *INCIDENT_LIMITS["elapsed_min"],
+        ),
+        "The ELAPSED of the search that flew them. It is not needed if they have dates and "
+        "START_TIME is given.",
+    )
+
+
+def make_optional(algorithm: QgsProcessingAlgorithm, name: str, more_help: str = "") -> None:
+    parameter = algorithm.parameterDefinition(name)
+    parameter.setFlags(parameter.flags() | Qgis.ProcessingParameterFlag.Optional)
+    parameter.setHelp(f"{parameter.help()} {more_help}".strip())

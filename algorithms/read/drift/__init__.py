@@ -1,0 +1,1 @@
+"""What drifts: where it was last seen or a model has it, and the flights that missed it."""

@@ -1,0 +1,85 @@
+"""`coastcover:search`: the flights that most likely find what drifts, and soon."""
+
+from typing import Any
+
+from .base import Algorithm
+from .parameters import inputs, plan_outputs
+from .parameters.last_plan import open_with_last_plan
+from .parameters.plan_outputs import GAPS, RETURNS, ZONES
+from .parameters.plan_settings import (
+    FLIGHT_SETTINGS,
+    HEIGHT_SETTINGS,
+    PATH_SETTINGS,
+    REGION_SETTINGS,
+    read_options,
+)
+from .parameters.run import Run
+from .parameters.search_outputs import CURVE, DRIFT_FIGURES, DRIFT_LAYERS, SEARCH_FIGURES
+from .parameters.search_settings import SEARCH_PATTERN, add_incident, add_miss, make_optional
+from .parameters.setting import add_settings
+
+# These say which water to cover, and how. In a search, the probability does.
+NOT_OF_A_SEARCH = ("SHORE_STRIP", "TRANSIT_OUTSIDE")
+OF_THE_LANES = ("OVERLAP", "SWEEP_ANGLE")
+
+
+class Search(Algorithm):
+    TITLE = "Search for what drifts"
+    GROUP = "Search"
+    TAGS = ("rescue", "sar", "person", "overboard", "oil", "square", "sector", "creeping")
+    IS_A_PLAN = True
+    HELP = (
+        "Flies the fleet so that it most likely finds a person, a boat or oil, and soon, while "
+        "that drifts. The paths are lanes over the likeliest water, and passes along the shores "
+        "where it may have stranded, or else a standard pattern.\n"
+        "You need the place where it was last seen, the wind, the current, a land layer and a "
+        "point at each UAV's start. An area, if you give one, bounds the search.\n"
+        "Export or upload the paths as those of any plan. After a miss, run it again with the "
+        "tracks and the new elapsed time."
+    )
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        add_incident(self)
+        inputs.add_site(self)
+        make_optional(self, "AREA", "Without it, the drift and the starts bound the search.")
+        inputs.add_fleet(self)
+        add_settings(self, (s for s in REGION_SETTINGS if s.name not in NOT_OF_A_SEARCH))
+        add_settings(self, (SEARCH_PATTERN, *(s for s in PATH_SETTINGS if s.name in OF_THE_LANES)))
+        add_settings(self, (*FLIGHT_SETTINGS, *HEIGHT_SETTINGS))
+        add_miss(self)
+        plan_outputs.add_flight_outputs(self, *DRIFT_LAYERS, CURVE, ZONES)
+        for output in (GAPS, RETURNS, ZONES):  # which would bury the probability on the map
+            self.parameterDefinition(output.name).setCreateByDefault(False)
+        plan_outputs.add_figures(self, SEARCH_FIGURES | DRIFT_FIGURES)
+        open_with_last_plan(self)
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        from dataclasses import replace
+
+        from ..core import plan_search, search_area
+        from .read.drift.incident import read_drift
+        from .read.drift.misses import read_misses
+        from .read.fleet.uavs import read_fleet
+        from .read.flights.carried import carry_on
+        from .read.layer.source import open_source
+        from .read.site.area import read_job, read_site_round
+        from .write.plan import WRITING
+        from .write.search import write_search
+        from .write.sinks import Sinks
+
+        if tracks := open_source(run, "TRACKS"):
+            carry_on(run, tracks)
+        options = read_options(run)
+        if area := open_source(run, "AREA"):
+            frame, site, fleet = read_job(run, options)
+            _, _, incident, cloud, land = read_drift(run, options, frame, site)
+            crs = area.crs
+        else:
+            frame, crs, incident, cloud, land = read_drift(run, options)
+            fleet = read_fleet(run, frame, cloud.outline())
+            site = read_site_round(run, frame, options, fleet, search_area(cloud, fleet))
+        incident = replace(incident, search_pattern=SEARCH_PATTERN.read(run))
+        flown = read_misses(run, frame, incident, cloud, fleet, options)
+        progress = run.progress.step("", 0.1, WRITING)
+        search = plan_search(site, fleet, incident, options, progress, cloud, flown)
+        return write_search(Sinks(run, frame, crs), search, land)

@@ -1,0 +1,73 @@
+"""A drift and a search as layers and numbers."""
+
+from typing import Any
+
+import numpy as np
+from shapely import Geometry
+
+from ...core import Cloud, Incident, Search, moments
+from ..parameters.plan_outputs import ZONES
+from ..parameters.search_outputs import CONTOURS, CURVE, DRIFT_LAYERS, PROBABILITY, STRANDING
+from .paths import moment
+from .plan import _beginning, write_flights
+from .sinks import Row, Sinks
+
+
+def write_search(sinks: Sinks, search: Search, land: Geometry) -> dict[str, Any]:
+    access, zones = search.access, search.zones
+    figures = write_drift(sinks, search.incident, search.cloud, land, search.searched_pct)
+    curve = zip(search.times_s, search.curve_pct, strict=True)
+    sinks.write(CURVE, None, ({"minute": at_s / 60, "found_pct": pct} for at_s, pct in curve))
+    rows = (
+        {
+            "uav": uav.name,
+            "area_m2": zone.area,
+            "share_pct": 100 * zone.area / access.region.water.area,
+        }
+        for uav, zone in zip(access.fleet, zones, strict=True)
+    )
+    sinks.write(ZONES, list(zones), rows)
+    figures |= write_flights(sinks, access, zones, search.flights, search.options, search)
+    sinks.run.feedback.pushInfo(
+        f"Chance of finding it in {search.incident.search_time_min:g} min: {search.found_pct:.0f}%."
+    )
+    return figures | {"FOUND_PCT": search.found_pct, "HIDDEN_PCT": sum(search.hidden_pct.values())}
+
+
+def write_drift(
+    sinks: Sinks, incident: Incident, cloud: Cloud, land: Geometry, searched_pct: float | None
+) -> dict[str, Any]:
+    if any(map(sinks.wants, DRIFT_LAYERS)):
+        _write_maps(sinks, incident, cloud, land)
+    figures = {"STRANDED_PCT": cloud.stranded_pct(0), "SEARCHED_PCT": searched_pct or 0.0}
+    if searched_pct is not None:
+        sinks.run.feedback.pushInfo(
+            f"The tracks had a chance of {searched_pct:.0f}% of finding it."
+        )
+    return sinks.results | figures
+
+
+def _write_maps(sinks: Sinks, incident: Incident, cloud: Cloud, land: Geometry) -> None:
+    beginning = _beginning(sinks.run)
+    cells, areas, shores = (list[tuple[Geometry, Row]]() for _ in DRIFT_LAYERS)
+    for each in moments(cloud, land, incident.search_s, sinks.run.progress):
+        when = {
+            "minute": each.time_s / 60,
+            "start_time": moment(beginning, each.time_s),
+            "end_time": moment(beginning, each.until_s),
+        }
+        likelier_pct = np.cumsum(each.cells_pct) - each.cells_pct
+        cells += [
+            (cell, when | {"chance_pct": pct, "likelier_pct": likelier})
+            for cell, pct, likelier in zip(each.cells, each.cells_pct, likelier_pct, strict=True)
+        ]
+        areas += [
+            (area, when | {"level_pct": level, "area_m2": area.area})
+            for level, area in each.areas.items()
+        ]
+        shores += [
+            (shore, when | {"chance_pct": pct, "length_m": shore.length})
+            for shore, pct in zip(each.shores, each.shores_pct, strict=True)
+        ]
+    for output, features in ((PROBABILITY, cells), (CONTOURS, areas), (STRANDING, shores)):
+        sinks.write(output, [shape for shape, _ in features], (row for _, row in features))

@@ -1,0 +1,120 @@
+"""Following the probability: each next pass is the lane, or the shore, that finds most per second.
+
+A lane runs as far as the probability is above a level, which sinks as the search uses it up. That
+approaches Koopman's best spread of effort, in the order that finds soonest.
+"""
+
+from collections.abc import Iterator
+from functools import cache, partial
+from itertools import islice
+
+import numpy as np
+
+from ..flight.routing.estimates import links_s
+from ..geometry.arrays import Floats, Indexes, Points
+from ..geometry.grid import GRID_M
+from ..geometry.lines import length, simplify
+from ..paths.gaps.passes import aim
+from ..paths.turns.terminal import exit_of
+from .dispatch import Tactic
+from .network import WAYPOINT_S, Ground, Network
+from .searcher import Move, Searcher
+from .task import Belief, Task
+from .tidying import variants
+
+COMPARED = 4  # passes that are worked out in full, of those that promise most
+OFFERED = 40  # at most, while the better ones meet other UAVs
+# The level leaves enough water above it for the fleet to fly this long. More finds later.
+LOOK_AHEAD_S = 200.0
+MOST_ABOVE = 0.8  # of all steps with any probability: a small cloud is passed over many times
+PASS_S = 40.0  # to the middle of a usual pass, where the cloud is taken to be
+
+
+def tactics(task: Task) -> list[Tactic]:
+    """Lanes as the user fixed them, or else across the wind, and along and across the cloud."""
+    options, ground = task.options, Ground(task)
+    if options.sweep_angle_deg is not None:
+        headings = [np.radians(90 - options.sweep_angle_deg)]
+    else:
+        longest = task.cloud.long_axis(task.incident.search_s / 2)
+        headings = [np.radians(-options.wind_from_deg)] if options.wind_speed_ms else []
+        headings += [longest, longest + np.pi / 2]
+    return [_Greedy(ground, heading) for heading in headings]
+
+
+class _Greedy:
+    def __init__(self, ground: Ground, heading: float) -> None:
+        self._task, self._ground = ground.task, ground
+        self._network = cache(partial(Network, ground, heading=heading))
+
+    def __call__(self, searcher: Searcher, belief: Belief) -> Iterator[Move]:
+        deployment, vehicle = searcher.base.deployment, searcher.vehicle
+        if not len(self._ground.places(deployment)):
+            return
+        wished = islice(self._promising(self._network(deployment), searcher, belief), OFFERED)
+        fitted = (aim(line, vehicle) for each in wished for line in variants(each, vehicle))
+        moves = filter(None, (searcher.move(max(some, key=length)) for some in fitted if some))
+        while some := list(islice(moves, COMPARED)):
+            yield from sorted(some, key=lambda move: -self._rate(move, belief))
+
+    def _rate(self, move: Move, belief: Belief) -> float:
+        gain = belief.gain(belief.new(move.sightings(self._task.cloud)))
+        seconds = max(min(move.to_s, self._task.incident.search_s) - move.from_s, 0)
+        return gain / (seconds + WAYPOINT_S * (len(move.path) - move.first_leg))
+
+    def _promising(self, network: Network, searcher: Searcher, belief: Belief) -> Iterator[Points]:
+        """The best stretch of each run, by its estimated gain per second."""
+        task, performance, seconds = self._task, searcher.base.performance, network.seconds
+        detours_s = network.detours_s(searcher.place) + (0 if searcher.last else network.beach_s)
+        there_s = performance.leg_times_s(network.starts - searcher.place) + detours_s
+        in_reach = there_s + seconds + network.home_s < searcher.left_s
+
+        def gains_at(time_s: float) -> Floats:
+            return network.under(task.cloud.at(time_s), time_s, belief.weights) * in_reach
+
+        if not searcher.last:
+            there_s += performance.climb_s
+            in_reach &= searcher.now_s + there_s < task.incident.search_s
+        gains = gains_at(searcher.now_s + PASS_S)
+        if not searcher.last and gains.any():
+            gains = gains_at(searcher.now_s + PASS_S + np.average(there_s, weights=gains))
+        if not gains.any():
+            return
+        effort_s = 2 * network.lanes.overlap * LOOK_AHEAD_S * len(task.deployments)
+        level = _level((gains / seconds)[gains > 0], int(effort_s / seconds.mean()))
+        values, entry_costs = gains - level * seconds, np.full(len(gains), np.inf)
+        above = np.flatnonzero(values > 0)
+        if searcher.last:
+            turning_s = links_s(
+                np.array([exit_of(searcher.last.line)]), network.entries[above], performance
+            )
+            there_s[above] = turning_s[0] + detours_s[above] + 2 * WAYPOINT_S
+        entry_costs[above] = level * there_s[above]
+        firsts, lasts = _best_stretches(values, entry_costs, network.runs)
+        gained, taken_s = (np.append(0, np.cumsum(each)) for each in (gains, seconds))
+        taken_s = there_s[firsts] + taken_s[lasts + 1] - taken_s[firsts]
+        for best in np.argsort((gained[firsts] - gained[lasts + 1]) / taken_s, kind="stable"):
+            first, last = firsts[best], lasts[best]
+            yield simplify(
+                np.vstack([network.starts[first], network.ends[first : last + 1]]), GRID_M
+            )
+
+
+def _level(rates: Floats, above: int) -> float:
+    """Just under so many of these gains per second."""
+    above = min(above, int(MOST_ABOVE * len(rates)))
+    return 0.999 * float(-np.partition(-rates, above)[above])
+
+
+def _best_stretches(values: Floats, entry_costs: Floats, runs: Indexes) -> tuple[Indexes, Indexes]:
+    """The first and last step of each run's stretch of most value, by Kadane's algorithm."""
+    sums, can_enter = np.cumsum(values), np.isfinite(entry_costs)
+    # Each run is lifted above all before it, so that one running maximum serves them all.
+    lift = runs * (2 * np.abs(values).sum() + entry_costs[can_enter].max())
+    entering = lift + values - sums - entry_costs
+    best_entry = np.maximum.accumulate(entering)
+    firsts = np.maximum.accumulate(np.arange(len(values)) * (entering == best_entry))
+    lasts = np.flatnonzero(can_enter)
+    lasts = lasts[np.lexsort((-(sums + best_entry - lift)[lasts], runs[lasts]))]
+    lasts = lasts[np.append(True, np.diff(runs[lasts]) > 0)]
+    return firsts[lasts], lasts

@@ -1,0 +1,40 @@
+"""The probability that lies where no UAV can look, and why."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from ..airspace.access import Access
+from ..flight.deployment import Deployment
+from .cloud import Cloud
+from .network import sight_of
+
+IN_NO_FLY = "in a no-fly zone"
+OUTSIDE = "outside the area"
+OUT_OF_REACH = "out of range, cut off, or too close to land"
+LOST = "lost by the drift model"
+
+MOMENTS = 5  # at which each particle is looked for: in between, few cross into sight and out again
+
+
+def hidden_pct(
+    cloud: Cloud, area: Geometry, access: Access, deployments: Sequence[Deployment], search_s: float
+) -> dict[str, float]:
+    """For each reason, the per cent that stays out of sight from the first take-off to the end."""
+    hidden = np.arange(len(cloud))
+    for sight in dict.fromkeys(map(sight_of, deployments)):
+        for time_s in np.linspace(0, search_s, MOMENTS):
+            hidden = hidden[~shapely.contains_xy(sight, *cloud.at(time_s, hidden).T)]
+    places, weights = cloud.at(search_s / 2, hidden).T, 100 * cloud.weights[hidden]
+    no_fly = shapely.union_all([region.no_fly for region in access.regions])
+    shapely.prepare([area, no_fly])
+    barred = shapely.contains_xy(no_fly, *places)
+    inside = shapely.contains_xy(area, *places)
+    return {
+        IN_NO_FLY: float(weights @ barred),
+        OUTSIDE: float(weights @ (~barred & ~inside)),
+        OUT_OF_REACH: float(weights @ (~barred & inside)),
+        LOST: max(round(100 * (1 - float(cloud.weights.sum())), 6), 0.0),
+    }

@@ -1,0 +1,96 @@
+"""A UAV's rails as one array of steps, with estimates of the ways to them and home."""
+
+from functools import cache
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from ..airspace.router import Router
+from ..flight.deployment import Deployment
+from ..flight.routing.estimates import detours_m
+from ..geometry.arrays import Floats, Points
+from ..geometry.lines import length
+from .rails import Lanes, Shore
+from .task import Task
+
+HUBS_ACROSS = 14  # the ways round land are known between so many places across the cloud
+SAMPLE = 2000  # particles that tell a cloud's extent
+# A waypoint must find what this much flying does, beyond its turn, so that a pilot can follow.
+WAYPOINT_S = 12.0
+
+
+class Ground:
+    """What the networks on all headings share."""
+
+    def __init__(self, task: Task) -> None:
+        self.task, cloud = task, task.cloud
+        some = np.arange(0, len(cloud), len(cloud) // SAMPLE + 1)
+        times_s = np.linspace(0, task.incident.search_s, 3)
+        self._places = np.vstack([cloud.at(time_s, some) for time_s in times_s])
+        self.places, self.shore = cache(self._in_sight), cache(self._shore)
+        self.hubs = cache(self._hubs)
+
+    def _in_sight(self, deployment: Deployment) -> Points:
+        """Places of the cloud that this UAV can see."""
+        return self._places[shapely.contains_xy(sight_of(deployment), *self._places.T)]
+
+    def _shore(self, deployment: Deployment) -> Shore:
+        return Shore(self.task.cloud, deployment.vehicle)
+
+    def _hubs(self, router: Router) -> tuple[KDTree, Floats]:
+        """Places all over the cloud, and what land adds to the way between each two."""
+        own = [each for each in self.task.deployments if each.vehicle.router is router]
+        places = np.vstack([self.places(each) for each in own])
+        cell_m = np.ptp(places, axis=0).max() / HUBS_ACROSS + 1
+        picks = np.unique(places // cell_m, axis=0, return_index=True)[1]
+        homes = [each.terminals.home.point for each in own]
+        hubs = np.unique(router.nearest(np.vstack([places[picks], homes])), axis=0)
+        return KDTree(hubs), detours_m(hubs, hubs, router)
+
+
+def sight_of(deployment: Deployment) -> shapely.Geometry:
+    """All that a UAV can look at."""
+    vehicle, sight = deployment.vehicle, deployment.in_sight
+    if sight is None:
+        sight = shapely.buffer(vehicle.router.space, vehicle.swath_m / 2, quad_segs=2)
+    shapely.prepare(sight)
+    return sight
+
+
+class Network:
+    """The lanes and the shore forwards, and then backwards. A run's steps follow each other."""
+
+    def __init__(self, ground: Ground, deployment: Deployment, heading: float) -> None:
+        vehicle, home = deployment.vehicle, deployment.terminals.home
+        performance = vehicle.performance
+        self.lanes = lanes = Lanes(ground.places(deployment), heading, vehicle)
+        self.shore = shore = ground.shore(deployment)
+        starts, ends = np.vstack([lanes.starts, shore.starts]), np.vstack([lanes.ends, shore.ends])
+        self.starts, self.ends = np.vstack([starts, ends[::-1]]), np.vstack([ends, starts[::-1]])
+        legs = self.ends - self.starts
+        courses = np.arctan2(legs[:, 1], legs[:, 0])
+        self.entries = np.column_stack([self.starts, courses])
+        cosines = np.cos(courses - np.roll(courses, 1))
+        goes_on = (self.starts == np.roll(self.ends, 1, axis=0)).all(axis=1)
+        goes_on[:: max(len(starts), 1)] = False
+        self.runs = np.cumsum(~goes_on)
+        turns_s = (goes_on & (cosines < 1 - 1e-6)) * (performance.turn_s(cosines) + WAYPOINT_S)
+        self.seconds = performance.leg_times_s(legs) + turns_s
+        self._hubs, detours = ground.hubs(vehicle.router)
+        self._detours_s = detours / performance.uav.speed_ms
+        self._nearest_hubs = self._hubs.query(self.starts)[1]
+        self.beach_s = (
+            min(length(portal.line) for portal in home.portals) / performance.uav.speed_ms
+        )
+        straight_s = performance.leg_times_s(home.point - self.ends)
+        self.home_s = straight_s + self.detours_s(home.point) + self.beach_s
+
+    def detours_s(self, place: Points) -> Floats:
+        """What land adds to the way between a place and each step."""
+        return np.asarray(self._detours_s[self._hubs.query(place)[1]][self._nearest_hubs])
+
+    def under(self, places: Points, time_s: float, weights: Floats) -> Floats:
+        """The probability that each step passes over, of particles in these places."""
+        forwards = np.append(self.lanes.under(places, weights), self.shore.under(time_s, weights))
+        return np.append(forwards, forwards[::-1])

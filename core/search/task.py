@@ -1,0 +1,53 @@
+"""What a search is planned from, and what its planner believes as the plan grows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..flight.deployment import Deployment
+from ..geometry.arrays import Floats
+from ..options import Options
+from .cloud import Cloud
+from .incident import Incident
+from .looks import NEW_LOOK_S, Sightings
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    incident: Incident
+    cloud: Cloud
+    deployments: Sequence[Deployment]
+    options: Options
+
+
+class Belief:
+    """Each particle's chance of being the object and still unfound, after the passes so far."""
+
+    def __init__(self, task: Task) -> None:
+        self._task, self._chance = task, task.incident.detection_pct / 100
+        self.weights: Floats = task.cloud.weights.copy()
+        self._looks = np.zeros(len(task.cloud))
+        self._seen_s = np.full(len(task.cloud), -np.inf)
+
+    def new(self, seen: Sightings) -> Sightings:
+        """Those that are another chance."""
+        return seen.only(abs(seen.from_s - self._seen_s[seen.particles]) > NEW_LOOK_S)
+
+    def gain(self, seen: Sightings) -> float:
+        """What they add before the search ends."""
+        in_time = seen.pictured * (seen.from_s < self._task.incident.search_s)
+        return float(self._chance * self.weights[seen.particles] @ in_time)
+
+    def add(self, seen: Sightings) -> None:
+        self._count(seen, 1)
+        self._seen_s[seen.particles] = seen.to_s
+
+    def take_back(self, seen: Sightings) -> None:
+        self._count(seen, -1)
+
+    def _count(self, seen: Sightings, sign: int) -> None:
+        which = seen.particles
+        np.add.at(self._looks, which, sign * seen.pictured)
+        missed = (1 - self._chance) ** self._looks[which].round(6)
+        self.weights[which] = self._task.cloud.weights[which] * missed
