@@ -12,8 +12,8 @@ ROOT = Path(__file__).resolve().parents[1]
 # From the bottom up.
 CORE = """
 errors catalogue progress options geometry sun fleet sizes mesh airspace geozones trajectory checks
-partition paths flight missions recordings report
-covering division verification planner resumption aliases
+partition paths flight search siting missions recordings report
+covering division verification planner resumption searching itinerary aliases
 """
 ALGORITHMS = "parameters read write"
 

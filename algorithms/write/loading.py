@@ -29,8 +29,9 @@ from ..parameters.plan_outputs import (
     WAYPOINTS,
     ZONES,
 )
+from ..parameters.search_outputs import CONTOURS, PROBABILITY, STRANDING
 from ..parameters.zone_fields import GEOZONES
-from . import styles
+from . import drift_styles, styles
 from .fleet_form import fleet_form
 from .geozones import geozones_style
 
@@ -42,6 +43,9 @@ STACK = (
     "MESH",
     "ZONES",
     "CELLS",
+    "PROBABILITY",
+    "CONTOURS",
+    "STRANDING",
     "RETURNS",
     "PATHS",
     "WAYPOINTS",
@@ -66,6 +70,9 @@ STYLES: dict[Output, Callable[[QgsVectorLayer], None]] = {
     CONFLICTS: styles.alerts,
     BREACHES: styles.alerts,
     SILENCES: styles.silences,
+    PROBABILITY: drift_styles.probability,
+    CONTOURS: drift_styles.contours,
+    STRANDING: drift_styles.stranding,
 }
 
 

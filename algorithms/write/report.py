@@ -5,7 +5,7 @@ from pathlib import Path
 
 from shapely import Geometry
 
-from ...core import Access, Briefing, Clock, Flights, InputError, Options, colour, render
+from ...core import Access, Briefing, Clock, Flights, InputError, Options, Search, colour, render
 from ..parameters.plan_settings import offered_settings, read_start_time
 from ..parameters.run import Run
 from ..read.flights.day import Flown
@@ -17,7 +17,12 @@ INPUT_LAYERS = ("AREA", "LAND", "REGION", "FLEET")
 
 
 def write_report(
-    sinks: Sinks, access: Access, zones: Sequence[Geometry], flights: Flights, options: Options
+    sinks: Sinks,
+    access: Access,
+    zones: Sequence[Geometry],
+    flights: Flights,
+    options: Options,
+    search: Search | None = None,
 ) -> None:
     run = sinks.run
     run.progress.step("Writing the report", 0.98)
@@ -26,7 +31,7 @@ def write_report(
     clock = Clock(start.astimezone() if start and not start.utcoffset() else start)
     places = palette_places(run.context.project(), (uav.name for uav in access.fleet))
     briefing = Briefing(
-        "Flight briefing",
+        "Search briefing" if search else "Flight briefing",
         access,
         zones,
         flights,
@@ -36,6 +41,7 @@ def write_report(
         sinks.frame.place,
         clock,
         sinks.frame.to_degrees,
+        search,
     )
     page = render(briefing).encode("utf-8", "replace")
     path = run.algorithm.parameterAsFileOutput(run.parameters, "REPORT", run.context)

@@ -8,6 +8,7 @@ from shapely import Geometry
 from ..airspace.access import Access
 from ..flight.flights import Flights
 from ..geometry.arrays import Points
+from ..search.outcome import Search
 from ..trajectory.sortie import Sortie
 from .clock import Clock
 from .markup import Element, with_swatch
@@ -27,6 +28,7 @@ class Briefing:
     place: Callable[[Points], str]  # words a position of the frame
     clock: Clock = field(default_factory=Clock)
     to_degrees: Callable[[Points], Points] | None = None  # which the mission files' names need
+    search: Search | None = None
 
     def sorties_of(self, name: str) -> list[Sortie]:
         return [sortie for sortie in self.flights.sorties if sortie.uav.name == name]

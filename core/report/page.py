@@ -3,15 +3,19 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from . import airspace, cards, findings, hazards, overview, photos
+from . import airspace, cards, findings, hazards, overview, photos, search
 from .briefing import Briefing
 from .markup import Element, tag
 
 # Each yields its heading and its content, or nothing if it has nothing to tell.
 SECTIONS: tuple[Callable[[Briefing], Iterable[Element]], ...] = (
+    search.figures,
     overview.totals,
     cards.contents,
     overview.warnings,
+    search.where,
+    search.chance,
+    search.assumptions,
     overview.whole_map,
     overview.uavs,
     overview.timeline,
