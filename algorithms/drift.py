@@ -37,7 +37,7 @@ class Drift(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ..core import after_miss
         from .read.drift.incident import read_drift
-        from .read.drift.misses import read_misses
+        from .read.drift.misses import flown_before, read_misses
         from .read.fleet.uavs import read_fleet
         from .write.search import write_drift
         from .write.sinks import Sinks
@@ -45,7 +45,8 @@ class Drift(Algorithm):
         options, searched_pct = read_options(run), None
         frame, crs, incident, cloud, land = read_drift(run, options)
         fleet = read_fleet(run, frame, cloud.outline())
-        if flown := read_misses(run, frame, incident, cloud, fleet, options):
-            cloud, searched_pct = after_miss(cloud, flown, incident.detection_pct, run.progress)
+        if flown := flown_before(run):
+            missed = read_misses(flown, frame, incident, cloud, fleet, options).sorties
+            cloud, searched_pct = after_miss(cloud, missed, incident.detection_pct, run.progress)
         run.progress.step("Writing the layers", 0.5)
         return write_drift(Sinks(run, frame, crs), incident, cloud, land, searched_pct)

@@ -6,6 +6,7 @@ from .base import Algorithm
 from .parameters import inputs, plan_outputs
 from .parameters.definitions import show_only
 from .parameters.launch import LAUNCHED, add_launch
+from .parameters.launch_sites import add_launch_sites
 from .parameters.plan_outputs import CELLS, DIVISION_FIGURES, ZONES
 from .parameters.plan_settings import ALL_SETTINGS, read_options
 from .parameters.run import Run
@@ -46,6 +47,7 @@ class Plan(Algorithm):
         inputs.add_site(self)
         add_launch(self)
         inputs.add_fleet(self, optional=True)
+        add_launch_sites(self)
         add_settings(self, ALL_SETTINGS)
         plan_outputs.add_flight_outputs(self, ZONES, CELLS)
         plan_outputs.add_layers(self, [LAUNCHED])
@@ -53,7 +55,8 @@ class Plan(Algorithm):
         show_only(self, SHOWN)
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..core import plan
+        from ..core import plan, plan_from_sites
+        from .read.fleet.launch_sites import read_launch_sites, site_change_min
         from .read.site.area import read_job
         from .write.launched import write_launched
         from .write.plan import WRITING, write_plan
@@ -64,6 +67,10 @@ class Plan(Algorithm):
         if not run.parameters.get("LAND"):
             run.feedback.pushInfo("No land layer was given, so all of the area is taken for water.")
         sinks = Sinks.like(run, frame, "AREA")
-        planned = plan(site, fleet, frame.placed(options), run.progress.step("", 0.02, WRITING))
+        options, progress = frame.placed(options), run.progress.step("", 0.02, WRITING)
+        if sites := read_launch_sites(run, frame, site.area):
+            planned = plan_from_sites(site, fleet, sites, options, progress, site_change_min(run))
+        else:
+            planned = plan(site, fleet, options, progress)
         write_launched(sinks, fleet)
         return write_plan(sinks, planned)

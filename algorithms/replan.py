@@ -9,6 +9,7 @@ from .parameters import inputs, plan_outputs
 from .parameters.definitions import add_parameter
 from .parameters.flown import ASSUMED_FIGURE, add_flown
 from .parameters.last_plan import open_with_last_plan
+from .parameters.launch_sites import add_launch_sites
 from .parameters.plan_outputs import DIVISION_FIGURES, ZONES
 from .parameters.plan_settings import ALL_SETTINGS, read_options
 from .parameters.run import Run
@@ -59,6 +60,7 @@ class Replan(Algorithm):
             "flights, with neither FLOWN_UNTIL nor COMPLETED: that starts from 1 again.",
             advanced=True,
         )
+        add_launch_sites(self)
         add_settings(self, ALL_SETTINGS)
         plan_outputs.add_flight_outputs(self, ZONES)
         plan_outputs.add_figures(self, DIVISION_FIGURES | ASSUMED_FIGURE)
@@ -66,6 +68,7 @@ class Replan(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ..core import resume
+        from .read.fleet.launch_sites import read_launch_sites, site_change_min
         from .read.fleet.positions import with_positions
         from .read.flights.carried import carry_on
         from .read.flights.day import Flown
@@ -86,7 +89,8 @@ class Replan(Algorithm):
         if run.parameters.get("CONTINUE_DAY") is None and (afresh := flown.is_one_whole_layer):
             run.feedback.pushInfo("The sorties count from 1 again. CONTINUE_DAY would go on.")
         progress = run.progress.step("", 0.02, WRITING)
-        resumed = resume(site, fleet, day, frame.placed(options), progress, afresh)
+        moves = read_launch_sites(run, frame, site.area), site_change_min(run)
+        resumed = resume(site, fleet, day, frame.placed(options), progress, afresh, *moves)
         if resumed.beginning:  # from which the outputs' times count
             run.parameters["START_TIME"] = second_zero(resumed.beginning)
         figures = write_plan(Sinks.like(run, frame, "AREA"), resumed.plan)

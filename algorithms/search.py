@@ -56,19 +56,21 @@ class Search(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from dataclasses import replace
 
-        from ..core import plan_search, search_area
+        from ..core import Sortie, plan_search, search_area
         from .read.drift.incident import read_drift
-        from .read.drift.misses import read_misses
+        from .read.drift.misses import flown_before, read_misses
         from .read.fleet.uavs import read_fleet
         from .read.flights.carried import carry_on
         from .read.layer.source import open_source
         from .read.site.area import read_job, read_site_round
+        from .write.day import second_zero
         from .write.plan import WRITING
         from .write.search import write_search
         from .write.sinks import Sinks
 
-        if tracks := open_source(run, "TRACKS"):
-            carry_on(run, tracks)
+        flown = flown_before(run)
+        for source in flown.layers if flown else ():
+            carry_on(run, source)
         options = read_options(run)
         if area := open_source(run, "AREA"):
             frame, site, fleet = read_job(run, options)
@@ -79,7 +81,13 @@ class Search(Algorithm):
             fleet = read_fleet(run, frame, cloud.outline())
             site = read_site_round(run, frame, options, fleet, search_area(cloud, fleet))
         incident = replace(incident, search_pattern=SEARCH_PATTERN.read(run))
-        flown = read_misses(run, frame, incident, cloud, fleet, options)
+        missed: list[Sortie] = []
+        if flown:
+            missed, from_s, numbers = read_misses(flown, frame, incident, cloud, fleet, options)
+            fleet = tuple(replace(uav, first_sortie=numbers.get(uav.name, 1)) for uav in fleet)
+            options = options.going_on(max(from_s, 0))
+            if options.start_time:  # from which the outputs' times count
+                run.parameters["START_TIME"] = second_zero(options.start_time)
         progress = run.progress.step("", 0.1, WRITING)
-        search = plan_search(site, fleet, incident, options, progress, cloud, flown)
+        search = plan_search(site, fleet, incident, options, progress, cloud, missed)
         return write_search(Sinks(run, frame, crs), search, land)

@@ -32,8 +32,10 @@ if TYPE_CHECKING:
     from .fleet.camera import Camera
     from .fleet.fields import uav_from_fields
     from .flight.flights import Flights
+    from .flight.stops import LaunchSite, Stop
+    from .itinerary import plan_from_sites
     from .mesh import Mesh
-    from .options import Options
+    from .options import SITE_CHANGE_MIN, Options
     from .partition import PARTITIONS
     from .partition.division import Division, ZoneCells, mesh_zones
     from .paths import PATTERNS
@@ -133,6 +135,7 @@ if TYPE_CHECKING:
         sortie_name,
     )
     from .report.units import percent_seen
+    from .siting.station import near_enough
     from .trajectory.sortie import DRAWN, PLANNED, RECORDED, Circuit
     from .trajectory.timing import in_sequence, timed, with_settings
     from .verification import homes_of

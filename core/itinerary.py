@@ -1,36 +1,32 @@
 """A day on the move: the planner's steps at one launch site after another, on one clock."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import shapely
 from shapely import Geometry
 
 from .airspace.region import Site, build_region
-from .airspace.volumes import SLIP_S, Seconds
-from .checks.gaps import OUT_OF_RANGE, UNREACHABLE
+from .airspace.volumes import Seconds
+from .approval import checked, in_time
+from .checks.gaps import OUT_OF_RANGE
 from .errors import InputError
 from .fleet import Fleet, Uav
 from .fleet.errors import UavError
 from .fleet.fields import complete_fleet
-from .flight.flights import Flights
-from .flight.stops import SITE_CHANGE_MIN, LaunchSite, Stop
-from .geometry.lines import norms
-from .options import DEFAULTS, Options
-from .planner import Plan, ZoneWakes, checked, plan_over
+from .flight.flights import COVERAGE_WARNING_PCT, Flights
+from .flight.stops import LaunchSite, Stop
+from .geometry.polygons import collect
+from .options import DEFAULTS, SITE_CHANGE_MIN, Options
+from .planner import Plan, plan_over
 from .progress import Progress
 from .siting.catchments import catchments
-from .siting.choice import fewest, in_driving_order, samples_of
 from .siting.joined import JoinedAccess, JoinedDivision, limits_of
-from .siting.station import Station, near_enough, radius_m
-from .sizes import require_few_sites
+from .siting.selection import selected
+from .siting.station import Station
 from .trajectory.sortie import Sortie
-
-OVERLAND_WEIGHT = 5.0  # a metre across the shore is as bad as so many over the water
-SPARE_FOR_SITES = 1 / 3  # of the water that the goal leaves unseen: no crew moves for less
 
 
 def plan_from_sites(
@@ -40,6 +36,7 @@ def plan_from_sites(
     options: Options = DEFAULTS,
     progress: Progress | None = None,
     change_min: float = SITE_CHANGE_MIN,
+    unseen: Geometry | None = None,
 ) -> Plan:
     """Choose few of the launch sites, and fly the whole fleet from each in turn.
 
@@ -53,13 +50,16 @@ def plan_from_sites(
     """
     progress, offered = progress or Progress(), list(launch_sites)
     fleet = complete_fleet(fleet, progress)
-    _require_sound(fleet, offered, change_min)
-    change_s, until_s = 60 * max(change_min, options.battery_change_min), SLIP_S
-    while True:
-        try:
-            return _day(site, fleet, offered, options, (0, until_s), change_s, progress)
-        except ZoneWakes as waking:
-            until_s = waking.before_s
+    for uav in fleet:
+        if uav.airborne or uav.area_m2:
+            what = "is in the air" if uav.airborne else "has an area_m2"
+            raise UavError(uav, f"it {what}, so it cannot move between launch sites. Empty SITES.")
+    if not 0 <= change_min < np.inf:
+        raise InputError(f"change_min is {change_min}. Give 0 minutes or more.")
+    change_s = 60 * max(change_min, options.battery_change_min)
+    return in_time(
+        options, partial(_day, site, fleet, offered, options, change_s, unseen, progress)
+    )
 
 
 def _day(
@@ -67,38 +67,82 @@ def _day(
     fleet: Fleet,
     offered: list[LaunchSite],
     options: Options,
-    period_s: Seconds,
     change_s: float,
+    unseen: Geometry | None,
     progress: Progress,
+    period_s: Seconds,
 ) -> Plan:
     """Every site keeps out of the no-fly zones of the whole period."""
     choosing = progress.step("Choosing the launch sites", 0, 0.3)
     region = build_region(site, options, fleet, period_s)
-    station_at = partial(Station.at, site=site, fleet=fleet, options=options, period_s=period_s)
-    stations = _stations(offered, station_at, region.water, fleet, options, choosing)
+    wanted = region.water if unseen is None else collect(region.water & unseen)
+    if wanted.is_empty:
+        raise InputError("No water is left to see, so the crew need not move. Empty SITES.")
+    station_at = partial(Station.at, site, fleet, options, period_s)
+    stations = selected(offered, station_at, wanted, fleet, options, choosing)
     plans, sorties, stops = list[Plan](), list[Sortie](), list[Stop]()
-    waters = catchments(region.water, stations, progress)
-    for count, (station, water) in enumerate(zip(stations, waters, strict=True)):
-        span = 0.3 + 0.6 * np.array([count, count + 1]) / len(stations)
-        planning = progress.step(f"Planning from {station.site.name}", *span)
+    waters, spans = (
+        catchments(region.water, stations, progress),
+        np.linspace(0.3, 0.9, len(stations) + 1),
+    )
+    for station, water, *span in zip(stations, waters, spans[:-1], spans[1:], strict=True):
+        planning = progress.step(f"Planning from {station.site.name}", *span).muted()
         if not (access := station.over(water, options)):
             continue
+        from_s = stops[-1].to_s + change_s if stops else _first_s(station, fleet, options, change_s)
         # Its airspace is settled. This tells the steps that it holds other sites' water too.
-        crossing = replace(options, transit_outside=True)
-        plans.append(plan_over(crossing, planning.muted(), None, access))
-        if own := plans[-1].flights:
-            if own.sorties:
-                from_s = stops[-1].to_s + change_s if stops else 0.0
-                stops.append(Stop(station.site, from_s, from_s + own.finish_s))
-                sorties += [_at(stops[-1], sortie, options) for sortie in own.sorties]
-                _remark(station, fleet, region.bounds.volumes.terrain is not None, progress)
+        own = replace(options, transit_outside=True, from_s=from_s)
+        plans.append(plan_over(access, own, planning, unseen))
+        if (flown := plans[-1].flights).sorties:
+            stops.append(Stop(station.site, from_s, flown.finish_s))
+            sorties += [replace(sortie, options=options) for sortie in flown.sorties]
+            for text in _remarks(station, fleet, site):
+                progress.warn(f"At {station.site.name}: {text}")
     if not stops:
-        raise InputError("No launch site reaches any water. Add one by the survey area.")
+        raise InputError("No launch site reaches water that is left to see. Add one beside it.")
     access = JoinedAccess.over(region, [each.access for each in stations], fleet, options)
     homes = tuple(uav for each in plans for uav in each.access.fleet)
     causes, checking = limits_of(stations, access.tolerance_m), progress.step("Checking", 0.9, 1)
-    flights = checked(access, _numbered(sorties, fleet), homes, causes, options, checking)
+    flights = checked(access, _numbered(sorties, fleet), homes, causes, options, checking, unseen)
     flights = replace(flights, stops=tuple(stops))
     _warn_of_unreached(flights, progress)
     division = JoinedDivision.over(access, [each.division for each in plans], options)
     return Plan(access, options, division, flights, tuple(progress.warnings))
+
+
+def _first_s(station: Station, fleet: Fleet, options: Options, change_s: float) -> float:
+    """A crew that replans at one launch site may have to drive before it flies again."""
+    moves = fleet[0].site is not None and fleet[0].site != station.site.name
+    return options.from_s + change_s * moves
+
+
+def _remarks(station: Station, fleet: Fleet, site: Site) -> Iterator[str]:
+    yield from station.remarks
+    is_unknown = station.site.elevation_m is None and not site.terrain
+    if is_unknown and any(uav.elevation_m for uav in fleet):
+        yield (
+            "the site has no elevation_m, so it is taken to be at sea level. The fleet's does not "
+            "count there."
+        )
+
+
+def _numbered(sorties: Sequence[Sortie], fleet: Fleet) -> list[Sortie]:
+    """By UAV, and counting on from one site to the next."""
+    counts = Counter(sortie.uav.name for sortie in sorties)
+    return [
+        replace(sortie, number=number, last_number=first + counts[uav.name] - 1)
+        for uav in fleet
+        for first in [uav.first_sortie or 1]
+        for number, sortie in enumerate((s for s in sorties if s.uav.name == uav.name), first)
+    ]
+
+
+def _warn_of_unreached(flights: Flights, progress: Progress) -> None:
+    if flights.coverage_pct >= COVERAGE_WARNING_PCT:
+        return
+    beyond_m2 = sum(gap.shape.area for gap in flights.gaps if gap.reason == OUT_OF_RANGE)
+    if beyond_m2 > flights.coverage.unseen.area / 10:
+        progress.warn(
+            f"{beyond_m2 / 1e6:.3g} km² of water lie beyond the reach of every launch site. Add "
+            "sites by the gaps that are out of range."
+        )

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 from importlib import import_module
 from numbers import Real
 from typing import Generic, TypeVar, cast
@@ -13,6 +13,7 @@ from .errors import InputError
 Method = TypeVar("Method")
 
 GLIDE_SLOPE_DEG = 5.0  # the steepest that PX4 accepts as it comes
+SITE_CHANGE_MIN = 20.0  # to pack, drive a few kilometres and set up again
 STITCHING_PCT = 75.0  # the forward overlap that mosaics usually ask for
 # Where a setting is not simply 0 or more.
 ALLOWED = {
@@ -82,6 +83,11 @@ class Options:
     def keeps_its_passes(self) -> bool:
         """Whether the pattern's very lines matter, and not only what they see."""
         return self.is_photo_survey or self.pattern == "cells"
+
+    def going_on(self, from_s: float) -> "Options":
+        """The same moment, as this second of a day's clock."""
+        start_time = self.start_time and self.start_time - timedelta(seconds=from_s)
+        return replace(self, from_s=from_s, start_time=start_time)
 
     def __post_init__(self) -> None:
         if self.is_photo_survey and self.forward_overlap_pct is None:

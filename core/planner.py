@@ -1,28 +1,22 @@
 """The engine's steps, and the whole plan."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import TypeVar
 
 import shapely
 from shapely import Geometry
 
 from .airspace.access import Access, find_access
-from .airspace.bounds import Bounds
 from .airspace.region import Site, build_region
-from .airspace.volumes import SLIP_S
-from .checks.check import Findings, check
-from .checks.gaps import BETWEEN_PICTURES, OUT_OF_RANGE, TOO_NARROW, UNALLOCATED, Causes
-from .checks.rulings import period_of, tell_of
-from .covering import Covering, cover_zones, zones_of_uavs
+from .airspace.volumes import Seconds
+from .approval import in_time, scheduled
+from .covering import cover_zones, zones_of_uavs
 from .division import divide_water, triangulate
-from .errors import InputError, UnsafePathError
-from .fleet import Fleet, Uav
+from .errors import InputError
+from .fleet import Uav
 from .fleet.errors import UavError
 from .flight.deployment import Deployment, deploy
-from .flight.flights import Coverage, Flights, warnings_of
-from .flight.separation import schedule
+from .flight.flights import Flights
 from .flight.squads import Roster
 from .flight.stranded import advice_for, passes_by
 from .geometry.grid import snap
@@ -32,7 +26,6 @@ from .options import DEFAULTS, Options
 from .partition.division import Division, ZoneCells, mesh_zones
 from .partition.shares import finishes_together
 from .progress import Progress
-from .trajectory.sortie import Sortie
 
 __all__ = [
     "Division",
@@ -46,15 +39,6 @@ __all__ = [
     "replan",
     "triangulate",
 ]
-
-Result = TypeVar("Result")
-
-
-@dataclass
-class ZoneWakes(Exception):
-    """A no-fly zone that was taken to be asleep is active before the flights are over."""
-
-    before_s: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,28 +64,18 @@ def plan(
     True
     """
     progress, fleet = progress or Progress(), tuple(fleet)
-    return in_time(site, fleet, options, progress, partial(_plan, options, progress, unseen))
 
-
-def in_time(
-    site: Site,
-    fleet: Fleet,
-    options: Options,
-    progress: Progress,
-    attempt: Callable[[Access], Result],
-) -> Result:
-    """Only a plan tells how long it lasts. If a zone wakes before that, it is made again."""
-    until_s = options.from_s + SLIP_S
-    while True:
+    def attempt(period_s: Seconds) -> Plan:
         progress.step("Finding the airspace")
-        region = build_region(site, options, fleet, (options.from_s, until_s))
-        try:
-            return attempt(find_access(region, fleet, options, progress))
-        except ZoneWakes as waking:
-            until_s = waking.before_s
+        region = build_region(site, options, fleet, period_s)
+        return plan_over(find_access(region, fleet, options, progress), options, progress, unseen)
+
+    return in_time(options, attempt)
 
 
-def _plan(options: Options, progress: Progress, unseen: Geometry | None, access: Access) -> Plan:
+def plan_over(
+    access: Access, options: Options, progress: Progress, unseen: Geometry | None = None
+) -> Plan:
     deployments = deploy(access, options, progress.step("", 0.05, 0.1))
     roster = _roster(access, deployments, options, unseen)
     leaders = access.of(roster.leaders)
@@ -112,7 +86,7 @@ def _plan(options: Options, progress: Progress, unseen: Geometry | None, access:
     covering = covering or cover_zones(
         leaders, deployments, roster, division.zones, options, routing, unseen
     )
-    flights = _flights(access, deployments, covering, options, progress.step("", 0.9, 1), unseen)
+    flights = scheduled(access, deployments, covering, options, progress.step("", 0.9, 1), unseen)
     if len(roster.squads) < len(deployments):
         zones = zones_of_uavs(division.zones, deployments, roster, covering)
         division = Division(access, mesh, zones, shapely.area(zones))
@@ -172,7 +146,7 @@ def fly(
     deployments, routing = deploy(access, options, progress), progress.step("", 0, 0.8)
     roster = Roster.one_by_one(len(zones))
     covering = cover_zones(access, deployments, roster, tuple(map(snap, zones)), options, routing)
-    return _flights(access, deployments, covering, options, progress.step("", 0.8, 1))
+    return scheduled(access, deployments, covering, options, progress.step("", 0.8, 1))
 
 
 def _roster(
@@ -182,57 +156,3 @@ def _roster(
     if finishes_together(access.fleet) and options.partition == "balanced":
         return Roster.of(deployments, (access.zonable if unseen is None else unseen).area)
     return Roster.one_by_one(len(deployments))
-
-
-def _flights(
-    access: Access,
-    deployments: Sequence[Deployment],
-    covering: Covering,
-    options: Options,
-    progress: Progress,
-    unseen: Geometry | None = None,
-) -> Flights:
-    performances = [each.vehicle.performance for each in deployments]
-    bounds, timing = access.region.bounds, progress.step("", 0, 0.25)
-    sorties = schedule(
-        covering.flights, performances, options, timing, bounds.volumes, covering.takeoffs_s
-    )
-    sorties = [sortie.delayed(options.from_s) for sortie in sorties]
-    _require_no_zone_wakes(sorties, bounds)
-    if unseen is not None:
-        bounds = replace(bounds, water=collect(bounds.water & unseen))
-    findings = check(sorties, bounds, access.fleet, options, progress.step("", 0.25, 1))
-    for breach in findings.breaches:
-        if breach.bars_flight:
-            raise UnsafePathError(
-                f"The plan fails its last check, so none is returned: {breach.sortie.title} flies "
-                f"{breach.shape.length:.1f} m {breach.reason}. This is a fault of the planner. A "
-                "slightly different clearance usually avoids it."
-            )
-    coverage = Coverage(access, findings.unseen, _causes(deployments, covering, findings))
-    flights = Flights(tuple(sorties), findings.conflicts, coverage, findings.breaches)
-    tell_of(flights.rulings, progress)
-    for text in warnings_of(flights, options):
-        progress.warn(text)
-    progress.report(1)
-    return flights
-
-
-def _require_no_zone_wakes(sorties: Sequence[Sortie], bounds: Bounds) -> None:
-    planned = bounds.volumes
-    if (period_s := period_of(sorties)) and planned.period_s and period_s[1] > planned.period_s[1]:
-        places = shapely.STRtree([bounds.area, *(shapely.linestrings(s.points) for s in sorties)])
-        for zone in replace(planned, period_s=period_s).active:
-            is_new = not len(planned.active_s(zone, planned.period_s))
-            if is_new and len(places.query(zone.shape, "dwithin", bounds.no_fly_clearance_m)):
-                raise ZoneWakes(period_s[1])
-
-
-def _causes(deployments: Sequence[Deployment], covering: Covering, findings: Findings) -> Causes:
-    causes = [
-        (OUT_OF_RANGE, [each.in_range for each in deployments]),
-        (TOO_NARROW, [each.in_sight for each in deployments]),
-        (UNALLOCATED, covering.waters),
-        (BETWEEN_PICTURES, [findings.passed_by]),
-    ]
-    return [(reason, shapes) for reason, shapes in causes if all(s is not None for s in shapes)]

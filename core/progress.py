@@ -44,6 +44,10 @@ class Progress:
         done, turn = [0.0] * count, Lock()
         return [Progress(_Task(self, done, task, turn)) for task in range(count)]
 
+    def muted(self) -> "Progress":
+        """For a part whose warnings the whole words anew. They are kept, but not shown."""
+        return Progress(_Task(self, [0.0], 0, Lock(), is_muted=True))
+
     def report(self, fraction: float) -> None:
         """Move the bar, and stop if the user has cancelled."""
         self.check()
@@ -81,6 +85,7 @@ class _Task:
     done: list[float]
     index: int
     turn: Lock  # or a thread that is overtaken would move the bar back
+    is_muted: bool = False
 
     def isCanceled(self) -> bool:
         return bool(self.whole.listener and self.whole.listener.isCanceled())
@@ -94,7 +99,8 @@ class _Task:
         """The whole keeps its title."""
 
     def pushWarning(self, text: str, /) -> None:
-        self.whole.warn(text)
+        if not self.is_muted:
+            self.whole.warn(text)
 
 
 def side_by_side(

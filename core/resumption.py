@@ -1,12 +1,15 @@
 """A replan that goes on with the day: its clock, and its sorties' numbers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from .airspace.region import Site
 from .fleet import Uav
-from .options import DEFAULTS, Options
+from .flight.stops import LaunchSite
+from .geometry.polygons import collect
+from .itinerary import plan_from_sites
+from .options import DEFAULTS, SITE_CHANGE_MIN, Options
 from .planner import Plan, replan
 from .progress import Progress
 from .recordings.account import account_for_assumed
@@ -29,13 +32,15 @@ def resume(
     options: Options = DEFAULTS,
     progress: Progress | None = None,
     afresh: bool = False,
+    launch_sites: Sequence[LaunchSite] = (),
+    change_min: float = SITE_CHANGE_MIN,
 ) -> Resumption:
     """Replan for the water that the day's flights have not seen.
 
     `options.start_time` is when the replan begins. The result has that of the day's second 0.
     Or it begins `afresh`, with sortie 1 at second 0.
     """
-    progress, now = progress or Progress(), options.start_time
+    progress, now, fleet = progress or Progress(), options.start_time, list(fleet)
     from_s, beginning = 0.0, now
     if not afresh:
         fleet = [replace(uav, first_sortie=day.next_sorties.get(uav.name, 1)) for uav in fleet]
@@ -43,7 +48,19 @@ def resume(
         options = replace(options, from_s=from_s, start_time=now and beginning)
     recorded, assumed = day.seen(progress.step("Measuring the tracks", 0, 0.2))
     unseen = site.area - recorded - assumed
-    planned = replan(site, fleet, unseen, options, progress.step("", 0.2, 1))
+    planning = progress.step("", 0.2, 1)
+    if launch_sites and not any(uav.airborne for uav in fleet):
+        fleet = [replace(uav, share=None, area_m2=None) for uav in fleet]
+        planned = plan_from_sites(
+            site, fleet, launch_sites, options, planning, change_min, collect(unseen)
+        )
+    else:
+        if launch_sites:
+            progress.warn(
+                "While a UAV is in the air the crew cannot move, so SITES is not used. Replan "
+                "again when all have landed."
+            )
+        planned = replan(site, fleet, unseen, options, planning)
     water = planned.access.region.water
     assumed_pct = account_for_assumed(day, water, (recorded, assumed), progress)
     if not now and beginning:

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
-from .airspace.access import Access
-from .airspace.region import Site
+from .airspace.access import Access, find_access
+from .airspace.region import Site, build_region
+from .airspace.volumes import Seconds
+from .approval import in_time, scheduled
 from .checks.gaps import NOT_FLOWN
 from .covering import Covering
 from .errors import InputError
@@ -21,7 +22,6 @@ from .flight.routing.dispatch import require_enough_items
 from .flight.seen import swept_zones
 from .geometry.arrays import Floats
 from .options import DEFAULTS, Options
-from .planner import _flights, in_time
 from .progress import Progress
 from .search import SEARCH_PATTERNS
 from .search.chance import after_miss, found_pct
@@ -69,8 +69,13 @@ def plan_search(
             raise UavError(uav, "it is in the air, and a search begins on the ground. Land it.")
     require_enough_items(options.max_items)
     planning = progress.step("", 0.05, 1)
-    attempt = partial(_search, site.area, incident, cloud, options, planning)
-    return replace(in_time(site, fleet, options, planning, attempt), searched_pct=searched_pct)
+
+    def attempt(period_s: Seconds) -> Search:
+        region = build_region(site, options, fleet, period_s)
+        access = find_access(region, fleet, options, planning)
+        return _search(site.area, access, incident, cloud, options, planning)
+
+    return replace(in_time(options, attempt), searched_pct=searched_pct)
 
 
 def search_area(cloud: Cloud, fleet: Iterable[Uav]) -> Geometry:
@@ -83,11 +88,11 @@ def search_area(cloud: Cloud, fleet: Iterable[Uav]) -> Geometry:
 
 def _search(
     area: Geometry,
+    access: Access,
     incident: Incident,
     cloud: Cloud,
     options: Options,
     progress: Progress,
-    access: Access,
 ) -> Search:
     deployments = deploy(access, options, progress.step("", 0.05, 0.1))
     planning, judging = cloud.split()
@@ -104,11 +109,12 @@ def _search(
     covering = Covering([access.region.water], timetable.flights, 0, timetable.takeoffs_s)
     # Most water is meant to stay unseen, so no goal is set for it that would raise a warning.
     checking = replace(options, coverage_goal_pct=0), progress.step("Checking", 0.85, 0.95)
-    flights = _flights(access, deployments, covering, *checking)
+    flights = scheduled(access, deployments, covering, *checking)
     flights = replace(flights, coverage=replace(flights.coverage, last_reason=NOT_FLOWN))
     if text := _of_the_hidden(hidden):
         progress.warn(f"{text}Search there by other means.")
-    curve_pct = _curve_pct(flights.sorties, judging, incident, times_s, progress)
+    flown = [sortie.delayed(-options.from_s) for sortie in flights.sorties]
+    curve_pct = _curve_pct(flown, judging, incident, times_s, progress)
     zones = tuple(swept_zones(access.region.water, deployments, timetable.flights))
     figures = times_s, curve_pct, hidden, tuple(progress.warnings)
     return Search(access, options, incident, cloud, flights, zones, *figures)

@@ -11,6 +11,7 @@ MAX_CELLS = 4_000_000  # about 6 GB, which a laptop can still spare
 MAX_SHORE_VERTICES = 1_000_000  # as many as a thousand kilometres drawn to the metre
 MAX_HEIGHTS = 400_000_000  # cells of a terrain near the flights, which take seconds to read
 MAX_UAVS = 250  # MAVLink has hardly more addresses
+MAX_SITES = 200  # near the water. Each takes up to a second to try
 MAX_FIXES = 1_000_000  # a day and a night at 10 Hz
 MAX_ZONE_FILE_MB = 100  # five times a large national file, and under 1 GB in memory
 MAX_AREA_RADIUS_M = 500_000  # out to here the frame's metres are true to 0.2%
@@ -78,6 +79,14 @@ def require_few_uavs(title: str, count: int) -> None:
         raise InputError(
             f"{title} has {count:,} rows, and the limit is {MAX_UAVS} UAVs. Choose the layer "
             f"with one point per UAV, or select at most {MAX_UAVS} of its features."
+        )
+
+
+def require_few_sites(count: int) -> None:
+    if count > MAX_SITES:
+        raise InputError(
+            f"{count:,} launch sites lie within reach of the water, and the limit is {MAX_SITES}. "
+            "Select the likeliest, or survey the coast in parts."
         )
 
 

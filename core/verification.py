@@ -19,6 +19,7 @@ from .checks.rulings import period_of, rulings, tell_of
 from .checks.separation import Conflict
 from .fleet import Fleet, Uav
 from .fleet.fields import within_view
+from .flight.stops import LaunchSite
 from .geometry.arrays import Indexes, Shapes
 from .geometry.polygons import collect, parts
 from .options import DEFAULTS, Options
@@ -150,7 +151,10 @@ def _is_unheard(conflict: Conflict, sortie: Sortie) -> bool:
 
 
 def homes_of(sorties: Sequence[Sortie], fleet: Fleet, area: Geometry) -> Fleet:
-    """The UAVs whose starts are known: those of the fleet, or else those that fly a round trip."""
+    """The UAVs whose starts are known: those of the fleet, or else those that fly a round trip.
+
+    One that moves along the coast is listed again at each of its launch sites.
+    """
     homes = {uav.name: uav for uav in fleet}
     for sortie in sorties:
         uav, points = sortie.uav, sortie.points
@@ -160,4 +164,6 @@ def homes_of(sorties: Sequence[Sortie], fleet: Fleet, area: Geometry) -> Fleet:
             homes[uav.name] = replace(homes.get(uav.name, uav), airborne=uav.airborne)
         elif not fleet and math.dist(points[0], points[-1]) < uav.swath_m / 2:
             homes.setdefault(uav.name, uav)
-    return tuple(homes.values())
+    sites = dict.fromkeys((s.uav.name, site) for s in sorties if (site := LaunchSite.of(s.uav)))
+    moved = [site.hosting(homes[name]) for name, site in sites if name in homes]
+    return (*homes.values(), *moved)

@@ -13,7 +13,7 @@ ROOT = Path(__file__).resolve().parents[1]
 CORE = """
 errors catalogue progress options geometry sun fleet sizes mesh airspace geozones trajectory checks
 partition paths flight search siting missions recordings report
-covering division verification planner resumption searching itinerary aliases
+covering approval division verification planner itinerary resumption searching aliases
 """
 ALGORITHMS = "parameters read write"
 

@@ -21,6 +21,7 @@ from qgis.core import (
 )
 
 from .zone_files import split_zone_files
+
 POINT_ADVICE = "Click it on the map, or type it like 25.51,36.86 [EPSG:4326], the longitude first."
 
 

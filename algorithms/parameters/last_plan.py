@@ -15,13 +15,13 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QThread
 
 from .definitions import layers_given
-from .zone_files import split_zone_files
 from .launch import LAUNCH_PARAMETERS, LAUNCHED
+from .zone_files import split_zone_files
 
 SCOPE, KEY = "coastcover", "last_plan"
 OUTPUTS = ("PATHS", "AIRSPACE")
 NOT_AGAIN = ("START_TIME", "POSITIONS", "TRACKS", "REGION", "ZONES", *LAUNCH_PARAMETERS)
-OF_THE_MOMENT = ("MORE_FLIGHTS", "FLOWN_UNTIL", "COMPLETED", "CONTINUE_DAY")
+OF_THE_MOMENT = ("MORE_FLIGHTS", "FLOWN_UNTIL", "COMPLETED", "CONTINUE_DAY", "ELAPSED")
 
 
 def job_of(

@@ -20,6 +20,7 @@ UAV_FIELDS = {
     "max_wind_ms": REAL,
     "mission_format": TEXT,
     "first_sortie": WHOLE,
+    "site": TEXT,
 }
 PRESET_FIELDS = {"aircraft": "model", "sensor": "lens"}  # and their names in `Uav`
 CAMERA_FIELDS = ("hfov_deg", "vfov_deg", "pitch_deg", "roll_deg", "yaw_deg", "pixels_across")

@@ -12,7 +12,7 @@ from qgis.core import (
 
 from ...core import INCIDENT_LIMITS, OBJECTS, SEARCH_PATTERNS, Incident
 from .definitions import add_parameter
-from .inputs import add_flown
+from .flown import add_flown
 from .setting import Setting, add_settings
 
 
@@ -86,7 +86,6 @@ def add_incident(algorithm: QgsProcessingAlgorithm) -> None:
 def add_miss(algorithm: QgsProcessingAlgorithm) -> None:
     """Add TRACKS, and when they were flown."""
     add_flown(algorithm, "TRACKS", "Tracks that found nothing")
-    make_optional(algorithm, "TRACKS")
     add_parameter(
         algorithm,
         QgsProcessingParameterNumber(

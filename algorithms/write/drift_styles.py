@@ -6,7 +6,7 @@ from qgis.core import QgsFillSymbol, QgsLineSymbol, QgsRuleBasedRenderer, QgsSym
 from qgis.PyQt.QtGui import QColor
 
 from ...core import PROBABLE
-from .styles import END, START, _play_in_time
+from .styles import END, START, play_in_time
 
 LIKELIER_PCT = (0, 25, 50, 75, 90, 100)
 OPACITIES = (0.62, 0.46, 0.32, 0.19, 0.08)
@@ -53,7 +53,7 @@ def stranding(layer: QgsVectorLayer) -> None:
 
 
 def _one_moment(layer: QgsVectorLayer, rules: list[tuple[str, str, QgsSymbol]]) -> None:
-    _play_in_time(layer)
+    play_in_time(layer)
     root = QgsRuleBasedRenderer.Rule(None)
     for title, condition, symbol in rules:
         root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, f"{condition} and {NOW}", title))

@@ -86,7 +86,7 @@ def write_flights(
     options: Options,
     search: Search | None = None,
 ) -> dict[str, Any]:
-    run, beginning = sinks.run, _beginning(sinks.run)
+    run, beginning = sinks.run, beginning_of(sinks.run)
     run.progress.step("Writing the layers", 0.95)
     sinks.write(PATHS, *paths_rows(flights.sorties, beginning, layer_names(run), sinks.frame))
     sinks.write(AIRSPACE, [access.airspace], [{"area_m2": access.airspace.area}])
@@ -105,6 +105,11 @@ def write_flights(
 
         write_report(sinks, access, zones, flights, options, search)
     run.progress.report(1)
+    for count, stop in enumerate(flights.stops, 1):
+        run.feedback.pushInfo(
+            f"Launch site {count}: {stop.site.name}, from minute {stop.from_s / 60:,.0f} to "
+            f"{stop.to_s / 60:,.0f}."
+        )
     finish_min = max(flights.finish_s - options.from_s, 0) / 60
     pictures = f" Pictures: {flights.picture_count:,}." if flights.picture_count else ""
     run.feedback.pushInfo(
@@ -160,7 +165,7 @@ def _write_returns(sinks: Sinks, returns: Sequence[UnsafeReturn], beginning: QDa
     sinks.write(RETURNS, [each.shape for each in returns], rows)
 
 
-def _beginning(run: Run) -> QDateTime:
+def beginning_of(run: Run) -> QDateTime:
     given = run.algorithm.parameterAsDateTime(run.parameters, "START_TIME", run.context)
     return given if given.isValid() else DEFAULT_START
 

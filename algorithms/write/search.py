@@ -3,19 +3,22 @@
 from typing import Any
 
 import numpy as np
+from qgis.PyQt.QtCore import QDateTime
 from shapely import Geometry
 
 from ...core import Cloud, Incident, Search, moments
 from ..parameters.plan_outputs import ZONES
 from ..parameters.search_outputs import CONTOURS, CURVE, DRIFT_LAYERS, PROBABILITY, STRANDING
 from .paths import moment
-from .plan import _beginning, write_flights
+from .plan import beginning_of, write_flights
 from .sinks import Row, Sinks
 
 
 def write_search(sinks: Sinks, search: Search, land: Geometry) -> dict[str, Any]:
     access, zones = search.access, search.zones
-    figures = write_drift(sinks, search.incident, search.cloud, land, search.searched_pct)
+    figures = write_drift(
+        sinks, search.incident, search.cloud, land, search.searched_pct, search.options.from_s
+    )
     curve = zip(search.times_s, search.curve_pct, strict=True)
     sinks.write(CURVE, None, ({"minute": at_s / 60, "found_pct": pct} for at_s, pct in curve))
     rows = (
@@ -35,10 +38,15 @@ def write_search(sinks: Sinks, search: Search, land: Geometry) -> dict[str, Any]
 
 
 def write_drift(
-    sinks: Sinks, incident: Incident, cloud: Cloud, land: Geometry, searched_pct: float | None
+    sinks: Sinks,
+    incident: Incident,
+    cloud: Cloud,
+    land: Geometry,
+    searched_pct: float | None,
+    from_s: float = 0,
 ) -> dict[str, Any]:
     if any(map(sinks.wants, DRIFT_LAYERS)):
-        _write_maps(sinks, incident, cloud, land)
+        _write_maps(sinks, incident, cloud, land, moment(beginning_of(sinks.run), from_s))
     figures = {"STRANDED_PCT": cloud.stranded_pct(0), "SEARCHED_PCT": searched_pct or 0.0}
     if searched_pct is not None:
         sinks.run.feedback.pushInfo(
@@ -47,8 +55,9 @@ def write_drift(
     return sinks.results | figures
 
 
-def _write_maps(sinks: Sinks, incident: Incident, cloud: Cloud, land: Geometry) -> None:
-    beginning = _beginning(sinks.run)
+def _write_maps(
+    sinks: Sinks, incident: Incident, cloud: Cloud, land: Geometry, beginning: QDateTime
+) -> None:
     cells, areas, shores = (list[tuple[Geometry, Row]]() for _ in DRIFT_LAYERS)
     for each in moments(cloud, land, incident.search_s, sinks.run.progress):
         when = {

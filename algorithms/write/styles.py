@@ -52,7 +52,7 @@ def paths(layer: QgsVectorLayer) -> None:
     """
     has_kind = layer.fields().lookupField("kind") >= 0
     has_sorties = layer.fields().lookupField("sortie") >= 0
-    timed = _play_in_time(layer)
+    timed = play_in_time(layer)
 
     def symbol(colour: QColor) -> QgsSymbol:
         line = QgsLineSymbol.createSimple(
@@ -82,7 +82,7 @@ def paths(layer: QgsVectorLayer) -> None:
 
 
 def waypoints(layer: QgsVectorLayer) -> None:
-    _play_in_time(layer)
+    play_in_time(layer)
     _by_uav(layer, lambda colour: _marker("circle", 1.3, colour))
 
 
@@ -178,7 +178,7 @@ def _by_sortie(colour: QColor) -> QgsProperty:
     return QgsProperty.fromExpression(f'array({shades})[("sortie" - 1) % {len(SHADES)}]')
 
 
-def _play_in_time(layer: QgsVectorLayer) -> bool:
+def play_in_time(layer: QgsVectorLayer) -> bool:
     """Hand the layer to the temporal controller, if it has times."""
     if min(layer.fields().lookupField(name) for name in (START, END)) < 0:
         return False

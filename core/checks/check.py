@@ -38,13 +38,13 @@ def check(
 
     A sortie's battery is judged by the reserve and the wind that it carries, if it carries any.
     """
-    airspace, known = FlatChecks(bounds), {uav.name: uav for uav in homes}
+    airspace = FlatChecks(bounds)
     flights: list[Trajectory] = []
     breaches: list[Breach] = []
     for count, sortie in enumerate(sorties):
         progress.report(0.3 * count / len(sorties))
         flights.append(Trajectory.of(sortie))
-        home = known.get(sortie.uav.name)
+        home = _home_of(flights[-1], homes)
         breaches += _breaches(flights[-1], airspace, home, sortie.options or options)
     on_one_clock = [flown for flown in flights if flown.sortie.clock != DRAWN]
     findings = Findings(tuple(breaches), tuple(find_conflicts(on_one_clock, options, progress)))
@@ -53,6 +53,13 @@ def check(
     sighted = sighting(flights, progress.step("", 0.4, 1))
     passed_by = None if sighted.seen is sighted.swaths else collect(bounds.water - sighted.swaths)
     return replace(findings, unseen=collect(bounds.water - sighted.seen), passed_by=passed_by)
+
+
+def _home_of(flown: Trajectory, homes: Fleet) -> Uav | None:
+    """A UAV that moves along the coast has one at each launch site."""
+    own = (uav for uav in reversed(homes) if uav.name == flown.sortie.uav.name)
+    ends = flown.points[[0, -1]]
+    return min(own, key=lambda uav: min(math.dist(uav.start, end) for end in ends), default=None)
 
 
 def _breaches(

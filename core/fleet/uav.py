@@ -45,6 +45,7 @@ class Uav:
     mission_format: str | None = None
     lens: str | None = None
     first_sortie: int | None = None  # the number with which a replan goes on
+    site: str | None = None  # the name of its start, on a day that moves from one to the next
 
     @classmethod
     def of(cls, name: str, aircraft: Aircraft, sensor: Sensor, launch: LaunchState) -> "Uav":

@@ -24,6 +24,7 @@ from ..progress import Progress
 from ..trajectory.landing import poor_glide, runway_winds_ms
 from ..trajectory.sortie import Sortie
 from .patches import patch_warnings
+from .stops import Stop
 
 COVERAGE_WARNING_PCT = 99.0  # less is more than the strips by the shores explain
 WELL_STITCHED_PCT = 98.0  # the rest is then the corners of bays, and the rims of no-fly zones
@@ -59,6 +60,7 @@ class Flights:
     conflicts: tuple[Conflict, ...]
     coverage: Coverage
     breaches: tuple[Breach, ...] = ()  # that a crew may accept; each is also a warning
+    stops: tuple[Stop, ...] = ()  # on a day that moves from one launch site to the next
 
     @property
     def gaps(self) -> tuple[Gap, ...]:

@@ -42,7 +42,7 @@ def _far_outside(access: Access, sorties: Sequence[Sortie]) -> Iterator[str]:
     beyond_m = np.array([hull.distance(shapely.points(s.points)).max() for s in sorties])
     if (beyond_m > [lane_m(sortie.uav) for sortie in sorties]).any():
         yield (
-            f"{sorties[beyond_m.argmax()].title} goes up to {beyond_m.max():,.0f} m beyond the "
+            f"{sorties[int(beyond_m.argmax())].title} goes up to {beyond_m.max():,.0f} m beyond the "
             "area to get round land or a no-fly zone. Check on a map that their layers are "
             "complete that far out."
         )

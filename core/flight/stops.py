@@ -4,8 +4,6 @@ from dataclasses import dataclass, replace
 
 from ..fleet import Uav
 
-SITE_CHANGE_MIN = 20.0  # to pack, drive a few kilometres and set up again
-
 
 @dataclass(frozen=True)
 class LaunchSite:
@@ -19,8 +17,13 @@ class LaunchSite:
         return f"{self.source} ({self.name})" if self.source else self.name
 
     def hosting(self, uav: Uav) -> Uav:
-        """The UAV on the ground here."""
-        return replace(uav, start=self.place, elevation_m=self.elevation_m or 0.0, airborne=None)
+        """The UAV with its start here."""
+        elevation_m = self.elevation_m or 0.0
+        return replace(uav, start=self.place, elevation_m=elevation_m, site=self.name)
+
+    @classmethod
+    def of(cls, uav: Uav) -> "LaunchSite | None":
+        return cls(uav.site, uav.start, uav.elevation_m) if uav.site else None
 
 
 @dataclass(frozen=True)

@@ -3,14 +3,16 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 import shapely
 from shapely import Geometry
 
+from ..checks.check import HOME_M
 from ..checks.coverage import water_seen
 from ..errors import InputError
+from ..flight.stops import LaunchSite
 from ..geometry.polygons import collect
 from ..progress import Progress
 from ..trajectory.sortie import Sortie
@@ -40,6 +42,12 @@ class Day:
     def sorties(self) -> list[Sortie]:
         """Each UAV's in the order flown."""
         return sorted([*self.assumed, *self.recorded], key=lambda s: (s.number, s.takeoff_s))
+
+    @property
+    def last_site(self) -> LaunchSite | None:
+        """Where the crew is, on a day that moves along the coast."""
+        sited = [sortie for sortie in self.sorties if sortie.uav.site]
+        return LaunchSite.of(max(sited, key=lambda s: s.takeoff_s).uav) if sited else None
 
     def start_time(self, stated: datetime | None = None) -> datetime | None:
         """The moment of second 0, if it is certain. `stated` is that of the first take-off.
@@ -85,6 +93,8 @@ def day_of(
     for sortie, _, _ in planned:
         numbers[sortie.uav.name].add(sortie.number)
     named = read_completed(completed, numbers) if completed else {}
+    sites = {site for sortie, _, _ in planned if (site := LaunchSite.of(sortie.uav))}
+    records = [replace(log, sorties=[_sited(s, sites) for s in log.sorties]) for log in records]
     flown = once_each([sortie for log in records for sortie in log.sorties])
     unnamed_s = until_s if until_s is not None else -math.inf if named or records else math.inf
     assumed = list(_assumed(planned, named, {s.uav.name for s in flown}, unnamed_s))
@@ -113,6 +123,13 @@ def day_of(
         _landed(records, named),
         next_sorties([sortie for sortie, _, _ in planned], [*recorded, *assumed]),
     )
+
+
+def _sited(record: Sortie, sites: set[LaunchSite]) -> Sortie:
+    """With the plan's launch site that it took off from."""
+    away_m = {site: math.dist(site.place, record.points[0]) for site in sites}
+    near = sorted((s for s in sites if away_m[s] <= HOME_M), key=lambda s: (away_m[s], s.name))
+    return replace(record, uav=near[0].hosting(record.uav)) if near else record
 
 
 def _share_a_clock(logs: Sequence[Log]) -> bool:

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from shapely import Geometry
 
 from ..airspace.access import Access
+from ..checks.gaps import Gap
 from ..flight.flights import Flights
 from ..geometry.arrays import Points
+from ..search.maps import likeliest_areas
 from ..search.outcome import Search
 from ..trajectory.sortie import Sortie
 from .clock import Clock
@@ -29,6 +32,18 @@ class Briefing:
     clock: Clock = field(default_factory=Clock)
     to_degrees: Callable[[Points], Points] | None = None  # which the mission files' names need
     search: Search | None = None
+
+    @property
+    def gaps(self) -> Sequence[Gap]:
+        """A search means to leave most water unseen, and tells of the probability in its place."""
+        return () if self.search else self.flights.gaps
+
+    @cached_property
+    def likeliest(self) -> dict[int, Geometry]:
+        """The water that holds each level of probability, halfway through a search."""
+        if not (search := self.search):
+            return {}
+        return likeliest_areas(search.cloud, search.incident.search_s / 2, self.access.region.land)
 
     def sorties_of(self, name: str) -> list[Sortie]:
         return [sortie for sortie in self.flights.sorties if sortie.uav.name == name]

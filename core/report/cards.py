@@ -95,7 +95,7 @@ def _card(briefing: Briefing, uav: Uav, own: list[Sortie], files: list[str]) -> 
             alerts[LISTED_ALERTS:] = [f"The briefing has {more:,} more of these."]
         yield tag("ul", *(tag("li", text) for text in alerts), class_="warnings")
     yield tag("figure", draw_card_map(briefing, own))
-    yield legend(of_a_card=True)
+    yield legend(briefing, of_a_card=True)
     yield _table(briefing, own, files)
     yield note(FILES)
     yield from lost_link(uav, not any(each.sortie in own for each in briefing.flights.returns))
@@ -120,7 +120,8 @@ def _table(briefing: Briefing, own: list[Sortie], files: list[str]) -> Element:
     rows, start = [], None
     for sortie, file in zip(own, files, strict=True):
         if start != (start := sortie.uav.start):
-            place = tag("th", f"Start: {briefing.place(np.array(start))}", colspan=7, class_="wide")
+            where = f"{sortie.uav.site or 'Start'}: {briefing.place(np.array(start))}"
+            place = tag("th", where, colspan=7, class_="wide")
             rows.append(tag("tr", place, class_="start"))
         cells = (
             with_swatch(str(sortie.number), briefing.shade(sortie)),

@@ -13,7 +13,7 @@ from ..trajectory.landing import Orbit
 from ..trajectory.sortie import SURVEY, Sortie
 from .briefing import Briefing
 from .markup import Element, tag
-from .palette import GAP_RED, RETURN_AMBER
+from .palette import GAP_RED, PROBABLE, RETURN_AMBER
 from .sortie_labels import SortieLabel, draw_labels, shortened
 from .units import distance
 from .view import BORDER, LONGEST_BAR, View, scale_bar
@@ -40,18 +40,25 @@ def draw_map(briefing: Briefing, numbered: Sequence[Points]) -> Element:
     fleet, flights = briefing.access.fleet, briefing.flights
     starts = [(s.uav.start, s.uav.name) for s in flights.sorties]
     starts += [(uav.start, uav.name) for uav in fleet if not briefing.sorties_of(uav.name)]
-    extent = [shapely.get_coordinates(briefing.access.region.water), [at for at, _ in starts]]
+    if stops := list(enumerate(flights.stops, 1)):
+        starts = [(stop.site.place, f"{count}. {stop.site.name}") for count, stop in stops]
+    water = briefing.likeliest.get(90, briefing.access.region.water)
+    seen_at = [briefing.search.incident.last_seen] if briefing.search else []
+    extent = [shapely.get_coordinates(water), [*seen_at, *(at for at, _ in starts)]]
     view = View.of(np.vstack([*extent, *_flown(flights.sorties)]), *WHOLE)
     zones = [
         view.polygons(zone, briefing.colours[uav.name], fill_opacity=0.1)
         for uav, zone in zip(fleet, briefing.zones, strict=True)
+        if not briefing.search
     ]
     drawing = [*_site(view, briefing), *zones, *_flights(view, briefing, flights.sorties)]
-    drawing.append(view.polygons([gap.shape for gap in flights.gaps], GAP_RED))
+    drawing.append(view.polygons([gap.shape for gap in briefing.gaps], GAP_RED))
+    several = "sites" if stops else "UAVs"
     marks = [
-        (at, shortened(names[0]) if len(names) == 1 else f"{len(names)} UAVs", "start")
+        (at, shortened(names[0]) if len(names) == 1 else f"{len(names)} {several}", "start")
         for at, names in _together(view, starts)
     ]
+    marks += [(view.at(np.array(at)), "last seen", "farthest") for at in seen_at]
     marks += [(view.at(at), str(n), "gap") for n, at in enumerate(numbered, 1)]
     labels = _labels(view, briefing, {s: briefing.name_of(s) for s in flights.sorties})
     return _map(view, drawing, marks, labels, "Map of the plan", "map")
@@ -78,7 +85,7 @@ def farthest(sortie: Sortie) -> tuple[Points, float]:
     return points[away_m.argmax()], float(away_m.max())
 
 
-def legend(of_a_card: bool = False) -> Element:
+def legend(briefing: Briefing, of_a_card: bool = False) -> Element:
     swatches = {
         "survey": "border-top:2px solid #333;height:0",
         "transit or landing circuit": "border-top:2px dashed #333;height:0",
@@ -87,8 +94,11 @@ def legend(of_a_card: bool = False) -> Element:
         "land": f"background:{LAND}",
         "outside the area": f"background:{OUTSIDE}",
     }
+    if search := briefing.search:
+        middle = f"50 and 90% of the probability, {search.incident.search_time_min / 2:g} min in"
+        swatches[middle] = f"background:{PROBABLE}60"
     if not of_a_card:
-        swatches["unseen water"] = f"background:{GAP_RED}"
+        swatches |= {} if search else {"unseen water": f"background:{GAP_RED}"}
         swatches["start"] = f"background:{BLACK};border-radius:50%;width:.8em"
     keys = [tag("span", tag("i", style=look), name) for name, look in swatches.items()]
     keys += [] if of_a_card else [tag("span", "#2 is a UAV's second sortie")]
@@ -104,9 +114,11 @@ def _site(view: View, briefing: Briefing) -> list[Element]:
     """A zone that is passed under or over is only outlined."""
     region = briefing.access.region
     volumes = [zone.shape for zone in region.bounds.volumes.active]
+    likeliest = briefing.likeliest.values()
     return [
         tag("rect", width=view.size[0], height=view.size[1], fill=OUTSIDE),
         view.polygons(region.water, WATER),
+        *(view.polygons(area, PROBABLE, fill_opacity=0.18) for area in likeliest),
         view.polygons(region.land, LAND, stroke="#9a9a90", stroke_width=0.6),
         view.polygons(region.no_fly, NO_FLY, fill_opacity=0.25, stroke=NO_FLY),
         view.polygons(volumes, NO_FLY, fill_opacity=0.06, stroke=NO_FLY),

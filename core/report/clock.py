@@ -29,7 +29,9 @@ class Clock:
         """To whole minutes, outwards."""
         ends_s = self.before(from_s, MINUTE_S), self.before(to_s, MINUTE_S) + MINUTE_S
         first, last = map(self.time, ends_s)
-        return f"{first if self.beginning or 'h' in last else first.removesuffix(NO_BREAK + 'min')}–{last}"
+        if not self.beginning and "h" not in last:
+            first = first.removesuffix(f"{NO_BREAK}min")
+        return f"{first}–{last}"
 
     def before(self, at_s: float, step_s: float) -> float:
         """The last second up to this one at which the clock shows a whole step."""

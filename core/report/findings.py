@@ -35,6 +35,8 @@ def conflicts(briefing: Briefing) -> Iterator[Element]:
 
 
 def gaps(briefing: Briefing) -> Iterator[Element]:
+    if briefing.search:
+        return
     yield tag("h2", "Unseen water")
     if not briefing.flights.gaps:
         yield tag("p", "None.")
@@ -56,5 +58,5 @@ def gaps(briefing: Briefing) -> Iterator[Element]:
 
 def listed_gaps(briefing: Briefing) -> list[tuple[Gap, Points]]:
     """The largest, each with a place inside it."""
-    largest = briefing.flights.gaps[:LISTED_GAPS]
+    largest = briefing.gaps[:LISTED_GAPS]
     return [(gap, np.array(gap.shape.representative_point().coords[0])) for gap in largest]

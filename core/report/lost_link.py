@@ -20,8 +20,8 @@ def lost_link(uav: Uav, is_return_safe: bool) -> Iterator[Element]:
     straight_home = (
         "is clear of land and no-fly zones throughout."
         if is_return_safe
-        else "is unsafe at the flying times in the table. Then do not use it: let the mission run, or fly "
-        "back by hand over open water."
+        else "is unsafe at the flying times in the table. Then do not use it: let the mission "
+        "run, or fly back by hand over open water."
     )
     landing = "lands" if uav.aircraft.hovers else "glides in"
     steps = {

@@ -17,10 +17,12 @@ from .units import area, distance, percent_seen
 
 def totals(briefing: Briefing) -> Iterator[Element]:
     flights = briefing.flights
-    values = {
-        "Water": area(briefing.access.region.water.area),
-        "Seen": percent_seen(flights.coverage_pct),
-        "Seen of what is in reach": percent_seen(flights.coverage.reachable_pct),
+    values = {}
+    if not briefing.search:
+        values["Water"] = area(briefing.access.region.water.area)
+        values["Seen"] = percent_seen(flights.coverage_pct)
+        values["Seen of what is in reach"] = percent_seen(flights.coverage.reachable_pct)
+    values |= {
         "Flown": distance(flights.length_m),
         "Last landing": briefing.clock.time(flights.finish_s),
         "Sorties": str(len(flights.sorties)),
@@ -39,7 +41,7 @@ def warnings(briefing: Briefing) -> Iterator[Element]:
 def whole_map(briefing: Briefing) -> Iterator[Element]:
     yield tag("h2", "Map")
     yield draw_map(briefing, [inside for _, inside in listed_gaps(briefing)])
-    yield legend()
+    yield legend(briefing)
 
 
 def uavs(briefing: Briefing) -> Iterator[Element]:
@@ -50,7 +52,7 @@ def uavs(briefing: Briefing) -> Iterator[Element]:
         return [
             briefing.named(uav.name),
             uav.vehicle,
-            briefing.place(np.array(uav.start)),
+            "each site in turn" if briefing.flights.stops else briefing.place(np.array(uav.start)),
             f"{uav.altitude_m:g} m",
             f"{uav.speed_ms:g} m/s",
             f"{uav.swath_m:.0f} m",

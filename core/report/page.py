@@ -3,20 +3,20 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from . import airspace, cards, findings, hazards, overview, photos, search
+from . import airspace, cards, findings, hazards, overview, photos, search, stops
 from .briefing import Briefing
 from .markup import Element, tag
 
 # Each yields its heading and its content, or nothing if it has nothing to tell.
 SECTIONS: tuple[Callable[[Briefing], Iterable[Element]], ...] = (
-    search.figures,
+    search.totals,
     overview.totals,
     cards.contents,
     overview.warnings,
-    search.where,
+    stops.itinerary,
+    overview.whole_map,
     search.chance,
     search.assumptions,
-    overview.whole_map,
     overview.uavs,
     overview.timeline,
     overview.sorties,

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from ..checks.pictures import picture_count, trigger_spacing_m
 from ..fleet.pictures import lane_spacing_m
 from ..paths.glint import best_hours, highest_clear_sun_deg
@@ -40,8 +42,9 @@ def glint(briefing: Briefing) -> Iterator[Element]:
     if not (start and origin and (options.avoid_glint or options.is_photo_survey)):
         return
     highest_deg = highest_clear_sun_deg(briefing.access.fleet, options.wind_speed_ms)
-    spells = [f"{a:%H:%M}–{b:%H:%M}" for a, b in best_hours(start, origin, highest_deg)]
-    times_s = [start.timestamp() + flights.finish_s * part / 10 for part in range(11)]
+    local = briefing.clock.beginning or start
+    spells = [f"{a:%H:%M}–{b:%H:%M}" for a, b in best_hours(local, origin, highest_deg)]
+    times_s = start.timestamp() + np.linspace(options.from_s, flights.finish_s, 11)
     bearings_deg, elevations_deg = sun_position(*origin, times_s)
     yield tag("h2", "Sun glint")
     yield tag(
@@ -50,8 +53,7 @@ def glint(briefing: Briefing) -> Iterator[Element]:
         f"{elevations_deg.max():.0f}° high, and bears from {bearings_deg[0]:03.0f}° to "
         f"{bearings_deg[-1]:03.0f}°. In this wind, pictures on lanes along its bearing are all but "
         f"free of glint while it is under {highest_deg:.0f}°. ",
-        f"That day, the hours with light and with least glint are {' and '.join(spells)} "
-        f"({start:%Z})."
+        f"That day, the hours with light and with least glint are {' and '.join(spells)}."
         if spells
         else "That day it stays too low to light the water.",
     )

@@ -1,63 +1,30 @@
-"""The report's sections on a search: where the object may be, the chance, and what is assumed."""
+"""The report's sections on a search: the chance of finding, and what is assumed."""
 
 from collections.abc import Iterator
 
 import numpy as np
-import shapely
 
 from ..search.leeway import OBJECTS
 from ..search.looks import NEW_LOOK_S
-from ..search.maps import likeliest_areas
 from ..search.outcome import Search
 from .briefing import Briefing
-from .chart import LAND, NO_FLY, OUTSIDE, WATER, View, _mark, _paths, _scale_bar
-from .markup import Element, note, table, tag
+from .clock import Clock
+from .markup import Element, figures, note, table, tag
 from .palette import PROBABLE
 from .timeline import TICKS_MIN
-from .units import elapsed
 
-OPACITIES = {90: 0.18, 50: 0.35}
-WIDTH, HEIGHT, LEFT, EDGE = 1000, 260, 50, 24  # of the curve, in the drawing's units
+WIDTH, HEIGHT, LEFT, EDGE = 1000, 260, 50, 40  # of the curve, in the drawing's units
 MOST_TICKS = 12
 
 
-def figures(briefing: Briefing) -> Iterator[Element]:
+def totals(briefing: Briefing) -> Iterator[Element]:
     if search := briefing.search:
         values = {
             f"Chance of finding in {search.incident.search_time_min:g} min": search.found_pct,
             "Where no UAV can look": sum(search.hidden_pct.values()),
             "Ashore by the end": search.cloud.stranded_pct(search.incident.search_s),
         }
-        pairs = (tag("div", tag("dt", n), tag("dd", f"{v:.0f}%")) for n, v in values.items())
-        yield tag("dl", *pairs, class_="figures")
-
-
-def where(briefing: Briefing) -> Iterator[Element]:
-    if not (search := briefing.search):
-        return
-    region, sorties, middle_s = search.access.region, search.flights.sorties, search.times_s[-1] / 2
-    areas = likeliest_areas(search.cloud, middle_s, region.land)
-    places = {"last seen": np.array(search.incident.last_seen)}
-    extent = [*places.values(), *map(shapely.get_coordinates, areas.values())]
-    view = View.of(np.vstack([*extent, *(sortie.points for sortie in sorties)]))
-    width, height = view.size
-    drawing = [
-        tag("rect", width=width, height=height, fill=OUTSIDE),
-        view.polygons(region.water, WATER),
-        *(view.polygons(areas[level], PROBABLE, fill_opacity=o) for level, o in OPACITIES.items()),
-        view.polygons(region.land, LAND, stroke="#9a9a90", stroke_width=0.6),
-        view.polygons(region.no_fly, NO_FLY, fill_opacity=0.25, stroke=NO_FLY),
-        *(path for sortie in sorties for path in _paths(view, briefing, sortie)),
-        *(_mark(view, at, name, "#111", ring=True)[0] for name, at in places.items()),
-        _scale_bar(view),
-    ]
-    box, title = f"0 0 {width:g} {height:g}", "Where it may be"
-    yield tag("h2", title)
-    yield tag("svg", *drawing, viewBox=box, role="img", aria_label=title, class_="map")
-    yield note(
-        f"The darker water holds 50% of the probability {middle_s / 60:g} min after the first "
-        "take-off, and all the shaded water 90%."
-    )
+        yield figures({name: f"{pct:.0f}%" for name, pct in values.items()})
 
 
 def chance(briefing: Briefing) -> Iterator[Element]:
@@ -66,7 +33,7 @@ def chance(briefing: Briefing) -> Iterator[Element]:
     yield tag("h2", "Chance of having found it")
     yield _curve(search)
     yield note(
-        "Hours and minutes from the first take-off. It is counted on particles that the planner "
+        "The time is from this search's first take-off. It is counted on particles that the planner "
         "did not use, and is only as good as the assumptions below. A miss does not show that the "
         "water is empty."
     )
@@ -120,7 +87,7 @@ def _curve(search: Search) -> Element:
     tick_s = 60 * next(tick for tick in TICKS_MIN if 60 * tick * MOST_TICKS >= end_s)
     for time_s in range(0, int(end_s) + 1, tick_s):
         x = at(time_s, 0)[0]
-        drawing.append(tag("text", elapsed(time_s), x=x, y=HEIGHT - 5, text_anchor="middle"))
+        drawing.append(tag("text", Clock().time(time_s), x=x, y=HEIGHT - 5, text_anchor="middle"))
     points = " ".join(f"{x},{y}" for x, y in map(at, search.times_s, search.curve_pct))
     drawing.append(tag("polyline", points=points, fill="none", stroke=PROBABLE, stroke_width=3))
     title = "Chance of having found it over time"

@@ -21,10 +21,11 @@ def catchments(water: Geometry, stations: Sequence[Station], progress: Progress)
     places = shapely.multipoints([station.site.place for station in stations])
     cells = parts(shapely.voronoi_polygons(places, extend_to=water))
     pieces = parts(shapely.intersection(water, cells) if len(cells) > 1 else water)
-    sights, owned = np.array([each.in_sight for each in stations]), [[] for _ in stations]
+    sights = np.array([each.in_sight for each in stations])
+    owned: list[list[Geometry]] = [[] for _ in stations]
     for piece in progress.each(pieces):
         middle, able = piece.representative_point(), np.flatnonzero(piece.intersects(sights))
-        for index in sorted(able, key=lambda index: stations[index].distance_m(middle)):
+        for index in sorted(able.tolist(), key=lambda index: stations[index].distance_m(middle)):
             owned[index].append(collect(piece & sights[index]))
             piece = collect(piece - sights[index])
     return [snap(water & welded(own)) if own else collect([]) for own in owned]

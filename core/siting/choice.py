@@ -28,28 +28,26 @@ def samples_of(water: Geometry) -> Points:
     return np.vstack([grid, shapely.get_coordinates(shapely.point_on_surface(parts(water)))])
 
 
-def fewest(costs_m: Floats, spare: float, progress: Progress, kept: int = 0) -> list[int]:
+def fewest(costs_m: Floats, spare: float, progress: Progress) -> list[int]:
     """Of the sites, each with a row of distances to the samples: infinite to those out of reach.
 
-    No site is added for less than the part `spare` of the samples. The first `kept` are chosen.
+    No site is added for less than the part `spare` of the samples.
     """
     least = spare * costs_m.shape[1]
     costs_m = costs_m[:, np.isfinite(costs_m).any(axis=0)]
     reach = np.isfinite(costs_m)
-    chosen = _set_cover(reach, kept, progress)
-    while len(chosen) > max(kept, 1):
+    chosen = _set_cover(reach, progress)
+    while len(chosen) > 1:
         alone = (reach[chosen] & (reach[chosen].sum(axis=0) == 1)).sum(axis=1)
-        idlest = kept + int(alone[kept:].argmin())
-        if (least := least - alone[idlest]) < 0:
+        if (least := least - alone.min()) < 0:
             break
-        del chosen[idlest]
-    return _nearest_the_water(chosen, costs_m[:, reach[chosen].any(axis=0)], kept, progress)
+        del chosen[alone.argmin()]
+    return _nearest_the_water(chosen, costs_m[:, reach[chosen].any(axis=0)], progress)
 
 
-def _set_cover(reach: Mask, kept: int, progress: Progress) -> list[int]:
+def _set_cover(reach: Mask, progress: Progress) -> list[int]:
     """An integer program, whose constraints are added as they turn out to be broken."""
-    chosen = forced = np.arange(len(reach)) < kept
-    asked, ones = list[int](), np.ones(len(reach))
+    chosen, asked, ones = np.zeros(len(reach), bool), list[int](), np.ones(len(reach))
     while len(missed := np.flatnonzero(~reach[chosen].any(axis=0))):
         progress.check()
         asked += missed[:: len(missed) // ADDED_AT_ONCE + 1].tolist()
@@ -57,7 +55,7 @@ def _set_cover(reach: Mask, kept: int, progress: Progress) -> list[int]:
         best = milp(
             ones,
             integrality=ones,
-            bounds=Bounds(1.0 * forced, ones),
+            bounds=Bounds(0, 1),
             constraints=each_once,
             options={"node_limit": MOST_NODES},
         )
@@ -65,14 +63,12 @@ def _set_cover(reach: Mask, kept: int, progress: Progress) -> list[int]:
     return list(np.flatnonzero(chosen).tolist())
 
 
-def _nearest_the_water(
-    chosen: list[int], costs_m: Floats, kept: int, progress: Progress
-) -> list[int]:
+def _nearest_the_water(chosen: list[int], costs_m: Floats, progress: Progress) -> list[int]:
     """Teitz and Bart's interchange for the p-median. Losing a sample would cost without limit."""
     before = None
     while chosen != before:
         before = list(chosen)
-        for at in progress.each(range(kept, len(chosen))):
+        for at in progress.each(range(len(chosen))):
             others_m = costs_m[chosen[:at] + chosen[at + 1 :]].min(axis=0, initial=np.inf)
             totals_m = np.minimum(costs_m, others_m).sum(axis=1, dtype=float)
             if totals_m.min() < totals_m[chosen[at]]:

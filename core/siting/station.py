@@ -1,5 +1,6 @@
 """The fleet at one launch site: who can fly from there, and what they can see."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -23,7 +24,7 @@ from ..geometry.lines import length
 from ..geometry.polygons import collect, parts
 from ..options import Options
 from ..progress import Progress
-from ..sizes import MAX_START_DISTANCE_M
+from ..sizes import MAX_START_DISTANCE_M, require_few_sites
 
 SPECK_OF_SWATH = 0.01  # square swaths: what cutting one shape by another leaves over
 
@@ -38,15 +39,15 @@ class Station:
     @classmethod
     def at(
         cls,
-        launch_site: LaunchSite,
         site: Site,
         fleet: Fleet,
         options: Options,
         period_s: Seconds,
+        launch_site: LaunchSite,
         progress: Progress,
     ) -> "Station":
         """Raises the last UAV's error if none can fly from there."""
-        able, remarks = tuple(map(launch_site.hosting, fleet)), []
+        able, remarks = tuple(map(launch_site.hosting, fleet)), list[str]()
         region = build_region(_around(site, able, options), options, fleet, period_s)
         while True:
             quiet = progress.muted()
@@ -110,10 +111,12 @@ def radius_m(fleet: Fleet, options: Options) -> float:
 
 
 def near_enough(
-    launch_sites: list[LaunchSite], water: Geometry, fleet: Fleet, options: Options
+    launch_sites: Sequence[LaunchSite], water: Geometry, fleet: Fleet, options: Options
 ) -> list[LaunchSite]:
     most_m = min(radius_m(fleet, options), MAX_START_DISTANCE_M)
-    return [each for each in launch_sites if water.distance(Point(each.place)) < most_m]
+    near = [each for each in launch_sites if water.distance(Point(each.place)) < most_m]
+    require_few_sites(len(near))
+    return near
 
 
 def _around(site: Site, fleet: Fleet, options: Options) -> Site:
@@ -121,7 +124,9 @@ def _around(site: Site, fleet: Fleet, options: Options) -> Site:
     if np.isinf(far_m := radius_m(fleet, options)):
         return site
     area = collect(site.area & Point(fleet[0].start).buffer(far_m, quad_segs=16))
-    return replace(site, area=area, land=collect(site.land & surroundings(area, fleet, options).box))
+    return replace(
+        site, area=area, land=collect(site.land & surroundings(area, fleet, options).box)
+    )
 
 
 def _require_height(fleet: Fleet) -> None:

@@ -1,58 +1,66 @@
-"""TRACKS: the flights that found nothing, on the clock of the next search."""
+"""The flights that found nothing, on the clock of the next search."""
 
-from ....core import DRAWN, Cloud, Fleet, Incident, InputError, Options, Sortie
-from ...parameters.plan_outputs import DEFAULT_START
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ....core import DRAWN, Cloud, Day, Fleet, Incident, InputError, Options, Site, Sortie
 from ...parameters.run import Run
-from ..flights.flown import beginning_of, read_flown
+from ..flights.day import MORE, Flown
 from ..layer.frame import Frame
-from ..layer.source import Source, open_source
 
-UNDATED_S = 30 * 86_400  # flights without a date begin no later than this after DEFAULT_START
+
+class Misses(NamedTuple):
+    sorties: list[Sortie]  # with times from this search's first take-off
+    from_s: float  # which is this second of the day's clock
+    next_sorties: Mapping[str, int]
+
+
+def flown_before(run: Run) -> Flown | None:
+    return Flown.given(run, "TRACKS") if any(map(run.parameters.get, ("TRACKS", MORE))) else None
 
 
 def read_misses(
-    run: Run, frame: Frame, incident: Incident, cloud: Cloud, fleet: Fleet, options: Options
-) -> list[Sortie]:
-    if not (source := open_source(run, "TRACKS")):
-        return []
-    flown = read_flown(run, "TRACKS", frame, cloud.outline(), fleet)
-    if not flown:
-        return []
-    delay_s = _delay_s(source, flown, incident, options)
-    flown = [sortie.delayed(delay_s) for sortie in flown]
-    first_min = min(sortie.takeoff_s for sortie in flown) / 60
-    last_min = max(sortie.landing_s for sortie in flown) / 60
+    flown: Flown, frame: Frame, incident: Incident, cloud: Cloud, fleet: Fleet, options: Options
+) -> Misses:
+    run, title = flown.run, ", ".join(flown.names)
+    day = flown.read(frame, Site(cloud.outline().buffer(1)), fleet, is_whole=False, changes={})
+    if not day.pictured.is_empty:
+        run.progress.warn("Photos do not lower the probability. Give the flight's log or plan too.")
+    if not day.sorties:
+        raise InputError(f"{title}: nothing counts as flown. Check FLOWN_UNTIL and COMPLETED.")
+    from_s = _from_s(run, title, day, incident, options)
+    sorties = [sortie.delayed(-from_s) for sortie in day.sorties]
+    first_min = min(sortie.takeoff_s for sortie in sorties) / 60
+    last_min = max(sortie.landing_s for sortie in sorties) / 60
     if last_min <= -incident.elapsed_min or first_min >= 0:
         raise InputError(
-            f"{source.title} is flown from minute {first_min:,.0f} of this search to minute "
+            f"{title} is flown from minute {first_min:,.0f} of this search to minute "
             f"{last_min:,.0f}, and it was last seen at minute {-incident.elapsed_min:,.0f}. "
             "Give tracks from between that and the first take-off. Check ELAPSED, TRACKS_ELAPSED, "
             "and START_TIME with its time zone."
         )
     if last_min > 1:
         run.progress.warn(
-            f"{source.title} goes on for {last_min:,.0f} min after this search's first take-off. "
+            f"{title} goes on for {last_min:,.0f} min after this search's first take-off. "
             "All of it counts as flown, and no new path is kept apart from it. Check ELAPSED."
         )
-    if any(sortie.clock == DRAWN for sortie in flown):
+    if any(sortie.clock == DRAWN for sortie in sorties):
         run.progress.warn(
-            f"{source.title} has lines without times. They are taken to begin together, and to be "
-            "flown at their UAV's speed."
+            f"{title} has lines without times. They are taken to begin together, and to be flown "
+            "at their UAV's speed."
         )
-    return flown
+    return Misses(sorties, from_s, day.next_sorties)
 
 
-def _delay_s(source: Source, flown: list[Sortie], incident: Incident, options: Options) -> float:
-    """From the tracks' own clock to the search's."""
-    run, first_s = source.run, min(sortie.takeoff_s for sortie in flown)
+def _from_s(run: Run, title: str, day: Day, incident: Incident, options: Options) -> float:
     if run.algorithm.parameterAsString(run.parameters, "TRACKS_ELAPSED", run.context):
         stated_min = run.algorithm.parameterAsDouble(run.parameters, "TRACKS_ELAPSED", run.context)
-        return float(60 * (stated_min - incident.elapsed_min) - first_s)
-    beginning_s = beginning_of(source).toMSecsSinceEpoch() / 1000
-    if options.start_time and beginning_s + first_s > DEFAULT_START.toSecsSinceEpoch() + UNDATED_S:
-        return float(beginning_s - options.start_time.timestamp())
+        first_s = min(sortie.takeoff_s for sortie in day.sorties)
+        return float(first_s + 60 * (incident.elapsed_min - stated_min))
+    if options.start_time and day.beginning:
+        return (options.start_time - day.beginning).total_seconds()
     run.progress.warn(
-        f"Nothing says when {source.title} was flown, so it is taken to end as this search begins. "
+        f"Nothing says when {title} was flown, so it is taken to end as this search begins. "
         "Give TRACKS_ELAPSED: the water that it saw has drifted since."
     )
-    return -max(sortie.landing_s for sortie in flown)
+    return max(sortie.landing_s for sortie in day.sorties)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from qgis.core import QgsCoordinateReferenceSystem
 
 from ....core import PRESETS, InputError, sizes
 from ...parameters.definitions import POINT_ADVICE, refusal
@@ -13,6 +14,7 @@ from ...parameters.run import Run
 from ..layer.features import Features
 from ..layer.frame import WGS84
 from ..table.record import Record
+from .launch_sites import site_points
 
 LAUNCH_TITLE = "Launch point"
 
@@ -34,7 +36,7 @@ def launch_starts(run: Run, has_fleet: bool) -> Features | None:
         )
     if has_fleet:
         return None
-    if not run.parameters.get("LAUNCH"):
+    if not (run.parameters.get("LAUNCH") or run.parameters.get("SITES")):
         raise InputError(
             "Nothing says where the UAVs start. Click a launch point (LAUNCH) and choose an "
             "aircraft (AIRCRAFT), or choose a fleet layer (FLEET)."
@@ -46,7 +48,9 @@ def launch_starts(run: Run, has_fleet: bool) -> Features | None:
         )
     if not 1 <= count <= sizes.MAX_UAVS:
         raise InputError(f"COUNT is {count}. Enter a number from 1 to {sizes.MAX_UAVS}.")
-    return _starts(run, count)
+    crs, point = _launch_point(run)
+    shapes = np.array([point] * count)
+    return Features(LAUNCH_TITLE, crs, list(range(1, count + 1)), shapes, [{}] * count, "UAV")
 
 
 def with_choices(run: Run, values: dict[str, Any]) -> dict[str, Any]:
@@ -69,13 +73,14 @@ def _aircraft(run: Run) -> str:
     return name
 
 
-def _starts(run: Run, count: int) -> Features:
+def _launch_point(run: Run) -> tuple[QgsCoordinateReferenceSystem, shapely.Point]:
     """A point that names no CRS is in the project's, or in degrees if there is none."""
+    if not run.parameters.get("LAUNCH") and (sites := site_points(run)):
+        return sites.crs, sites.shapes[0]
     asked = run.parameters, "LAUNCH", run.context
     point, crs = run.algorithm.parameterAsPoint(*asked), run.algorithm.parameterAsPointCrs(*asked)
     crs = crs if crs.isValid() else WGS84
     bounds = (360, 90) if crs.isGeographic() else (1e9, 1e9)
     if not (np.abs([point.x(), point.y()]) <= bounds).all() or point.isEmpty():
         raise InputError(f"LAUNCH is no place in {crs.userFriendlyIdentifier()}. {POINT_ADVICE}")
-    shapes = shapely.points([(point.x(), point.y())] * count)
-    return Features(LAUNCH_TITLE, crs, list(range(1, count + 1)), shapes, [{}] * count, "UAV")
+    return crs, shapely.Point(point.x(), point.y())

@@ -19,6 +19,9 @@ REMAINING = Field("remaining_min", "Remaining", "", "min", (0, 10_000), lookalik
 
 def with_positions(run: Run, frame: Frame, fleet: Fleet, day: Day) -> Fleet:
     """The fleet, with `airborne` set for each UAV that has not landed at its start."""
+    if site := day.last_site:
+        run.feedback.pushInfo(f"The crew is taken to be at {site.name}, where it last launched.")
+        fleet = tuple(map(site.hosting, fleet))
     stated = _stated(run, frame, fleet)
     placed = []
     for uav in fleet:

@@ -37,7 +37,9 @@ class Owners:
     @cached_property
     def known(self) -> Fleet:
         """The fleet, and the plans' UAVs that it no longer has."""
-        planned = [replace(s.uav, airborne=None, first_sortie=None) for s in self.planned[::-1]]
+        planned = [
+            replace(s.uav, airborne=None, first_sortie=None, site=None) for s in self.planned[::-1]
+        ]
         return tuple({uav.name: uav for uav in (*planned, *self.fleet)}.values())
 
     def uav_of(self, piece: Piece, origin: Origin) -> Uav:

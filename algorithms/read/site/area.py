@@ -17,12 +17,14 @@ from ....core import (
     dissolved,
     enclosed,
     make_valid,
+    near_enough,
     owned_singles,
     parts,
     sizes,
     surroundings,
 )
 from ...parameters.run import Run
+from ..fleet.launch_sites import read_launch_sites
 from ..fleet.uavs import read_fleet
 from ..layer.edges import readings
 from ..layer.features import Features
@@ -48,7 +50,7 @@ def read_job(run: Run, options: Options) -> tuple[Frame, Site, Fleet]:
 
 
 def read_site(run: Run, frame: Frame, options: Options, fleet: Fleet = ()) -> Site:
-    """The site, with the land that matters to the area and to the fleet's starts."""
+    """The site, with the land that matters to the area, the fleet's starts and any SITES."""
     return _site(run, frame, options, fleet, *_read_area(run, frame))
 
 
@@ -122,7 +124,9 @@ def _site(
     area: shapely.MultiPolygon,
     obstacles: Shapes,
 ) -> Site:
-    flown, needed, box = surroundings(area, fleet, options)
+    sites = near_enough(read_launch_sites(run, frame, area), area, fleet, options) if fleet else []
+    starts = (*fleet, *(each.hosting(fleet[0]) for each in sites))
+    flown, needed, box = surroundings(area, starts, options)
     window = Window(frame, box)
     source = land_source(run, options)
     land = read_land(source, window, flown, needed) if source else obstacles[:0]
