@@ -25,6 +25,7 @@ class Partition(Algorithm):
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         add_step_inputs(self, (MESH, "The output of step 2."))
         add_settings(self, (s for s in ALL_SETTINGS if s not in REGION_SETTINGS))
+        plan_outputs.add_start_time(self, plan_outputs.IN_EVERY_STEP)
         self.addParameter(ZONES.parameter(optional=False))
         plan_outputs.add_layers(self, [CELLS])
         plan_outputs.add_figures(self, DIVISION_FIGURES)
@@ -39,5 +40,6 @@ class Partition(Algorithm):
         frame, access = read_access(run, options)
         sinks = Sinks.like(run, frame, "REGION")
         mesh = read_mesh(run, frame, access)
-        division = divide(access, mesh, options, run.progress.step("Dividing", 0.2, WRITING))
+        dividing = run.progress.step("Dividing", 0.2, WRITING)
+        division = divide(access, mesh, frame.placed(options), dividing)
         return write_division(sinks, division, options)

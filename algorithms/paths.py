@@ -6,7 +6,13 @@ from .base import Algorithm
 from .parameters import plan_outputs
 from .parameters.inputs import add_step_inputs
 from .parameters.plan_outputs import ZONES
-from .parameters.plan_settings import FLIGHT_SETTINGS, MESH_SETTINGS, PATH_SETTINGS, read_options
+from .parameters.plan_settings import (
+    FLIGHT_SETTINGS,
+    HEIGHT_SETTINGS,
+    MESH_SETTINGS,
+    PATH_SETTINGS,
+    read_options,
+)
 from .parameters.run import Run
 from .parameters.setting import add_settings
 
@@ -24,7 +30,7 @@ class Paths(Algorithm):
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         add_step_inputs(self, (ZONES, "Polygons whose uav field names a UAV of the fleet."))
-        add_settings(self, (*PATH_SETTINGS, *FLIGHT_SETTINGS, *MESH_SETTINGS))
+        add_settings(self, (*PATH_SETTINGS, *FLIGHT_SETTINGS, *MESH_SETTINGS, *HEIGHT_SETTINGS))
         plan_outputs.add_flight_outputs(self)
 
     def execute(self, run: Run) -> dict[str, Any]:

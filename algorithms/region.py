@@ -17,7 +17,8 @@ class Region(Algorithm):
     HELP = (
         "Takes land and no-fly zones out of the survey area. What is left is the water to see "
         "and, with the clearance and the margin, the airspace to fly in.\n"
-        "Each of the later steps reads this layer."
+        "Each of the later steps reads this layer. A zone with heights or hours is kept as it is, "
+        "since only they know the fleet and the time."
     )
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
@@ -29,15 +30,16 @@ class Region(Algorithm):
         from ..core import Site, build_region, offset, sizes
         from .read.site.area import choose_frame, read_site
         from .read.site.no_fly import read_no_fly
-        from .write.plan import write_region
+        from .write.region import write_region
         from .write.sinks import Sinks
 
         options, frame = read_options(run), choose_frame(run)
         site = read_site(run, frame, options)
         # The starts are not known yet, so keep each zone that could lie on the way from one.
         reach = offset(site.area.envelope, options.margin_m + sizes.MAX_START_DISTANCE_M)
-        site = Site(site.area, site.land, *read_no_fly(run, frame, reach))
+        no_fly, zones = read_no_fly(run, frame, reach)
+        site = Site(site.area, site.land, no_fly, tuple(z for z in zones if z.is_absolute))
         run.progress.report(0.4)
         sinks = Sinks.like(run, frame, "AREA")
-        write_region(sinks, build_region(site, options), options)
+        write_region(sinks, build_region(site, options), zones, options)
         return sinks.results

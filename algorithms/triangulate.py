@@ -4,8 +4,8 @@ from typing import Any
 
 from .base import Algorithm
 from .parameters.inputs import add_step_inputs
-from .parameters.plan_outputs import MESH
-from .parameters.plan_settings import MESH_SETTINGS, read_options
+from .parameters.plan_outputs import IN_EVERY_STEP, MESH, add_start_time
+from .parameters.plan_settings import HEIGHT_SETTINGS, MESH_SETTINGS, read_options
 from .parameters.run import Run
 from .parameters.setting import add_settings
 
@@ -17,12 +17,13 @@ class Triangulate(Algorithm):
     HELP = (
         "Fills the water that the fleet can reach with a constrained Delaunay triangulation.\n"
         "No side is longer than √3 / 2 of the widest swath, so each cell fits in that sensor's "
-        "footprint. Use the same fleet in the later steps."
+        "footprint. Use the same fleet and terrain in the later steps."
     )
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         add_step_inputs(self)
-        add_settings(self, MESH_SETTINGS)
+        add_settings(self, (*MESH_SETTINGS, *HEIGHT_SETTINGS))
+        add_start_time(self, IN_EVERY_STEP)
         self.addParameter(MESH.parameter(optional=False))
 
     def execute(self, run: Run) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from shapely import Geometry
 from .airspace.access import Access, find_access
 from .airspace.region import Site, build_region
 from .airspace.volumes import Seconds
-from .approval import in_time, scheduled
+from .approval import ZoneWakes, in_time, scheduled
 from .covering import cover_zones, zones_of_uavs
 from .division import divide_water, triangulate
 from .errors import InputError
@@ -146,7 +146,13 @@ def fly(
     deployments, routing = deploy(access, options, progress), progress.step("", 0, 0.8)
     roster = Roster.one_by_one(len(zones))
     covering = cover_zones(access, deployments, roster, tuple(map(snap, zones)), options, routing)
-    return scheduled(access, deployments, covering, options, progress.step("", 0.8, 1))
+    try:
+        return scheduled(access, deployments, covering, options, progress.step("", 0.8, 1))
+    except ZoneWakes:
+        raise InputError(
+            "A no-fly zone becomes active before these flights are over. Plan in one run, or "
+            "leave START_TIME empty in every step."
+        ) from None
 
 
 def _roster(

@@ -141,12 +141,13 @@ def add_fleet(algorithm: QgsProcessingAlgorithm, optional: bool = False) -> None
 
 
 def add_step_inputs(algorithm: QgsProcessingAlgorithm, *layers: tuple[Output, str]) -> None:
-    """Add REGION, these layers with their help texts, and the fleet."""
+    """Add REGION, these layers with their help texts, the fleet and TERRAIN."""
     for layer, help_text in ((REGION, "The output of step 1."), *layers):
         polygons = [Kind.VectorPolygon]
         source = QgsProcessingParameterFeatureSource(layer.name, layer.title, polygons)
         add_parameter(algorithm, source, help_text)
     add_fleet(algorithm)
+    add_terrain(algorithm)
 
 
 def add_paths(algorithm: QgsProcessingAlgorithm) -> None:

@@ -14,23 +14,31 @@ from qgis.PyQt.QtCore import QDate, QDateTime, QTime, QTimeZone
 from .definitions import add_parameter
 from .output import REAL, TEXT, TIME, WHOLE, Output
 from .paths_output import LAYER_FIELDS, PATHS
+from .zone_fields import ZONE_FIELD_TYPES
 
 DEFAULT_START = QDateTime(QDate(2000, 1, 1), QTime(0, 0), QTimeZone.utc())
 
+IN_EVERY_STEP = (
+    "Decides which no-fly zones are active in the 12 hours after it. Give each step the same."
+)
 PLANS_OWN_START = (
     "Decides which no-fly zones are active. Give it if the plan is flown at another time."
 )
 
 REGION_PARTS = ("water", "airspace", "no_fly", "land")
+VOLUME = "volume"  # the part of a row that holds one zone with heights, hours or conditions
 REGION = Output(
     "REGION",
     "Region",
     "The water, the airspace, the no-fly zones with their clearance, and the land, each named in "
-    "the field part. The other fields let the next steps work in the same metres and limits.",
+    "the field part. Each zone that has heights, hours or conditions is a part volume of its own. "
+    "The other fields let the next steps work in the same metres and limits.",
     Qgis.WkbType.MultiPolygon,
     {"part": TEXT, "area_m2": REAL, "clearance_m": REAL, "origin_lon": REAL, "origin_lat": REAL}
     | {"margin_m": REAL, "overfly_land": WHOLE, "shore_strip_m": REAL, "transit_outside": WHOLE}
-    | dict.fromkeys(LAYER_FIELDS, TEXT),
+    | dict.fromkeys(LAYER_FIELDS, TEXT)
+    | {"name": TEXT, "granted": WHOLE}
+    | ZONE_FIELD_TYPES,
 )
 MESH = Output(
     "MESH",

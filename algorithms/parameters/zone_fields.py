@@ -23,11 +23,11 @@ ZONE_FIELDS = {
         Field("doubt", "Doubt", "While this has text, the zone counts always, at every height."),
     )
 }
+ZONE_FIELD_TYPES = {name: REAL if field.unit else TEXT for name, field in ZONE_FIELDS.items()}
 GEOZONES = Output(
     "OUTPUT",
     "Geozones",
     "One feature per volume of a zone, on WGS 84. Give it as no-fly zones.",
     Qgis.WkbType.MultiPolygon,
-    {"name": TEXT, "identifier": TEXT}
-    | {name: REAL if field.unit else TEXT for name, field in ZONE_FIELDS.items()},
+    {"name": TEXT, "identifier": TEXT} | ZONE_FIELD_TYPES,
 )

@@ -1,5 +1,6 @@
 """The layers that chain the single steps. Unedited, each is exactly what was written."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -8,15 +9,18 @@ import shapely
 from shapely import Geometry
 
 from ...core import (
+    PROHIBITED,
     SEAM_M,
     SPARE_M,
     Access,
     Fleet,
     InputError,
     Mesh,
+    NoFlyZone,
     Options,
     Points,
     Region,
+    Site,
     find_access,
     merged,
     offset,
@@ -26,7 +30,7 @@ from ...core import (
     welded,
 )
 from ..parameters.fleet_fields import SHAPEFILE_NAME_LENGTH
-from ..parameters.plan_outputs import REGION_PARTS
+from ..parameters.plan_outputs import REGION_PARTS, VOLUME
 from ..parameters.plan_settings import REGION_SETTINGS
 from ..parameters.run import Run
 from .fleet.uavs import read_fleet
@@ -34,6 +38,9 @@ from .flights.carried import numbers_in
 from .layer.features import Features
 from .layer.frame import Frame
 from .layer.source import require_source
+from .site.no_fly import zone_of
+from .site.no_fly.fields import Columns
+from .site.terrain import judge_terrain, read_terrain
 
 KNOWN_LAND_M = 2 * SPARE_M  # beyond the airspace, with its clearance
 MISFIT = 0.01  # a mesh that misses more than this part of the water was made for other inputs
@@ -49,15 +56,15 @@ def read_access(run: Run, options: Options) -> tuple[Frame, Access]:
         _number(features, name, remedy) for name in ("clearance_m", "origin_lon", "origin_lat")
     )
     for index, name in enumerate(part):
-        if name not in REGION_PARTS:
+        if name not in (*REGION_PARTS, VOLUME):
             raise InputError(
                 f"{features.label(index)}: part is “{name or ''}”. "
-                f"Use one of {', '.join(REGION_PARTS)}."
+                f"Use one of {', '.join(REGION_PARTS)}, {VOLUME}."
             )
     frame = Frame(longitude, latitude, run.context.transformContext())
-    shapes = _as_written(features, frame).shapes
+    features = _as_written(features, frame)
     water, airspace, no_fly, land = (
-        merged(shapes[part == name], generous=name == "no_fly") for name in REGION_PARTS
+        merged(features.shapes[part == name], generous=name == "no_fly") for name in REGION_PARTS
     )
     if water.is_empty or airspace.is_empty:
         raise InputError(f"{features.title} lacks its water or its airspace. Use all its features.")
@@ -66,7 +73,14 @@ def read_access(run: Run, options: Options) -> tuple[Frame, Access]:
         airspace = snap(airspace - no_fly)
     fleet = read_fleet(run, frame, water)
     sizes.require_few_cells(water.area, fleet, options.overlap_pct)
-    region = Region(water, airspace, no_fly, land, clearance_m)
+    zones = list(_volumes(run, features.where(part == VOLUME), frame))
+    starts = shapely.multipoints([uav.start for uav in fleet])
+    terrain = read_terrain(run, frame, (airspace.envelope | starts).buffer(KNOWN_LAND_M))
+    if terrain:
+        judge_terrain(run, Site(water, land, terrain=terrain))
+    region = Region(water, airspace, no_fly, land, clearance_m).among(
+        zones, terrain, fleet, options
+    )
     for uav in fleet:
         if airspace.envelope.distance(shapely.Point(uav.start)) > KNOWN_LAND_M:
             run.progress.warn(
@@ -74,6 +88,14 @@ def read_access(run: Run, options: Options) -> tuple[Frame, Access]:
                 "Its way there may pass over land that is not checked: plan in one run instead."
             )
     return frame, find_access(region, fleet, options, run.progress)
+
+
+def _volumes(run: Run, features: Features, frame: Frame) -> Iterator[NoFlyZone]:
+    for index, values in enumerate(features.attributes):
+        name = str(values.get("name") or features.label(index))
+        shape = merged(features.shapes[index : index + 1], generous=True)
+        zone = zone_of(name, shape, Columns(run, features).terms(index), frame)
+        yield replace(zone, granted=values.get("granted") == 1 and zone.restriction != PROHIBITED)
 
 
 def region_settings(run: Run, options: Options) -> Options:
@@ -102,7 +124,7 @@ def read_mesh(run: Run, frame: Frame, access: Access) -> Mesh:
     if astray_m2 + abs(mesh.areas_m2.sum() - water.area) > MISFIT * water.area:
         raise InputError(
             f"{features.title} does not fill the water that this fleet can reach. Triangulate "
-            "again, with the same region and fleet."
+            "again, with the same region, fleet, terrain and start time."
         )
     return mesh
 

@@ -17,7 +17,6 @@ from ...core import (
     Gap,
     Options,
     Plan,
-    Region,
     Search,
     Sortie,
     UnsafeReturn,
@@ -32,8 +31,6 @@ from ..parameters.plan_outputs import (
     CONFLICTS,
     DEFAULT_START,
     GAPS,
-    REGION,
-    REGION_PARTS,
     RETURNS,
     WAYPOINTS,
     ZONES,
@@ -196,21 +193,3 @@ def _waypoint_rows(sortie: Sortie, beginning: QDateTime) -> Iterator[Row]:
             "start_time": moment(beginning, from_s),
             "end_time": moment(beginning, to_s),
         }
-
-
-def write_region(sinks: Sinks, region: Region, options: Options) -> None:
-    shapes = {
-        part: getattr(region, part) for part in REGION_PARTS if not getattr(region, part).is_empty
-    }
-    shared = {
-        "clearance_m": region.clearance_m,
-        "origin_lon": sinks.frame.longitude,
-        "origin_lat": sinks.frame.latitude,
-        "margin_m": options.margin_m,
-        "overfly_land": options.overfly_land,
-        "shore_strip_m": options.shore_strip_m,
-        "transit_outside": options.transit_outside,
-        **{field: names or None for field, names in layer_names(sinks.run).items()},
-    }
-    rows = ({"part": part, "area_m2": shape.area, **shared} for part, shape in shapes.items())
-    sinks.write(REGION, list(shapes.values()), rows)

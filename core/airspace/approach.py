@@ -109,7 +109,7 @@ def _within_reach(start: Point, region: Region) -> Geometry:
 def _is_in_area(start: Point, region: Region) -> bool:
     """A region that was read from a layer has no area, so there any beach by the airspace is."""
     bounds = region.bounds
-    if region.site_bounds or shapely.intersects(bounds.area, start):
+    if not bounds.is_airspace or shapely.intersects(bounds.area, start):
         return bool(shapely.intersects(bounds.area, start))
     by_the_shore = shapely.dwithin(bounds.land, start, 2 * region.clearance_m)
     return bool(by_the_shore and region.airspace.distance(start) < APPROACH_M)

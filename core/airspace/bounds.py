@@ -32,6 +32,7 @@ class Bounds:
     water: Geometry | None = None  # that is to be seen
     holds_approaches: bool = False  # whether `area` already has a corridor to each start
     volumes: Volumes = field(default_factory=Volumes)
+    is_airspace: bool = False  # whether `area` is only that, as where the user gave a region
 
     def at(self, band: Band) -> "Bounds":
         """Flat: what bars a band of heights is in `no_fly`, and nothing else is left of it."""

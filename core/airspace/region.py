@@ -1,6 +1,6 @@
 """From the user's polygons to the water to see and the airspace to fly in."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -22,10 +22,11 @@ from .volumes import Seconds, Volumes
 
 LEAST_WATER_M2 = 0.5  # less is a speck, or a site that was given in degrees
 DEGREES_ROUND = 40.0  # the outline of the widest survey
+DAYS_FLYING_S = 12 * 3600.0  # the single steps cannot know how long their flights will last
 MARGIN_SLACK = 1.001  # puts the chords of a margin's arcs outside the true ones
 HOW_ZONES_COUNT = (
-    "A zone's floor_m and ceiling_m count in a whole plan, and its hours with START_TIME. Name one "
-    "whose authorisation you have under GRANTED."
+    "A zone's floor_m and ceiling_m count, and its hours with START_TIME. Name one whose "
+    "authorisation you have under GRANTED."
 )
 
 
@@ -67,14 +68,41 @@ class Region:
     no_fly: Geometry  # grown by the clearance
     land: Geometry
     clearance_m: float
-    site_bounds: Bounds | None = None  # None where the user gave the region itself
+    site_bounds: Bounds | None = None  # None is just these shapes
 
     @cached_property
     def bounds(self) -> Bounds:
         """What the user has said of where to fly."""
         return self.site_bounds or Bounds(
-            self.airspace, collect(self.land - self.airspace), no_fly=self.no_fly, water=self.water
+            self.airspace,
+            collect(self.land - self.airspace),
+            no_fly=self.no_fly,
+            water=self.water,
+            is_airspace=True,
         )
+
+    def among(
+        self,
+        zones: Sequence[NoFlyZone],
+        terrain: Terrain | None,
+        fleet: Iterable[Uav],
+        options: Options,
+    ) -> "Region":
+        """A region that the user gave, with the zones that have heights or hours, and a terrain."""
+        period_s = options.from_s, options.from_s + DAYS_FLYING_S
+        volumes = Volumes(limited(zones), terrain, self.land, options, period_s)
+        absolute = [zone for zone in zones if zone.is_absolute]
+        closed = [*absolute, *_closed(volumes, {uav.altitude_m for uav in fleet})]
+        region = self
+        if closed:
+            shapes = shapely.union_all([zone.shape for zone in closed])
+            no_fly = snap(self.no_fly | with_clearance(shapes, self.clearance_m))
+            water, airspace = snap(self.water - shapes), snap(self.airspace - no_fly)
+            if water.area < LEAST_WATER_M2:
+                raise _no_water(Site(self.water), closed)
+            region = Region(water, airspace, no_fly, self.land, self.clearance_m)
+        bounds = replace(region.bounds, no_fly_zones=tuple(zones), volumes=volumes)
+        return replace(region, site_bounds=bounds)
 
     def at(self, band: Band) -> "Region":
         """For a UAV at these heights."""

@@ -49,7 +49,7 @@ class Profile:
     def passages(self) -> Iterator[Passage]:
         """Of each zone that has heights or hours, and that the flight comes near."""
         volumes, line = self.bounds.volumes, shapely.linestrings(self.flown.points)
-        reach_m = max(self.bounds.no_fly_clearance_m - TOLERANCE_M, 0)
+        reach_m = max(volumes.options.clearance_m - TOLERANCE_M, 0)
         clearance_m = volumes.options.vertical_clearance_m - TOLERANCE_M
         shapely.prepare(line)
         for zone in (*volumes.zones, *volumes.unknown):
@@ -75,7 +75,7 @@ class Profile:
         if slope:
             needed_m = climbing_clearance_m(slope.least_rise_m(self._middles), needed_m[0])
         if slope or sortie.clock == RECORDED:
-            pad_m = terrain.pad_m(self.bounds.no_fly_clearance_m)
+            pad_m = terrain.pad_m(options.clearance_m)
             for end in self._points[[0, -1]] if sortie.clock == RECORDED else [sortie.uav.start]:
                 needed_m[norms(self._middles - end) <= pad_m + PIECE_M] = -np.inf
         needed_m[leg_lengths(self._points) == 0] = -np.inf

@@ -61,8 +61,10 @@ def rulings(sorties: Sequence[Sortie], bounds: Bounds) -> list[Ruling]:
 
 
 def tell_of(found: Iterable[Ruling], progress: Progress) -> None:
+    """A flight through a sleeping zone is safe only at its planned time, so that is a warning."""
     for ruling in found:
-        (progress.warn if ruling.zone.doubt and ruling.zone.binds else progress.note)(str(ruling))
+        is_urgent = ruling.zone.doubt or (ruling.action == IGNORED and ruling.uavs)
+        (progress.warn if is_urgent and ruling.zone.binds else progress.note)(str(ruling))
 
 
 def _passers(sorties: Sequence[Sortie], bounds: Bounds) -> dict[tuple[str, str, str], list[str]]:
@@ -90,14 +92,15 @@ def _rulings(
     elif start and period_s and not zone.doubt and not len(volumes.active_s(zone, period_s)):
         first, last = (start.astimezone(UTC) + timedelta(seconds=at_s) for at_s in period_s)
         during = f"from {first:%Y-%m-%d %H:%M} to {last:%H:%M} UTC"
-        yield Ruling(zone, IGNORED, f"it is not active {during}. Its hours are {zone.hours}")
+        uavs = tuple(dict.fromkeys(passers.get((zone.name, zone.heights, IGNORED), ())))
+        yield Ruling(zone, IGNORED, f"it is not active {during}. Its hours are {zone.hours}", uavs)
     else:
         heights = f"it reaches {zone.heights}, and {clearance_m:g} m are kept clear of that"
         asleep = f"it is not active while they pass. Its hours are {zone.hours}"
         passed = [
-            Ruling(zone, action, why, tuple(dict.fromkeys(uavs)))
+            Ruling(zone, action, why, tuple(dict.fromkeys(own)))
             for action, why in ((UNDER, heights), (OVER, heights), (IGNORED, asleep))
-            if (uavs := passers.get((zone.name, zone.heights, action)))
+            if (own := passers.get((zone.name, zone.heights, action)))
         ]
         yield from passed or [Ruling(zone, KEPT_OUT, _why_not(zone, volumes))]
 

@@ -17,7 +17,7 @@ def patch_warnings(
 ) -> Iterator[str]:
     if options.transit_outside:
         yield from _far_outside(access, sorties)
-    elif access.region.site_bounds:
+    elif not access.region.bounds.is_airspace:
         yield from _unflown(access, unseen)
 
 
@@ -41,8 +41,9 @@ def _far_outside(access: Access, sorties: Sequence[Sortie]) -> Iterator[str]:
     hull = shapely.GeometryCollection([access.region.water, starts]).convex_hull
     beyond_m = np.array([hull.distance(shapely.points(s.points)).max() for s in sorties])
     if (beyond_m > [lane_m(sortie.uav) for sortie in sorties]).any():
+        farthest = sorties[int(beyond_m.argmax())]
         yield (
-            f"{sorties[int(beyond_m.argmax())].title} goes up to {beyond_m.max():,.0f} m beyond the "
+            f"{farthest.title} goes up to {beyond_m.max():,.0f} m beyond the "
             "area to get round land or a no-fly zone. Check on a map that their layers are "
             "complete that far out."
         )

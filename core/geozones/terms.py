@@ -6,7 +6,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..airspace.hours import ALWAYS, Hours
-from ..airspace.no_fly import CONDITIONAL, NEEDS_AUTHORISATION, PROHIBITED, SEA, UNRESTRICTED
+from ..airspace.no_fly import (
+    CONDITIONAL,
+    NEEDS_AUTHORISATION,
+    PROHIBITED,
+    SEA,
+    UNRESTRICTED,
+    NoFlyZone,
+)
 
 # By their letters alone, with an s for a z.
 RESTRICTIONS = {
@@ -40,6 +47,10 @@ class Terms:
     authority: str = ""
     doubt: str = ""
     remarks: str = ""  # its reasons and conditions, for people to read
+
+    @classmethod
+    def of(cls, zone: NoFlyZone) -> "Terms":
+        return cls(**{name: value for name, value in vars(zone).items() if hasattr(cls, name)})
 
 
 def understood(

@@ -33,9 +33,9 @@ def chance(briefing: Briefing) -> Iterator[Element]:
     yield tag("h2", "Chance of having found it")
     yield _curve(search)
     yield note(
-        "The time is from this search's first take-off. It is counted on particles that the planner "
-        "did not use, and is only as good as the assumptions below. A miss does not show that the "
-        "water is empty."
+        "The time is from this search's first take-off. It is counted on particles that the "
+        "planner did not use, and is only as good as the assumptions below. A miss does not show "
+        "that the water is empty."
     )
     rows = [(why, f"{pct:.1f}%") for why, pct in search.hidden_pct.items() if pct >= 0.05]
     if rows:

@@ -41,9 +41,9 @@ ROLES = {"land_layer": "land", "no_fly_layers": "no-fly zones", "ground_layer": 
 
 def layer_names(run: Run) -> dict[str, str]:
     """Of the land, the no-fly zones and the terrain, under the fields that carry them."""
-    if region := open_source(run, "REGION"):
-        return carried_names(region)
     land, terrain = open_source(run, "LAND"), terrain_layer(run)
+    if region := open_source(run, "REGION"):
+        return carried_names(region) | {"ground_layer": terrain.name() if terrain else ""}
     names = [[land.source.sourceName()] if land else [], no_fly_names(run)]
     names.append([terrain.name()] if terrain else [])
     return {

@@ -103,7 +103,8 @@ def judge_terrain(run: Run, site: Site) -> None:
     axes = np.linspace([west, south], [east, north], SEA_SAMPLES).T
     points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
     sea_m = terrain.own_m(points[shapely.contains_xy(site.area - site.land, *points.T)])
-    if not run.parameters.get("LAND") and (terrain.blank(site.area)).area:
+    knows_land = run.parameters.get("LAND") or (run.parameters.get("REGION") and site.land)
+    if not knows_land and terrain.blank(site.area).area:
         raise InputError(
             f"{title} has no heights for some of the survey area, and nothing says whether that "
             "is sea. Give LAND, fill the raster's holes, or choose one that covers the area."

@@ -46,7 +46,7 @@ def read_no_fly(
                 window.refuse_misplaced(source)
             run.progress.warn(f"{source.title} has no zone near the survey area.")
         for index, shape in found.items():
-            zone = _zone(label_of(features, index), shape, terms_of(index), frame)
+            zone = zone_of(label_of(features, index), shape, terms_of(index), frame)
             zones.append(grants.applied(zone, names_of(features.attributes[index])))
     shapes = np.array([zone.shape for zone in zones if zone.is_absolute], dtype=object)
     return canonical(shapes, generous=True), tuple(zones)
@@ -65,7 +65,7 @@ def _read(run: Run, sources: list[Source | ZoneFile], window: Window) -> Iterato
             yield features, Columns(run, features).terms, names
 
 
-def _zone(name: str, shape: shapely.Geometry, terms: Terms, frame: Frame) -> NoFlyZone:
+def zone_of(name: str, shape: shapely.Geometry, terms: Terms, frame: Frame) -> NoFlyZone:
     hours = terms.hours
     if hours.follows_sun:  # whose times differ from one end of a zone to the other
         corners = frame.to_degrees(shapely.get_coordinates(shape.envelope)[:4])

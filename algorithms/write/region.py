@@ -1,0 +1,39 @@
+"""A region as the layer that the later single steps read."""
+
+from collections.abc import Sequence
+
+from shapely import Geometry
+
+from ...core import NoFlyZone, Options, Region, Terms, canonical, fields_of, parts
+from ..parameters.plan_outputs import REGION, REGION_PARTS, VOLUME
+from ..read.flights.carried import layer_names
+from .sinks import Row, Sinks
+
+
+def write_region(
+    sinks: Sinks, region: Region, zones: Sequence[NoFlyZone], options: Options
+) -> None:
+    features: list[tuple[Geometry, Row]] = [
+        (shape, {"part": part})
+        for part in REGION_PARTS
+        if not (shape := getattr(region, part)).is_empty
+    ]
+    features += [
+        (canonical(parts(zone.shape), generous=True), own | fields)
+        for zone in zones
+        if not zone.is_absolute
+        for own in [{"part": VOLUME, "name": zone.name, "granted": zone.granted}]
+        for fields in fields_of(Terms.of(zone))
+    ]
+    shared = {
+        "clearance_m": region.clearance_m,
+        "origin_lon": sinks.frame.longitude,
+        "origin_lat": sinks.frame.latitude,
+        "margin_m": options.margin_m,
+        "overfly_land": options.overfly_land,
+        "shore_strip_m": options.shore_strip_m,
+        "transit_outside": options.transit_outside,
+        **{field: names or None for field, names in layer_names(sinks.run).items()},
+    }
+    rows = ({**row, "area_m2": shape.area, **shared} for shape, row in features)
+    sinks.write(REGION, [shape for shape, _ in features], rows)
