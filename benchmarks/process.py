@@ -15,9 +15,10 @@ from pathlib import Path
 import shapely
 from measure import Flight
 from osgeo import ogr
-from scenarios import Feature, Scenario, write_geojson
+from scenarios import Feature, Scenario, example, write_geojson
 
 LIMIT_S = 300
+START_RUNS = 5
 MAXRSS_BYTES = 1 if sys.platform == "darwin" else 1024
 
 ogr.UseExceptions()
@@ -64,6 +65,14 @@ def qgis_process(algorithm: str, layers: dict, parameters: dict, outputs: tuple[
         )
 
 
+@cache
+def qgis_start() -> Run:
+    """The median of runs that do next to nothing."""
+    area = {"INPUT": example("schoinousa").layers["AREA"]}
+    runs = [qgis_process("native:buffer", area, {}, ("OUTPUT",)) for _ in range(START_RUNS)]
+    return sorted(runs, key=lambda run: run.seconds)[START_RUNS // 2]
+
+
 def run_on(
     scenario: Scenario,
     algorithm: str = "plan",
@@ -101,6 +110,7 @@ def flights_of(scenario: Scenario, paths: list[Feature]) -> list[Flight]:
 
 def features_of(source: ogr.DataSource) -> list[Feature]:
     return [
-        (shapely.from_wkb(bytes(feature.GetGeometryRef().ExportToIsoWkb())), feature.items())
+        (shape and shapely.from_wkb(bytes(shape.ExportToIsoWkb())), feature.items())
         for feature in source.GetLayer()
+        for shape in [feature.GetGeometryRef()]
     ]

@@ -17,6 +17,7 @@ import national
 import paper
 import published
 import replan
+import search
 import speed
 import targets
 from pages import machine, publish
@@ -27,6 +28,7 @@ SECTIONS = {
     "national": national.tables,
     "targets": targets.tables,
     "crew": crew.tables,
+    "search": search.tables,
     "backends": backends.tables,
     "replan": replan.tables,
     "campaign": campaign.tables,

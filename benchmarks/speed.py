@@ -3,7 +3,7 @@
 from itertools import cycle
 
 from pages import Target, table
-from process import Run, planned, qgis_process, run_on
+from process import Run, planned, qgis_start, run_on
 from scenarios import archipelago, example
 
 STARTS = {"schoinousa": 2, "astypalaia": 2.2, "salamina": 2.4, "stockholm": 3.3, "marlborough": 7}
@@ -12,13 +12,10 @@ FLEET_SIZES = (25, 250)
 PEAK_MB = Target(high=1500)
 QUICKEST_OVER_SPIRAL = Target(high=3)
 TENFOLD = Target(high=12)
-START_RUNS = 5
 
 
 def tables() -> dict[str, str]:
-    area = {"INPUT": example("schoinousa").layers["AREA"]}
-    runs = [qgis_process("native:buffer", area, {}, ("OUTPUT",)) for _ in range(START_RUNS)]
-    start = sorted(runs, key=lambda run: run.seconds)[START_RUNS // 2]
+    start = qgis_start()
     return {"speed": _jobs(start), "tenfold": _tenfold(start), "fleets": _fleets(start)}
 
 

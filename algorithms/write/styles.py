@@ -118,6 +118,7 @@ def airspace(layer: QgsVectorLayer) -> None:
 
 def region(layer: QgsVectorLayer) -> None:
     parts = {"water": "#6fb1d6", "airspace": "#283170", "no_fly": GAP_RED, "land": "#a89c78"}
+    parts["volume"] = RETURN_AMBER
     categories = [
         QgsRendererCategory(part, _fill(QColor(colour), 0.0 if part == "airspace" else 0.3), part)
         for part, colour in parts.items()

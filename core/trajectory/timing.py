@@ -68,8 +68,8 @@ def in_sequence(sorties: Sequence[Sortie]) -> list[Sortie]:
 
 
 def performance_of(sortie: Sortie, options: Options) -> Performance:
-    """A battery that is too small is for the checker to find."""
-    return Performance(replace(sortie.uav, endurance_min=None), options)
+    """A battery that is too small is for the checker to find, and a wind limit for the planner."""
+    return Performance(replace(sortie.uav, endurance_min=None, max_wind_ms=None), options)
 
 
 def band_of(sortie: Sortie) -> Band:
