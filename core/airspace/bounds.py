@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import shapely
 from shapely import Geometry, MultiPolygon
@@ -40,7 +41,7 @@ class Bounds:
 
     def with_zones(self, barring: Sequence[NoFlyZone]) -> "Bounds":
         """Flat, with just these forbidden beside `no_fly`."""
-        no_fly = collect(shapely.union_all([self.no_fly, *(zone.shape for zone in barring)]))
+        no_fly = _united((self.no_fly, *(zone.shape for zone in barring)))
         plain = (replace(zone, floor_m=None, ceiling_m=None, hours=ALWAYS) for zone in barring)
         zones = (*(zone for zone in self.no_fly_zones if zone.is_absolute), *plain)
         return replace(self, no_fly=no_fly, no_fly_zones=zones, volumes=Volumes())
@@ -48,6 +49,11 @@ class Bounds:
     def named(self, shape: Geometry, within_m: float) -> str:
         """The parts of `no_fly` at a shape, in brackets."""
         return named([zone for zone in self.no_fly_zones if zone.is_absolute], shape, within_m)
+
+
+@lru_cache(maxsize=4)  # most heights of a fleet are barred by the same zones
+def _united(shapes: tuple[Geometry, ...]) -> Geometry:
+    return collect(shapely.union_all(shapes))
 
 
 def approach_disc(start: shapely.Point, area: Geometry) -> Geometry:

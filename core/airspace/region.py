@@ -69,6 +69,7 @@ class Region:
     land: Geometry
     clearance_m: float
     site_bounds: Bounds | None = None  # None is just these shapes
+    closed: tuple[NoFlyZone, ...] = ()  # those with heights or hours that `no_fly` holds already
 
     @cached_property
     def bounds(self) -> Bounds:
@@ -108,10 +109,15 @@ class Region:
         """For a UAV at these heights."""
         if not (barring := self.bounds.volumes.barring(band)):
             return self
-        barred = with_clearance(shapely.union_all([z.shape for z in barring]), self.clearance_m)
-        no_fly, airspace = snap(self.no_fly | barred), self.airspace
-        if barred.intersects(airspace):
-            airspace = snap(airspace - no_fly)
+        held, no_fly, airspace = (
+            {id(zone.shape) for zone in self.closed},
+            self.no_fly,
+            self.airspace,
+        )
+        if more := [zone.shape for zone in barring if id(zone.shape) not in held]:
+            barred = with_clearance(shapely.union_all(more), self.clearance_m)
+            no_fly = snap(no_fly | barred)
+            airspace = snap(airspace - no_fly) if barred.intersects(airspace) else airspace
         bounds = self.bounds.with_zones(barring)
         return replace(self, airspace=airspace, no_fly=no_fly, site_bounds=bounds)
 
@@ -135,8 +141,8 @@ def build_region(
     no_fly = snap(with_clearance(flat.no_fly, options.clearance_m))
     airspace = shapely.buffer(open_to_transits(site.area, options), options.margin_m) - no_fly
     airspace -= with_clearance(bounds.land, options.clearance_m)
-    bounds = replace(bounds, water=water)
-    return Region(water, snap(airspace), no_fly, snap(site.land), options.clearance_m, bounds)
+    bounds, land = replace(bounds, water=water), snap(site.land)
+    return Region(water, snap(airspace), no_fly, land, options.clearance_m, bounds, tuple(closed))
 
 
 def _closed(volumes: Volumes, altitudes_m: set[float]) -> list[NoFlyZone]:

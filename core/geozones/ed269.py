@@ -26,7 +26,7 @@ def _parts(feature: Json) -> Parts:
         outlines = outlines_of(own or drawn, unit_m)
         # GeoJSON may draw the volume a second time, and only that one is seen on a map.
         if own and len(stated) == 1 and isinstance(drawn, dict) and drawn.get("type") != "Point":
-            outlines += outlines_of(drawn) if drawn != own else []
+            outlines += outlines_of(drawn)
         yield outlines, partial(_heights, volume)
 
 

@@ -3,8 +3,11 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from itertools import product
 from typing import Any
+
+import numpy as np
 
 from ..airspace.hours import ALWAYS, EVERY_DAY, Hours, Weekly
 from .heights import FOOT_M
@@ -91,7 +94,7 @@ def outlines_of(shape: Any, radius_unit_m: float = 1.0) -> list[Outline]:
 
 def _features(text: str) -> Iterator[Any]:
     """Of one document, or of a sequence of them."""
-    decoder, place = json.JSONDecoder(strict=False), 0
+    decoder, place = json.JSONDecoder(strict=False, object_hook=_packed), 0
     while (gap := BETWEEN_DOCUMENTS.match(text, place)) and gap.end() < len(text):
         try:
             document, place = decoder.raw_decode(text, gap.end())
@@ -100,6 +103,17 @@ def _features(text: str) -> Iterator[Any]:
         for item in listed(document):
             keys = [k for k in ("features", "UASZoneList") if isinstance(item, dict) and k in item]
             yield from (zone for key in keys for zone in listed(item[key])) if keys else [item]
+
+
+def _packed(member: Json) -> Json:
+    """A million pairs, kept as lists, would take more time and memory than all else."""
+    with suppress(TypeError, ValueError, KeyError, OverflowError):  # `positions` names the fault
+        if member.get("type") == "Polygon":
+            member["coordinates"] = [np.array(ring, float) for ring in member["coordinates"]]
+        elif member.get("type") == "MultiPolygon":
+            polygons = member["coordinates"]
+            member["coordinates"] = [[np.array(ring, float) for ring in p] for p in polygons]
+    return member
 
 
 def _circle(centre: Any, radius: Any, unit_m: float) -> Circle:

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
+import numpy as np
+
 from ..airspace.hours import Hours
 from ..airspace.no_fly import (
     CONDITIONAL,
@@ -15,6 +17,7 @@ from ..airspace.no_fly import (
     SEA,
     UNRESTRICTED,
 )
+from ..geometry.arrays import Points
 from .heights import CEILING, FLOOR, written_limit
 from .outlines import Arc, Boundary, Circle, Corridor, Position, Rings
 from .terms import QUOTED_LETTERS, Doubt, Limit, Terms, understood, unknown
@@ -38,6 +41,14 @@ ONLY_DRAWING = {"AT", "SP", "SB"}  # a label's place, a pen and a brush
 TERRAIN = {"TO", "TC"}  # each begins a line on the map that is no zone
 ANGLE = r"(\d{1,3}(?:\.\d+)?)(?::(\d\d?(?:\.\d+)?)(?::(\d\d?(?:\.\d+)?))?)?\s*"
 POSITION = re.compile(rf"\s*{ANGLE}([NS])[\s,]*{ANGLE}([EW])\s*", re.IGNORECASE)
+SECONDS, MINUTES = r":\d\d:\d\d(?:\.\d+)?", r":\d\d(?:\.\d+)?"
+# Most of a large file is corners in one plain spelling, and a run of those is read as one array.
+PLAIN_RUNS = [
+    rf"(?:DP \d{{1,3}}{parts} ?[NS] \d{{1,3}}{parts} ?[EW] *\n)+" for parts in (SECONDS, MINUTES)
+]
+LINES = re.compile(f"({PLAIN_RUNS[0]})|({PLAIN_RUNS[1]})|.*\n")
+NO_CORNERS = np.empty((0, 2))
+SIGNS = {"N": " 1", "E": " 1", "S": " -1", "W": " -1", ":": " ", "DP": ""}
 
 
 @dataclass
@@ -46,7 +57,7 @@ class _Block:
 
     line: int
     said: dict[str, list[str]] = field(default_factory=dict)
-    corners: list[Position] = field(default_factory=list)
+    corners: list[Points] = field(default_factory=list)  # in runs
     arcs: list[tuple[int, Arc]] = field(default_factory=list)
     circles: list[Circle] = field(default_factory=list)
     airway: list[Circle] = field(default_factory=list)
@@ -54,7 +65,7 @@ class _Block:
 
     def add(self, command: str, value: str) -> None:
         if command == "DP":
-            self.corners.append(_position(value))
+            self.corners.append(np.array([_position(value)]))
         elif command == "V":
             name, _, setting = (part.strip().upper() for part in value.partition("="))
             if name not in ("X", "D", "W", "Z") or (name == "D" and setting not in ("+", "-")):
@@ -66,7 +77,7 @@ class _Block:
             [width] = _numbers(self._variable("W"), 1)
             self.airway.append(Circle(_position(value), width / 2 * NAUTICAL_MILE_M))
         elif command in ("DA", "DB"):
-            self.arcs.append((len(self.corners), self._arc(command, value)))
+            self.arcs.append((sum(map(len, self.corners)), self._arc(command, value)))
         elif len(command) != 2 or command[0] != "A":
             raise Unreadable("it is no command of the format")
         elif command == "AN" and "AN" in self.said and (self.corners or self.arcs or self.circles):
@@ -76,9 +87,10 @@ class _Block:
 
     def outlines(self) -> list[Outline]:
         found: list[Outline] = [*self.circles, *([Corridor(self.airway)] if self.airway else [])]
+        corners = np.concatenate([NO_CORNERS, *self.corners])
         if self.arcs:
-            return [*found, Boundary(self.corners, self.arcs)]
-        return [*found, Rings.of([self.corners])] if self.corners or not found else found
+            return [*found, Boundary(corners.tolist(), self.arcs)]
+        return [*found, Rings.of([corners])] if self.corners or not found else found
 
     def text(self, *commands: str) -> str:
         return " ".join(value for command in commands for value in self.said.get(command, []))
@@ -114,7 +126,10 @@ def volumes(text: str) -> Iterator[Volume]:
 
 def _blocks(text: str) -> Iterator[_Block]:
     block, is_terrain = None, False
-    for number, line in enumerate(re.sub(r"\r\n?", "\n", text).split("\n"), 1):
+    for number, line, corners in _lines(text):
+        if len(corners) and block:
+            block.corners.append(corners)
+            continue
         if not (words := line.partition("*")[0].strip("\ufeff\x1a").split(None, 1)):
             continue
         command, value = words[0].upper(), words[1] if words[1:] else ""
@@ -131,6 +146,29 @@ def _blocks(text: str) -> Iterator[_Block]:
         except Unreadable as error:
             raise Unreadable(f"Line {number}, “{line.strip()[:QUOTED_LETTERS]}”: {error}") from None
     yield from [block] if block else []
+
+
+def _lines(text: str) -> Iterator[tuple[int, str, Points]]:
+    """Each with its number. A run of sound corners is its first line, with them all."""
+    number = 1
+    for found in LINES.finditer(text.replace("\r\n", "\n").replace("\r", "\n") + "\n"):
+        if found.lastindex and len(corners := _corners(found[0], 4 - found.lastindex)):
+            yield number, found[0].partition("\n")[0], corners
+        else:
+            for count, line in enumerate(found[0].split("\n")[:-1]):
+                yield number + count, line, NO_CORNERS
+        number += found[0].count("\n")
+
+
+def _corners(run: str, parts: int) -> Points:
+    """Each angle has so many parts. Empty if one is impossible, for `_position` to name it."""
+    for sign, number in SIGNS.items():
+        run = run.replace(sign, number)
+    numbers = np.fromstring(run, float if "." in run else int, sep=" ").reshape(-1, 2, parts + 1)
+    degrees = numbers[..., :parts] @ 60.0 ** -np.arange(parts)
+    if (degrees > (90, 180)).any() or numbers[..., 1:parts].max() > 60:
+        return NO_CORNERS
+    return np.asarray(degrees * numbers[..., parts])[:, ::-1]
 
 
 def _position(text: str) -> Position:
