@@ -37,15 +37,16 @@ class Drift(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ..core import after_miss
         from .read.drift.incident import read_drift
-        from .read.drift.misses import flown_before, read_misses
+        from .read.drift.misses import read_misses
         from .read.fleet.uavs import read_fleet
+        from .read.flights.day import Flown
         from .write.search import write_drift
         from .write.sinks import Sinks
 
         options, searched_pct = read_options(run), None
         frame, crs, incident, cloud, land = read_drift(run, options)
         fleet = read_fleet(run, frame, cloud.outline())
-        if flown := flown_before(run):
+        if flown := Flown.if_given(run, "TRACKS"):
             missed = read_misses(flown, frame, incident, cloud, fleet, options).sorties
             cloud, searched_pct = after_miss(cloud, missed, incident.detection_pct, run.progress)
         run.progress.step("Writing the layers", 0.5)

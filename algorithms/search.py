@@ -58,9 +58,10 @@ class Search(Algorithm):
 
         from ..core import Sortie, plan_search, search_area
         from .read.drift.incident import read_drift
-        from .read.drift.misses import flown_before, read_misses
+        from .read.drift.misses import read_misses
         from .read.fleet.uavs import read_fleet
         from .read.flights.carried import carry_on
+        from .read.flights.day import Flown
         from .read.layer.source import open_source
         from .read.site.area import read_job, read_site_round
         from .write.day import second_zero
@@ -68,7 +69,7 @@ class Search(Algorithm):
         from .write.search import write_search
         from .write.sinks import Sinks
 
-        flown = flown_before(run)
+        flown = Flown.if_given(run, "TRACKS")
         for source in flown.layers if flown else ():
             carry_on(run, source)
         options = read_options(run)

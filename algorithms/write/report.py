@@ -13,7 +13,7 @@ from ..read.site.no_fly.sources import no_fly_names
 from .colours import palette_places
 from .sinks import Sinks
 
-INPUT_LAYERS = ("AREA", "LAND", "REGION", "FLEET")
+INPUT_LAYERS = ("AREA", "LAND", "REGION", "FLEET", "SITES")
 
 
 def write_report(
@@ -63,9 +63,8 @@ def _settings(run: Run, options: Options) -> dict[str, str]:
             settings[definition.description()] = "none" if source is None else source.sourceName()
     if run.algorithm.parameterDefinition("NO_FLY"):
         settings["No-fly zones"] = ", ".join(no_fly_names(run)) or "none"
-    if definition := run.algorithm.parameterDefinition("TRACKS"):
-        names = Flown.given(run, "TRACKS").names
-        settings[definition.description()] = ", ".join(names)
+    if flown := Flown.if_given(run, "TRACKS"):
+        settings["Flown so far"] = ", ".join(flown.names)
     for name in ("FLOWN_UNTIL", "COMPLETED"):
         if definition := run.algorithm.parameterDefinition(name):
             text = run.algorithm.parameterAsString(run.parameters, name, run.context)

@@ -92,7 +92,7 @@ def legend(briefing: Briefing, of_a_card: bool = False) -> Element:
         "no-fly zone with its clearance": f"background:{NO_FLY}40;outline:1px solid {NO_FLY}",
         "no straight way home: a no-fly zone": f"background:{RETURN_AMBER}",
         "land": f"background:{LAND}",
-        "outside the area": f"background:{OUTSIDE}",
+        "not to be surveyed": f"background:{OUTSIDE}",
     }
     if search := briefing.search:
         middle = f"50 and 90% of the probability, {search.incident.search_time_min / 2:g} min in"

@@ -55,7 +55,9 @@ def drift(
 def drift_reach(incident: Incident, options: Options) -> Geometry:
     """All the water and land that the drift may come to."""
     outline = drift(replace(incident, position_error_m=0), None, options).outline()
-    return outline.buffer(ERRORS_REACHED * incident.position_error_m + outline.length / 200 + 1, 4)
+    return outline.buffer(
+        ERRORS_REACHED * incident.position_error_m + outline.length / 200 + 1, quad_segs=4
+    )
 
 
 def _velocities_ms(

@@ -1,7 +1,6 @@
 """The lines of which a UAV may fly any stretch: closely spaced lanes, and the shore."""
 
 import numpy as np
-import shapely
 from scipy.spatial import KDTree
 
 from ..geometry.arrays import Floats, Mask, Points
@@ -64,7 +63,7 @@ class Shore:
         self._particles = self._steps = np.zeros(0, int)
         ashore = np.flatnonzero(np.isfinite(cloud.stranded_s))
         slack_m = SHORE_SLACK * max(reach_m - vehicle.performance.options.clearance_m, 1)
-        inner = shapely.simplify(shapely.buffer(vehicle.router.space, -1.05 * slack_m, 2), slack_m)
+        inner = vehicle.router.space.buffer(-1.05 * slack_m, quad_segs=2).simplify(slack_m)
         lines = [densify(ring, SHORE_STEP_SWATHS * vehicle.swath_m)[0] for ring in rings(inner)]
         if not len(ashore) or not lines:
             return

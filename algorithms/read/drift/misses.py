@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ....core import DRAWN, Cloud, Day, Fleet, Incident, InputError, Options, Site, Sortie
 from ...parameters.run import Run
-from ..flights.day import MORE, Flown
+from ..flights.day import Flown
 from ..layer.frame import Frame
 
 
@@ -13,10 +13,6 @@ class Misses(NamedTuple):
     sorties: list[Sortie]  # with times from this search's first take-off
     from_s: float  # which is this second of the day's clock
     next_sorties: Mapping[str, int]
-
-
-def flown_before(run: Run) -> Flown | None:
-    return Flown.given(run, "TRACKS") if any(map(run.parameters.get, ("TRACKS", MORE))) else None
 
 
 def read_misses(

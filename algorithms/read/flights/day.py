@@ -65,6 +65,13 @@ class Flown:
         until_s = 60 * run.algorithm.parameterAsDouble(run.parameters, "FLOWN_UNTIL", run.context)
         return cls(run, list(once.values())[::-1], files, until_s if until else None, completed)
 
+    @classmethod
+    def if_given(cls, run: Run, name: str) -> "Flown | None":
+        is_given = run.algorithm.parameterDefinition(name) and any(
+            map(run.parameters.get, (name, MORE))
+        )
+        return cls.given(run, name) if is_given else None
+
     @property
     def is_one_whole_layer(self) -> bool:
         return len(self.layers) == 1 and not (

@@ -156,7 +156,8 @@ def test_no_transit_is_raised_into_a_floor():
 def test_a_zone_counts_if_it_is_active_at_any_time_of_the_flights(hours, start_time, passes):
     result, _ = planned(across(hours=hours), [LOW], start_time=start_time)
     assert bool(inside_m(result)["low"]) == passes
-    assert ("is ignored: it is not active from 2030-06-21 12:00" in told(result)[0]) == passes
+    assert ("ignored by low: it is not active from 2030-06-21 12:00" in told(result)[0]) == passes
+    assert (told(result)[0] in result.warnings) == passes
 
 
 def test_a_time_without_a_zone_is_refused():
