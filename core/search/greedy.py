@@ -22,11 +22,13 @@ from .searcher import Move, Searcher
 from .task import Belief, Task
 from .tidying import variants
 
-COMPARED = 4  # passes that are worked out in full, of those that promise most
+COMPARED = 8  # passes that are worked out in full, of those that promise most
 OFFERED = 40  # at most, while the better ones meet other UAVs
-# The level leaves enough water above it for the fleet to fly this long. More finds later.
-LOOK_AHEAD_S = 200.0
+# The level leaves enough water above it for the fleet to fly for this part of the search.
+LOOK_AHEAD, MOST_AHEAD_S = 0.1, 600.0  # more gives longer lanes, and finds later
 MOST_ABOVE = 0.8  # of all steps with any probability: a small cloud is passed over many times
+CROSSING_S = 100.0  # a pass across its own flight must find what this much flying does
+LINK_WEIGHT = 2.0  # of the way to a pass: the nearer of two that find about as much is tidier
 PASS_S = 40.0  # to the middle of a usual pass, where the cloud is taken to be
 
 
@@ -60,7 +62,8 @@ class _Greedy:
     def _rate(self, move: Move, belief: Belief) -> float:
         gain = belief.gain(belief.new(move.sightings(self._task.cloud)))
         seconds = max(min(move.to_s, self._task.incident.search_s) - move.from_s, 0)
-        return gain / (seconds + WAYPOINT_S * (len(move.path) - move.first_leg))
+        seconds += WAYPOINT_S * (len(move.path) - move.first_leg) + CROSSING_S * move.crossings
+        return gain / seconds
 
     def _promising(self, network: Network, searcher: Searcher, belief: Belief) -> Iterator[Points]:
         """The best stretch of each run, by its estimated gain per second."""
@@ -80,7 +83,8 @@ class _Greedy:
             gains = gains_at(searcher.now_s + PASS_S + np.average(there_s, weights=gains))
         if not gains.any():
             return
-        effort_s = 2 * network.lanes.overlap * LOOK_AHEAD_S * len(task.deployments)
+        ahead_s = min(LOOK_AHEAD * task.incident.search_s, MOST_AHEAD_S)
+        effort_s = 2 * network.lanes.overlap * ahead_s * len(task.deployments)
         level = _level((gains / seconds)[gains > 0], int(effort_s / seconds.mean()))
         values, entry_costs = gains - level * seconds, np.full(len(gains), np.inf)
         above = np.flatnonzero(values > 0)
@@ -88,7 +92,7 @@ class _Greedy:
             turning_s = links_s(
                 np.array([exit_of(searcher.last.line)]), network.entries[above], performance
             )
-            there_s[above] = turning_s[0] + detours_s[above] + 2 * WAYPOINT_S
+            there_s[above] = LINK_WEIGHT * (turning_s[0] + detours_s[above]) + 2 * WAYPOINT_S
         entry_costs[above] = level * there_s[above]
         firsts, lasts = _best_stretches(values, entry_costs, network.runs)
         gained, taken_s = (np.append(0, np.cumsum(each)) for each in (gains, seconds))

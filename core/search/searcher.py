@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import shapely
 
 from ..flight.deployment import Deployment
 from ..flight.routing.bases import Base
 from ..geometry.arrays import Floats, Points
 from ..geometry.corners import rounded
-from ..geometry.lines import leg_lengths, length, stretch
+from ..geometry.lines import leg_lengths, legs, length, stretch
 from ..paths.path import IN_LINE_M, Path
 from ..paths.turns.terminal import entry_of, exit_of
 from .cloud import Cloud
@@ -44,6 +45,12 @@ class Move:
     def first_leg(self) -> int:
         """Of its own, in that."""
         return len(self.before.path) if self.before else 0
+
+    @property
+    def crossings(self) -> int:
+        """Of the flight's earlier legs, by its own."""
+        every = legs(self.path.points)
+        return int(shapely.crosses(every[: self.first_leg, None], every[self.first_leg :]).sum())
 
     @cached_property
     def times_s(self) -> Floats:
@@ -82,8 +89,8 @@ class Move:
         vehicle, first = self.base.deployment.vehicle, self.first_leg
         line, places = rounded(self.path.points[first:], vehicle.turn_radius_m)
         times_s = np.interp(first + places, np.arange(len(self.times_s)), self.times_s)
-        legs = np.minimum(first + (places[:-1] + places[1:]) / 2, len(self.path) - 1).astype(int)
-        return sightings(line, times_s, self.path.survey[legs], vehicle.sensor, cloud)
+        own = np.minimum(first + (places[:-1] + places[1:]) / 2, len(self.path) - 1).astype(int)
+        return sightings(line, times_s, self.path.survey[own], vehicle.sensor, cloud)
 
     def shortened(self) -> Iterator["Move"]:
         """Itself, and then with less and less of its pass."""
