@@ -4,7 +4,7 @@ from typing import Any
 
 from .base import Algorithm
 from .parameters import inputs, plan_outputs
-from .parameters.plan_settings import FLIGHT_SETTINGS, read_options
+from .parameters.plan_settings import WIND_SETTINGS, read_options
 from .parameters.run import Run
 from .parameters.search_outputs import DRIFT_FIGURES, DRIFT_LAYERS
 from .parameters.search_settings import add_incident, add_miss
@@ -26,7 +26,7 @@ class Drift(Algorithm):
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         add_incident(self)
-        add_settings(self, (s for s in FLIGHT_SETTINGS if s.name.startswith("WIND_")))
+        add_settings(self, WIND_SETTINGS)
         inputs.add_land(self)
         add_miss(self)
         inputs.add_fleet(self, optional=True)

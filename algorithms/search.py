@@ -4,22 +4,34 @@ from typing import Any
 
 from .base import Algorithm
 from .parameters import inputs, plan_outputs
-from .parameters.last_plan import open_with_last_plan
+from .parameters.definitions import show_only
+from .parameters.launch import LAUNCHED, add_launch
 from .parameters.plan_outputs import GAPS, RETURNS, ZONES
 from .parameters.plan_settings import (
     FLIGHT_SETTINGS,
     HEIGHT_SETTINGS,
     PATH_SETTINGS,
     REGION_SETTINGS,
+    WIND_SETTINGS,
     read_options,
 )
 from .parameters.run import Run
 from .parameters.search_outputs import CURVE, DRIFT_FIGURES, DRIFT_LAYERS, SEARCH_FIGURES
-from .parameters.search_settings import SEARCH_PATTERN, add_incident, add_miss, make_optional
+from .parameters.search_settings import (
+    INCIDENT_SETTINGS,
+    SEARCH_PATTERN,
+    add_incident,
+    add_miss,
+    make_optional,
+)
 from .parameters.setting import add_settings
 
 # These say which water to cover, and how. In a search, the probability does.
 NOT_OF_A_SEARCH = ("SHORE_STRIP", "TRANSIT_OUTSIDE")
+SHOWN = (
+    *("LAST_SEEN", *(setting.name for setting in INCIDENT_SETTINGS), "WIND_SPEED", "WIND_FROM"),
+    *("LAND", "NO_FLY", "LAUNCH", "AIRCRAFT", "COUNT", "FLEET", "TRACKS"),
+)
 OF_THE_LANES = ("OVERLAP", "SWEEP_ANGLE")
 
 
@@ -32,26 +44,29 @@ class Search(Algorithm):
         "Flies the fleet so that it most likely finds a person, a boat or oil, and soon, while "
         "that drifts. The paths are lanes over the likeliest water, and passes along the shores "
         "where it may have stranded, or else a standard pattern.\n"
-        "You need the place where it was last seen, the wind, the current, a land layer and a "
-        "point at each UAV's start. An area, if you give one, bounds the search.\n"
+        "You need the place where it was last seen, the wind, the current, a land layer, and "
+        "a launch point or a fleet. An area, under Advanced Parameters, bounds the search.\n"
         "Export or upload the paths as those of any plan. After a miss, run it again with the "
         "tracks and the new elapsed time."
     )
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         add_incident(self)
+        add_settings(self, WIND_SETTINGS)
         inputs.add_site(self)
         make_optional(self, "AREA", "Without it, the drift and the starts bound the search.")
-        inputs.add_fleet(self)
+        add_launch(self)
+        inputs.add_fleet(self, optional=True)
         add_settings(self, (s for s in REGION_SETTINGS if s.name not in NOT_OF_A_SEARCH))
         add_settings(self, (SEARCH_PATTERN, *(s for s in PATH_SETTINGS if s.name in OF_THE_LANES)))
-        add_settings(self, (*FLIGHT_SETTINGS, *HEIGHT_SETTINGS))
+        add_settings(self, (s for s in FLIGHT_SETTINGS + HEIGHT_SETTINGS if s not in WIND_SETTINGS))
         add_miss(self)
         plan_outputs.add_flight_outputs(self, *DRIFT_LAYERS, CURVE, ZONES)
+        plan_outputs.add_layers(self, [LAUNCHED])
         for output in (GAPS, RETURNS, ZONES):  # which would bury the probability on the map
             self.parameterDefinition(output.name).setCreateByDefault(False)
         plan_outputs.add_figures(self, SEARCH_FIGURES | DRIFT_FIGURES)
-        open_with_last_plan(self)
+        show_only(self, SHOWN)
 
     def execute(self, run: Run) -> dict[str, Any]:
         from dataclasses import replace
@@ -65,6 +80,7 @@ class Search(Algorithm):
         from .read.layer.source import open_source
         from .read.site.area import read_job, read_site_round
         from .write.day import second_zero
+        from .write.launched import write_launched
         from .write.plan import WRITING
         from .write.search import write_search
         from .write.sinks import Sinks
@@ -91,4 +107,6 @@ class Search(Algorithm):
                 run.parameters["START_TIME"] = second_zero(options.start_time)
         progress = run.progress.step("", 0.1, WRITING)
         search = plan_search(site, fleet, incident, options, progress, cloud, missed)
-        return write_search(Sinks(run, frame, crs), search, land)
+        sinks = Sinks(run, frame, crs)
+        write_launched(sinks, fleet)
+        return write_search(sinks, search, land)

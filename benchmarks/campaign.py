@@ -1,4 +1,4 @@
-"""A thousand seeded random jobs, each judged by the checker and by the tests' own measures."""
+"""Over a thousand seeded random jobs, each judged by the checker and by the tests' own measures."""
 
 import os
 import time
@@ -12,10 +12,19 @@ from pages import Target, table
 
 from coastcover.core.errors import Cancelled
 from coastcover.core.progress import Progress
-from coastcover.tests.core.jobs import STARTS, Job, Outcome, judged, random_job
+from coastcover.tests.core.jobs import (
+    STARTS,
+    Job,
+    Outcome,
+    as_search,
+    judged,
+    on_the_move,
+    random_job,
+)
 from coastcover.tests.core.skies import with_sky
 
 JOBS, FLAT_JOBS = 1000, 500
+SEARCHES, MOVING = range(JOBS, JOBS + 60), range(JOBS + 60, JOBS + 100)
 LIMIT_S = 45  # of processor time, after which a job counts as hung
 NONE = Target(high=0)
 
@@ -40,6 +49,9 @@ def varied(seed: int) -> Job:
     job = random_job(seed)
     if seed < FLAT_JOBS:
         return job
+    if seed >= JOBS:
+        job = (as_search if seed in SEARCHES else on_the_move)(job, seed)
+        return with_sky(job, seed) if seed % 2 else job
     if seed % 5 == 0:
         job = replace(job, options=replace(job.options, pattern="lanes", side_overlap_pct=50))
     return with_sky(job, seed)
@@ -60,9 +72,11 @@ def trial(seed: int) -> tuple[str, Outcome, float]:
 
 def tables() -> dict[str, str]:
     with ProcessPoolExecutor(os.cpu_count(), get_context("spawn")) as pool:
-        trials = list(pool.map(trial, range(JOBS)))
+        every = list(pool.map(trial, range(MOVING.stop)))
+    trials = every[:JOBS]
     groups = {start: [t for t in trials if t[0] == start] for start in STARTS}
     groups |= {"all": trials, "of those, with heights": trials[FLAT_JOBS:]}
+    groups |= {"searches": every[JOBS : SEARCHES.stop], "with `SITES`": every[MOVING.start :]}
     return {"campaign": table(_row(start, own) for start, own in groups.items())}
 
 

@@ -158,6 +158,8 @@ FLIGHT_SETTINGS = (
     ),
 )  # fmt: skip
 
+WIND_SETTINGS = tuple(s for s in FLIGHT_SETTINGS if s.name.startswith("WIND_"))
+
 HEIGHT_SETTINGS = (
     Setting(
         "VERTICAL_CLEARANCE", "vertical_clearance_m", "Clearance under and over zones (m)",

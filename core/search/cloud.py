@@ -46,7 +46,8 @@ class Cloud:
 
     def split(self) -> tuple["Cloud", "Cloud"]:
         """Some particles to plan with, and the others to judge the plan by."""
-        planning = np.arange(len(self)) % max(2, len(self) // PLANNING) == 0
+        # By lot, since another model may have seeded its sources in turn.
+        planning = np.random.default_rng(0).permutation(len(self)) < min(PLANNING, len(self) // 2)
         return self.only(planning), self.only(~planning)
 
     def after(self, missed: Floats) -> "Cloud":

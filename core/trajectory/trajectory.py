@@ -58,7 +58,7 @@ class Trajectory:
         ]
         middles = (rows.places[:-1] + rows.places[1:]) / 2
         surveying = np.array([*(line.kind == SURVEY for line in sortie.lines), False])[rows.lines]
-        return cls(
+        flown = cls(
             sortie,
             rows.points,
             rows.times_s,
@@ -67,6 +67,8 @@ class Trajectory:
             np.minimum(middles.astype(int), int(rows.places[-1]) - 1),
             surveying[:-1] & surveying[1:],
         )
+        is_wing = sortie.uav.aircraft.has_wings and sortie.clock != RECORDED
+        return _eased(flown) if is_wing else flown
 
     @classmethod
     def uncut(cls, sortie: Sortie) -> "Trajectory":
@@ -81,6 +83,18 @@ class Trajectory:
         """The positions, and the bands of height, at these times."""
         points = np.column_stack([np.interp(times_s, self.times_s, axis) for axis in self.points.T])
         return points, self.bands_m[np.searchsorted(self.times_s[1:-1], times_s)]
+
+
+def _eased(flown: Trajectory) -> Trajectory:
+    """Where an edit changes a wing's height, it may keep the old one all along the next leg."""
+    lines = flown.sortie.lines
+    stated_m = np.repeat([x.altitude_m for x in lines], [len(x.points) - 1 for x in lines])
+    before_m = np.append(stated_m[0], stated_m[:-1])
+    before_m = np.where(before_m == stated_m, np.nan, before_m)[flown.legs]
+    low_m, high_m = flown.bands_m.T
+    ends_m = np.fmin(np.append(before_m, np.nan), np.append(np.nan, before_m))
+    bands_m = np.column_stack([np.fmin(low_m, before_m), np.fmax(high_m, before_m)])
+    return replace(flown, heights_m=np.fmin(flown.heights_m, ends_m), bands_m=bands_m)
 
 
 def _along_the_lines(sortie: Sortie) -> _Rows:

@@ -67,6 +67,15 @@ def test_a_ridge_is_crossed_at_its_saddle_whatever_the_raster(run, bay, job, ras
     assert results["COVERAGE_PCT"] > 97
 
 
+def test_the_single_steps_cross_it_there_too(run, bay, job, raster):
+    shared = {"FLEET": job.pop("FLEET"), "TERRAIN": raster()}
+    shared["REGION"] = run("region", **job, REGION="memory:")["REGION"]
+    mesh = run("triangulate", **shared, MESH="memory:")["MESH"]
+    zones = run("partition", **shared, MESH=mesh, ZONES="memory:")["ZONES"]
+    route = route_of(bay, run("paths", **shared, ZONES=zones, PATHS="memory:"))
+    assert route.crosses(RIDGE) and route.distance(PEAK - box(0, 470, 1000, 600)) > 10
+
+
 def test_a_layers_own_holes_and_scale_count(run, bay, job, raster):
     hole, feet = (QgsRasterLayer(raster(peak_m=20), "dem") for _ in range(2))
     hole.dataProvider().setUserNoDataValue(1, [QgsRasterRange(20, 20)])

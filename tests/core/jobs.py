@@ -11,6 +11,8 @@ from coastcover.core.airspace.region import Site
 from coastcover.core.errors import InputError, UnsafePathError
 from coastcover.core.fleet import VEHICLES, Airborne
 from coastcover.core.fleet.fields import uav_from_fields
+from coastcover.core.flight.stops import LaunchSite
+from coastcover.core.itinerary import plan_from_sites
 from coastcover.core.missions.build import build_missions
 from coastcover.core.missions.options import MissionOptions
 from coastcover.core.missions.safety import Limits
@@ -19,6 +21,10 @@ from coastcover.core.partition import PARTITIONS
 from coastcover.core.paths import PATTERNS
 from coastcover.core.planner import plan, replan
 from coastcover.core.progress import Progress
+from coastcover.core.search import SEARCH_PATTERNS
+from coastcover.core.search.incident import Incident
+from coastcover.core.search.leeway import OBJECTS
+from coastcover.core.searching import plan_search
 from coastcover.core.verification import verify
 from coastcover.tests.core.coasts import NOTHING, assert_safe, example, seen_pct
 from coastcover.tests.core.skies import assert_clear
@@ -34,13 +40,15 @@ class Job:
     fleet: tuple
     options: Options
     start: str
+    incident: Incident | None = None
+    launch_sites: tuple = ()
 
 
 @dataclass(frozen=True)
 class Outcome:
     verdict: str  # planned, refused or unsafe
     detail: str = ""
-    seen_pct: float = 0.0  # of the water in sight of the fleet's airspace
+    seen_pct: float = 0.0  # of the water in sight of the fleet's airspace, or found by a search
     conflicts: int = 0
     overland: bool = False
 
@@ -78,11 +86,49 @@ def random_job(seed, swaths=(8, 15), most_uavs=4):
     return Job(site, tuple(fleet), options, start)
 
 
+def as_search(job, seed):
+    """The same crew, on the ground, looks for something adrift. Each pattern has its turn."""
+    rng, patterns = np.random.default_rng([seed, 2]), ["probability", *SEARCH_PATTERNS]
+    incident = Incident(
+        _scattered(rng, job.site.area - job.site.land - job.site.no_fly, 1)[0],
+        float(rng.choice([0, 50, 200, 400])),
+        str(rng.choice(list(OBJECTS))),
+        float(rng.choice([0, 10, 30])),
+        float(rng.choice([8, 20, 45])),
+        float(rng.choice([0, 0.1, 0.3])),
+        rng.uniform(0, 360),
+        float(rng.choice([30, 60, 100])),
+        patterns[seed // 3 % len(patterns)],
+    )
+    return replace(_landed(job), incident=incident)
+
+
+def on_the_move(job, seed):
+    """The same crew, with short radios, and a choice of beaches and boats."""
+    rng, site = np.random.default_rng([seed, 3]), job.site
+    shore = site.land.boundary.buffer(60) & site.area
+    places = [*_scattered(rng, shore, 8), *_scattered(rng, site.area - site.land, 3)]
+    sites = tuple(LaunchSite(f"site {count}", place) for count, place in enumerate(places))
+    range_m = site.area.length / 4 * rng.uniform(0.5, 0.9)
+    fleet = tuple(replace(uav, range_m=round(range_m)) for uav in _landed(job).fleet)
+    options = replace(job.options, partition="balanced")
+    return replace(_landed(job), fleet=fleet, options=options, launch_sites=sites)
+
+
+def _landed(job):
+    fleet = tuple(replace(uav, airborne=None) for uav in job.fleet)
+    return replace(job, fleet=fleet, start=job.start.replace("in the air", "afloat"))
+
+
 def judged(job, progress=None):
     """Plan it, and put the plan before the checker again, as verify and as export do."""
     site, fleet, options, progress = job.site, job.fleet, job.options, progress or Progress()
     try:
-        if job.start == "in the air":
+        if job.incident:
+            result = plan_search(site, fleet, job.incident, options, progress)
+        elif job.launch_sites:
+            result = plan_from_sites(site, fleet, job.launch_sites, options, progress)
+        elif job.start == "in the air":
             result = replan(site, fleet, site.area, options, progress)
         else:
             result = plan(site, fleet, options, progress)
@@ -112,7 +158,8 @@ def judged(job, progress=None):
         build_missions(flights.sorties, limits, MissionOptions(fence=False), _anywhere)
     except (AssertionError, InputError, UnsafePathError) as error:
         return Outcome("unsafe", f"{error}".partition("\n")[0] or "an independent measure objects")
-    return Outcome("planned", "", flights.coverage.reachable_pct, len(flights.conflicts), overland)
+    seen = result.found_pct if job.incident else flights.coverage.reachable_pct
+    return Outcome("planned", "", seen, len(flights.conflicts), overland)
 
 
 def _anywhere(points):

@@ -1,6 +1,6 @@
 from collections import Counter
 
-from coastcover.tests.core.jobs import STARTS, judged, random_job
+from coastcover.tests.core.jobs import STARTS, as_search, judged, on_the_move, random_job
 from coastcover.tests.core.skies import with_sky
 
 
@@ -24,6 +24,20 @@ def test_random_jobs_under_floors_and_hours_and_beside_hills_get_safe_plans():
     planned = [job for job, outcome in zip(jobs, outcomes, strict=True) if outcome.seen_pct > 50]
     assert len(planned) >= 14
     assert sum(bool(job.site.terrain) for job in planned) >= 6
+
+
+def test_random_searches_by_every_pattern_get_safe_plans():
+    jobs = [as_search(random_job(seed), seed) for seed in (0, 2, 14, 16, 22, 24, 27, 30, 34)]
+    jobs += [with_sky(as_search(random_job(seed), seed), seed) for seed in (9, 21, 33)]
+    assert [judged(job).verdict for job in jobs] == ["planned"] * len(jobs)
+    assert len({job.incident.search_pattern for job in jobs}) == 5
+
+
+def test_random_days_on_the_move_get_safe_plans():
+    jobs = [on_the_move(random_job(seed), seed) for seed in (0, 8, 10, 14, 18, 24)]
+    jobs += [with_sky(on_the_move(random_job(seed), seed), seed) for seed in (9, 21)]
+    outcomes = list(map(judged, jobs))
+    assert [(o.verdict, o.seen_pct > 95) for o in outcomes] == [("planned", True)] * len(jobs)
 
 
 def test_a_wing_from_a_beach_outside_the_area_crosses_no_more_land_than_the_beach():

@@ -1,6 +1,6 @@
 """Runs inside the QGIS desktop, and does what a new user does: `qgis --code first_run.py`.
 
-It loads the coast in the folder EXAMPLE, clicks a launch point, plans and exports. It leaves
+It loads the coast in the folder EXAMPLE, clicks a launch point, plans, exports and searches. It leaves
 screenshots and `seen.json` in the working folder. The tutorial's pictures are among them.
 """
 
@@ -49,10 +49,10 @@ def shoot(widget, name):
     widget.grab().save(str(SHOTS / f"{name}.png"))
 
 
-def load_example():
+def load_example(folder=EXAMPLE):
     layers = {}
     for name, file in INPUTS.items():
-        layer = QgsVectorLayer(str(EXAMPLE / f"{file}.geojson"), file)
+        layer = QgsVectorLayer(str(folder / f"{file}.geojson"), file)
         if file in LOOKS:
             layer.renderer().setSymbol(QgsFillSymbol.createSimple(LOOKS[file]))
         layers[name] = project.addMapLayer(layer).id()
@@ -150,6 +150,25 @@ def fleet_form(fleet):
     assert not fleet.isModified(), "the form filled in a field"
 
 
+def search():
+    """In a project of its own, for the kayak of another example. Gives the layers and the chance."""
+    project.clear()
+    bay = EXAMPLE.with_name("crew-bay")
+    layers = load_example(bay)
+    iface.setActiveLayer(
+        fleet := project.addMapLayer(QgsVectorLayer(str(bay / "fleet.geojson"), "fleet"))
+    )
+    project.layerTreeRoot().findLayer(layers.pop("AREA")).setItemVisibilityChecked(False)
+    incident = json.loads((bay / "incident.json").read_text())
+    results, _ = run_dialog(open_dialog("search", layers | incident | {"FLEET": fleet.id()}))
+    iface.setActiveLayer(*project.mapLayersByName("Paths"))
+    iface.zoomToActiveLayer()
+    canvas.zoomByFactor(1.1)
+    shoot(canvas, "search")
+    (group,) = project.layerTreeRoot().findGroups()
+    return {"layers": list(map(describe, group.findLayers())), "found_pct": results["FOUND_PCT"]}
+
+
 def first_run():
     iface.mainWindow().resize(1200, 820)
     dialog = open_dialog("plan", load_example())
@@ -184,7 +203,7 @@ def first_run():
 
 def main():
     try:
-        seen = first_run()
+        seen = first_run() | {"search": search()}
     except Exception:
         seen = {"error": traceback.format_exc()}
     (SHOTS / "seen.json").write_text(json.dumps(seen, indent=1))

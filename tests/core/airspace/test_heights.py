@@ -21,7 +21,7 @@ from coastcover.core import (
     if_flown_at,
     verify,
 )
-from coastcover.core.trajectory.sortie import DRAWN, RECORDED
+from coastcover.core.trajectory.sortie import DRAWN, RECORDED, SURVEY, Line, Sortie
 from coastcover.tests.core.coasts import planned, seen_pct
 from coastcover.tests.core.skies import NOON, assert_clear, minutes
 
@@ -206,6 +206,18 @@ def test_the_checker_finds_a_climb_on_the_spot_through_a_zone(low_flight):
     assert {b.reason for b in verify(site, [low_flight]).breaches} == {
         "in a no-fly zone's heights and hours"
     }
+
+
+@pytest.mark.parametrize(("vehicle", "is_breach"), [("copter", False), ("vtol", True)])
+def test_a_wing_that_is_edited_to_dive_under_a_floor_may_still_be_high(vehicle, is_breach):
+    def line(altitude_m, *points):
+        return Line(np.array(points, float), SURVEY, altitude_m, np.arange(len(points)) * 60.0)
+
+    lines = line(110, (100, 300), (850, 300)), line(50, (850, 300), (1500, 300))
+    lines = lines[0], replace(lines[1], times_s=lines[1].times_s + 100)
+    sortie = Sortie(Uav("a", (100, 300), 100, 110, 20, vehicle=vehicle), 1, lines, -50, 160)
+    reasons = {breach.reason for breach in verify(across(floor_m=80), [sortie]).breaches}
+    assert ("in a no-fly zone's heights and hours" in reasons) == is_breach
 
 
 def test_a_track_breaches_a_zone_only_while_that_is_active(low_flight):
