@@ -1,7 +1,7 @@
 """Runs inside the QGIS desktop, and does what a new user does: `qgis --code first_run.py`.
 
-It loads the coast in the folder EXAMPLE, clicks a launch point, plans, exports and searches. It leaves
-screenshots and `seen.json` in the working folder. The tutorial's pictures are among them.
+It loads the coast in the folder EXAMPLE, clicks a launch point, plans, exports and searches. It
+leaves screenshots and `seen.json` in the working folder. The manual's pictures are among them.
 """
 
 import json
@@ -12,6 +12,7 @@ from pathlib import Path
 from qgis import processing
 from qgis.core import (
     Qgis,
+    QgsCategorizedSymbolRenderer,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsDateTimeRange,
@@ -122,7 +123,7 @@ def opens_with(name):
 
 def describe(node):
     layer, renderer = node.layer(), node.layer().renderer()
-    categories = renderer.categories() if renderer.type() == "categorizedSymbol" else []
+    categories = renderer.categories() if isinstance(renderer, QgsCategorizedSymbolRenderer) else []
     return {
         "name": layer.name(),
         "crs": layer.crs().authid(),
@@ -151,7 +152,7 @@ def fleet_form(fleet):
 
 
 def search():
-    """In a project of its own, for the kayak of another example. Gives the layers and the chance."""
+    """For the kayak of another example, in a new project. Gives the layers and the chance."""
     project.clear()
     bay = EXAMPLE.with_name("crew-bay")
     layers = load_example(bay)
