@@ -116,7 +116,8 @@ def _search(
     flown = [sortie.delayed(-options.from_s) for sortie in flights.sorties]
     curve_pct = _curve_pct(flown, judging, incident, times_s, progress)
     zones = tuple(swept_zones(access.region.water, deployments, timetable.flights))
-    figures = times_s, curve_pct, hidden, tuple(progress.warnings)
+    hidden_at_first = hidden_pct(judging, area, access, deployments, 0)
+    figures = times_s, curve_pct, hidden, sum(hidden_at_first.values()), tuple(progress.warnings)
     return Search(access, options, incident, cloud, flights, zones, *figures)
 
 

@@ -31,6 +31,15 @@ HEADWAY_MS = 1.0  # with less speed than this into the wind, a UAV does not come
 WORKING_RANGE = 0.9  # of the farthest return trip; beyond it a sortie has no time left to survey
 
 
+def require_wind_within_limit(uav: Uav, wind_ms: float) -> None:
+    if uav.max_wind_ms is not None and wind_ms > uav.max_wind_ms:
+        raise UavError(
+            uav,
+            f"the wind of {wind_ms:g} m/s is above its limit of {uav.max_wind_ms:g} m/s. Wait for "
+            "less, leave this UAV out, or correct its max_wind_ms.",
+        )
+
+
 @dataclass(frozen=True)
 class Performance:
     """A UAV in the wind of a plan, and with its reserve."""
@@ -40,12 +49,7 @@ class Performance:
 
     def __post_init__(self) -> None:
         wind_ms, speed_ms = self.options.wind_speed_ms, self.uav.aircraft.airspeed_ms
-        if (limit_ms := self.uav.max_wind_ms) is not None and wind_ms > limit_ms:
-            raise UavError(
-                self.uav,
-                f"the wind of {wind_ms:g} m/s is above its limit of {limit_ms:g} m/s. Wait for "
-                "less, leave this UAV out, or correct its max_wind_ms.",
-            )
+        require_wind_within_limit(self.uav, wind_ms)
         field = "speed_ms" if self.uav.aircraft.has_wings else "max_airspeed_ms or speed_ms"
         if wind_ms and speed_ms - wind_ms < HEADWAY_MS:
             raise UavError(

@@ -16,6 +16,7 @@ from ..checks.heights import Profile
 from ..checks.rulings import rulings, tell_of
 from ..checks.spans import spans_where
 from ..errors import UnsafePathError
+from ..fleet.performance import require_wind_within_limit
 from ..geometry.lines import stretch
 from ..progress import Progress
 from ..trajectory.landing import find_circuit, poor_glide
@@ -57,6 +58,8 @@ def require_safe(
     sorties: Sequence[Sortie], limits: Limits, mission: MissionOptions, progress: Progress
 ) -> None:
     """Refuse what bars a flight, and warn of the rest."""
+    for sortie in sorties:
+        require_wind_within_limit(sortie.uav, sortie.settings.wind_speed_ms)
     carried = [sortie.settings for sortie in sorties] or [UNKNOWN]
     options = replace(
         UNKNOWN,

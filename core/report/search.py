@@ -21,7 +21,8 @@ def totals(briefing: Briefing) -> Iterator[Element]:
     if search := briefing.search:
         values = {
             f"Chance of finding in {search.incident.search_time_min:g} min": search.found_pct,
-            "Where no UAV can look": sum(search.hidden_pct.values()),
+            "Where no UAV can look, at first": search.hidden_at_first_pct,
+            "And all the while": sum(search.hidden_pct.values()),
             "Ashore by the end": search.cloud.stranded_pct(search.incident.search_s),
         }
         yield figures({name: f"{pct:.0f}%" for name, pct in values.items()})

@@ -13,10 +13,9 @@ from .searcher import Move, Searcher
 from .task import Belief, Task
 from .traffic import Traffic
 
-OVERTIME_S = (
-    300.0  # a last flight goes on for so long at most, until it can land clear of the others
-)
+OVERTIME_S = 300.0  # a last flight goes on for so long at most, until it can land clear of others
 GIVE_WAY_S = 900.0  # or any flight ends so much sooner
+LOOKS_AGAIN = 15  # times in a search: a cloud that is out of sight may drift into it
 FOUND = 0.999  # with so much of the chance used up, flying on adds nothing
 
 Tactic = Callable[[Searcher, Belief], Iterator[Move]]  # what a UAV might do next, the best first
@@ -55,8 +54,10 @@ class _Dispatcher:
                 continue
             if searcher.last:
                 self._land(searcher, searcher.last)
-            else:
+            elif self._is_over(searcher):
                 working.remove(searcher)
+            else:
+                searcher.takeoff_s += math.ceil(self._end_s / LOOKS_AGAIN)
         days = [[(move, move.flight) for move in each.landed if move.flight] for each in fleet]
         return Timetable(
             [[flight for _, flight in day] for day in days],
@@ -65,13 +66,15 @@ class _Dispatcher:
             self._is_clear,
         )
 
+    def _is_over(self, searcher: Searcher) -> bool:
+        return bool(searcher.now_s >= self._end_s or self._belief.weights.sum() < 1 - FOUND)
+
     def _go_on(self, searcher: Searcher) -> bool:
-        """False if it has no more to do on this flight or, on the ground, at all."""
+        """False if it has no more to do on this flight or, on the ground, for now."""
         last, over_s = searcher.last, searcher.now_s - self._end_s
         if last and last.is_cut:
             return False
-        is_over = over_s >= 0 or self._belief.weights.sum() < 1 - FOUND
-        if is_over and (not last or over_s > OVERTIME_S or self._lands_clear(last)):
+        if self._is_over(searcher) and (not last or over_s > OVERTIME_S or self._lands_clear(last)):
             return False
         for wished in self._progress.each(self._tactic(searcher, self._belief)):
             move = next((m for m in wished.shortened() if _lands_by(m, searcher.land_by_s)), None)

@@ -25,6 +25,7 @@ class Search:
     times_s: Floats
     curve_pct: Floats  # the chance of having found it by each of those
     hidden_pct: dict[str, float]  # where no UAV can look, for each reason
+    hidden_at_first_pct: float  # out of sight at the first take-off, though it may drift into it
     warnings: tuple[str, ...] = ()  # what the crew must read before it flies
     searched_pct: float | None = None  # the chance that the earlier flights had, if there were any
 

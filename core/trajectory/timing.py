@@ -68,7 +68,7 @@ def in_sequence(sorties: Sequence[Sortie]) -> list[Sortie]:
 
 
 def performance_of(sortie: Sortie, options: Options) -> Performance:
-    """A battery that is too small is for the checker to find, and a wind limit for the planner."""
+    """What is past its battery or its wind limit can still be timed."""
     return Performance(replace(sortie.uav, endurance_min=None, max_wind_ms=None), options)
 
 

@@ -124,7 +124,8 @@ def _site(
     area: shapely.MultiPolygon,
     obstacles: Shapes,
 ) -> Site:
-    sites = near_enough(read_launch_sites(run, frame, area), area, fleet, options) if fleet else []
+    offered = read_launch_sites(run, frame, area) if fleet else []
+    sites = near_enough(offered, area, fleet, options) if offered else []
     starts = (*fleet, *(each.hosting(fleet[0]) for each in sites))
     flown, needed, box = surroundings(area, starts, options)
     window = Window(frame, box)

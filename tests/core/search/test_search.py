@@ -134,6 +134,15 @@ def test_probability_in_a_no_fly_zone_is_stated_and_never_found():
     assert any("where no UAV can look" in text for text in search.warnings)
 
 
+def test_probability_that_drifts_out_of_a_no_fly_zone_is_hidden_only_at_first():
+    site = Site(SEA.area, no_fly=box(1000, 1100, 1400, 1500))
+    leaving = replace(KAYAK, position_error_m=20, elapsed_min=0, current_speed_ms=0.8)
+    search = plan_search(site, CREW, leaving)
+    assert search.hidden_at_first_pct == pytest.approx(100)
+    assert sum(search.hidden_pct.values()) == 0
+    assert search.found_pct > 50
+
+
 def test_a_miss_lowers_the_probability_where_it_looked_by_bayes_rule():
     cloud = still_cloud([(0, 10), (0, 500)])
     for flown, missed in ((passing(-500), 0.4), (passing(-500, -300), 0.16)):
