@@ -6,7 +6,7 @@ approaches Koopman's best spread of effort, in the order that finds soonest.
 
 from collections.abc import Iterator
 from functools import cache, partial
-from itertools import islice
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -24,8 +24,10 @@ from .tidying import variants
 
 COMPARED = 8  # passes that are worked out in full, of those that promise most
 OFFERED = 40  # at most, while the better ones meet other UAVs
-# The level leaves enough water above it for the fleet to fly for this part of the search.
-LOOK_AHEAD, MOST_AHEAD_S = 0.1, 600.0  # more gives longer lanes, and finds later
+# The level leaves enough water above it for the fleet to fly for such a part of the search. More
+# gives longer lanes, which lose less in turns but find later, so each trial takes another.
+LOOKS_AHEAD = (0.1, 0.2, 0.13, 0.25)
+FARTHEST_S = 6000.0  # a longer search looks no farther ahead
 MOST_ABOVE = 0.8  # of all steps with any probability: a small cloud is passed over many times
 CROSSING_S = 100.0  # a pass across its own flight must find what this much flying does
 LINK_WEIGHT = 2.0  # of the way to a pass: the nearer of two that find about as much is tidier
@@ -41,12 +43,13 @@ def tactics(task: Task) -> list[Tactic]:
         longest = task.cloud.long_axis(task.incident.search_s / 2)
         headings = [np.radians(-options.wind_from_deg)] if options.wind_speed_ms else []
         headings += [longest, longest + np.pi / 2]
-    return [_Greedy(ground, heading) for heading in headings]
+    return [_Greedy(ground, *trial) for trial in zip(cycle(headings), LOOKS_AHEAD)]
 
 
 class _Greedy:
-    def __init__(self, ground: Ground, heading: float) -> None:
+    def __init__(self, ground: Ground, heading: float, look_ahead: float) -> None:
         self._task, self._ground = ground.task, ground
+        self._ahead_s = look_ahead * min(ground.task.incident.search_s, FARTHEST_S)
         self._network = cache(partial(Network, ground, heading=heading))
 
     def __call__(self, searcher: Searcher, belief: Belief) -> Iterator[Move]:
@@ -83,8 +86,7 @@ class _Greedy:
             gains = gains_at(searcher.now_s + PASS_S + np.average(there_s, weights=gains))
         if not gains.any():
             return
-        ahead_s = min(LOOK_AHEAD * task.incident.search_s, MOST_AHEAD_S)
-        effort_s = 2 * network.lanes.overlap * ahead_s * len(task.deployments)
+        effort_s = 2 * network.lanes.overlap * self._ahead_s * len(task.deployments)
         level = _level((gains / seconds)[gains > 0], int(effort_s / seconds.mean()))
         values, entry_costs = gains - level * seconds, np.full(len(gains), np.inf)
         above = np.flatnonzero(values > 0)
