@@ -16,7 +16,6 @@ from .parameters import last_plan
 from .parameters.definitions import refusal
 from .parameters.packages import package_advice, require_packages
 from .parameters.run import Run
-from .parameters.zone_files import without_zone_files
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -61,7 +60,6 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
         """Tells what a refused value may be, where QGIS says only that it is incorrect."""
-        parameters = without_zone_files(parameters)
         accepted, complaint = super().checkParameterValues(parameters, context)
         if not accepted:
             for parameter in self.parameterDefinitions():

@@ -5,7 +5,6 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
-    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
@@ -16,6 +15,7 @@ from .fleet_fields import FIELDS
 from .last_plan import open_with_points
 from .output import Output
 from .plan_outputs import PLANS_OWN_START, REGION, add_start_time
+from .zone_files import MoreZones, Zones
 
 LAND_SIDES = ("left", "right")
 FLEET_DEFAULTS = {"SWATH": "swath_m", "ALTITUDE": "altitude_m", "SPEED": "speed_ms"}
@@ -78,18 +78,14 @@ def add_no_fly(algorithm: QgsProcessingAlgorithm) -> None:
     """Add NO_FLY, MORE_NO_FLY, NO_FLY_RADIUS and GRANTED."""
     add_parameter(
         algorithm,
-        QgsProcessingParameterFeatureSource(
-            "NO_FLY", "No-fly zones", [Kind.VectorAnyGeometry], optional=True
-        ),
+        Zones("NO_FLY", "No-fly zones", [Kind.VectorAnyGeometry], optional=True),
         "Polygons or closed lines that no UAV enters, or points and lines with a radius_m field. "
         "Fields such as floor_m, ceiling_m and active_from limit a zone. An ED-269, ED-318 or "
         "OpenAir file works too.",
     )
     add_parameter(
         algorithm,
-        QgsProcessingParameterMultipleLayers(
-            "MORE_NO_FLY", "More no-fly zones", Kind.VectorAnyGeometry, optional=True
-        ),
+        MoreZones("MORE_NO_FLY", "More no-fly zones", Kind.VectorAnyGeometry, optional=True),
         "Any number of further layers or files of no-fly zones.",
         advanced=True,
     )

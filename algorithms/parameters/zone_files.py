@@ -4,11 +4,35 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProperty
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterMultipleLayers,
+    QgsProperty,
+)
 
 from ...core import HEAD_BYTES, zone_format
 
 NO_FLY_PARAMETERS = ("NO_FLY", "MORE_NO_FLY")
+
+
+class Zones(QgsProcessingParameterFeatureSource):
+    """QGIS would try each of its drivers on a country's file, which takes longer than a plan."""
+
+    def checkValueIsAcceptable(
+        self, value: Any, context: QgsProcessingContext | None = None
+    ) -> bool:
+        return bool(_zone_file(value) or super().checkValueIsAcceptable(value, context))
+
+
+class MoreZones(QgsProcessingParameterMultipleLayers):
+    def checkValueIsAcceptable(
+        self, value: Any, context: QgsProcessingContext | None = None
+    ) -> bool:
+        return bool(
+            super().checkValueIsAcceptable(split_zone_files(self.name(), value)[1], context)
+        )
 
 
 def split_zone_files(name: str, value: Any) -> tuple[list[Path], Any]:

@@ -22,7 +22,7 @@ from .searcher import Move, Searcher
 from .task import Belief, Task
 from .tidying import variants
 
-COMPARED = 8  # passes that are worked out in full, of those that promise most
+COMPARED = 5  # passes that are worked out in full, of those that promise most
 OFFERED = 40  # at most, while the better ones meet other UAVs
 # The level leaves enough water above it for the fleet to fly for such a part of the search. More
 # gives longer lanes, which lose less in turns but find later, so each trial takes another.

@@ -180,6 +180,16 @@ def test_a_model_and_a_process_take_such_a_file(
     assert "no_fly" in [feature["part"] for feature in QgsVectorLayer(region).getFeatures()]
 
 
+@pytest.mark.parametrize("name", ["NO_FLY", "MORE_NO_FLY"])
+def test_a_process_tries_none_of_its_drivers_on_such_a_file(
+    coast, ed269, save_layer, qgis_process, name
+):
+    area = save_layer(coast.layer(coast.area), "area.gpkg")
+    done = qgis_process("region", AREA=area, REGION="region.gpkg", **{name: ed269()})
+    assert done.returncode == 0, done.stderr
+    assert "national.json" not in done.stderr and "GeoJSON" not in done.stderr
+
+
 def test_a_file_is_remembered_for_later_steps_and_never_written_over(
     run, reading, coast, ed318, context
 ):
