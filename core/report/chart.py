@@ -94,6 +94,8 @@ def legend(briefing: Briefing, of_a_card: bool = False) -> Element:
         "land": f"background:{LAND}",
         "not to be surveyed": f"background:{OUTSIDE}",
     }
+    if briefing.access.region.bounds.volumes.active:
+        swatches["no-fly at some heights"] = f"background:{NO_FLY}10;outline:1px solid {NO_FLY}"
     if search := briefing.search:
         middle = f"50 and 90% of the probability, {search.incident.search_time_min / 2:g} min in"
         swatches[middle] = f"background:{PROBABLE}60"

@@ -97,6 +97,23 @@ def test_warnings_conflicts_and_a_missing_land_layer_are_in_the_report(report, b
     assert dict(rows_under(page, "Settings"))["Land"] == "none"
 
 
+def test_the_report_lists_each_zone_that_is_passed_or_ignored_and_why(report, bay):
+    terms = {
+        "Shelf": {"floor_m": 300.0},
+        "Seals": {"ceiling_m": 10.0},
+        "Birds": {"restriction": "unrestricted"},
+        "Range": {"active_from": "2030-06-22T08:00Z"},
+    }
+    zones = bay.layer([(bay.zone, {"name": name} | own) for name, own in terms.items()])
+    _, page = report(**bay.job() | {"NO_FLY": zones}, START_TIME=NINE)
+    shelf, seals, birds, firing = rows_under(page, "No-fly zones with heights, hours or conditions")
+    assert shelf[1] == "passed under" and "from 300 m above the sea up" in shelf[3]
+    assert seals[1] == "passed over" and "to 10 m above the sea" in seals[3]
+    assert (birds[1], birds[3]) == ("ignored", "it restricts nothing")
+    assert firing[1] == "ignored" and "not active from 2030-06-21 06:00" in firing[3]
+    assert "no-fly at some heights" in page.text_content()
+
+
 def test_the_report_tells_when_a_failsafe_is_unsafe_and_what_helps(report, bay):
     _, page = report(**bay.job())
     rows = rows_under(page, "If a failsafe flies straight home")
