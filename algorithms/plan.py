@@ -55,7 +55,7 @@ class Plan(Algorithm):
         show_only(self, SHOWN)
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ..core import plan, plan_from_sites
+        from ..core import plan
         from .read.fleet.launch_sites import read_launch_sites, site_change_min
         from .read.site.area import read_job
         from .write.launched import write_launched
@@ -69,6 +69,8 @@ class Plan(Algorithm):
         sinks = Sinks.like(run, frame, "AREA")
         options, progress = frame.placed(options), run.progress.step("", 0.02, WRITING)
         if sites := read_launch_sites(run, frame, site.area):
+            from ..core import plan_from_sites  # with its solver, which is slow to load
+
             planned = plan_from_sites(site, fleet, sites, options, progress, site_change_min(run))
         else:
             planned = plan(site, fleet, options, progress)

@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from scipy.ndimage import maximum_filter
 from shapely import Geometry, MultiPolygon
 
 from ..errors import InputError
@@ -56,6 +55,8 @@ class Terrain:
     @cached_property
     def tops_m(self) -> Floats:
         """Each cell's highest neighbour, since a raster rounds off cliffs. Never below the sea."""
+        from scipy.ndimage import maximum_filter  # slow to load, and most jobs have no terrain
+
         return np.asarray(maximum_filter(np.fmax(self.heights_m, 0), 3))
 
     def ground_m(self, points: Points) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import shapely
 
-from .....core import HEAD_BYTES, InputError, Terms, Volume, read_geozones, sizes
+from .....core import HEAD_BYTES, InputError, Terms, Volume, sizes
 from ....parameters.run import Run
 from ...layer.features import Features
 from ...layer.frame import WGS84
@@ -36,6 +36,8 @@ class ZoneFile:
         return replace(self, identifiers=frozenset(plain(row.get("identifier")) for row in rows))
 
     def volumes(self) -> list[Volume]:
+        from .....core import read_geozones  # only a job with such a file loads the readers
+
         data = self._bytes(sizes.MAX_ZONE_FILE_MB * 1_000_000 + 1)
         volumes = read_geozones(data, self.title, self.run.progress)
         if self.identifiers is None:
