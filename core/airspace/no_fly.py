@@ -101,7 +101,8 @@ def limited(zones: Sequence[NoFlyZone]) -> tuple[NoFlyZone, ...]:
 def named(zones: Sequence[NoFlyZone], shape: Geometry, within_m: float = 0.0) -> str:
     """The zones at a shape, in brackets to end a clause with. Empty if there is none."""
     found = [zone for zone in zones if zone.shape.distance(shape) <= within_m]
-    found.sort(key=lambda zone: -(zone.shape & shape).area)
+    pieces = shapely.get_parts(shape)  # GEOS may fail to unite a collection of slivers
+    found.sort(key=lambda zone: -shapely.area(shapely.intersection(zone.shape, pieces)).sum())
     names = list(dict.fromkeys(zone.name for zone in found))
     if len(names) > MOST_NAMED:
         names[MOST_NAMED:] = [f"and {len(names) - MOST_NAMED} more"]

@@ -9,6 +9,7 @@ import shapely
 from shapely import Geometry, MultiPolygon
 
 from ..geometry.arrays import Floats
+from ..geometry.detail import grown
 from ..geometry.polygons import collect
 from ..options import DEFAULTS, Options
 from .band import Band
@@ -17,6 +18,7 @@ from .terrain import Terrain
 
 # A day runs late. A zone is kept out of if it wakes this soon after the last landing.
 SLIP_S, SLIP_SHARE = 900.0, 0.1
+PIECE_M = 10.0  # the longest stretch of a flight that is judged as one
 HIGH_GROUND, UNKNOWN_GROUND = "high ground", "land that the terrain has no height for"
 
 Seconds = tuple[float, float]  # from and to, on the sorties' clock
@@ -69,10 +71,13 @@ class Volumes:
         parts = [MultiPolygon()]
         if zone.ceiling_ref == GROUND:
             spare_m = band.low_m - clearance_m - (zone.ceiling_m or 0)
-            parts.append(self.terrain.above(spare_m) if self.terrain else self.land)
+            # Within its clearance too, a UAV's height counts from the ground below it.
+            around = grown(collect(zone.shape), self.options.clearance_m + PIECE_M)
+            parts.append(around & (self.terrain.above(spare_m) if self.terrain else self.land))
         if band.slope:
-            parts.append(shapely.Point(band.slope.start).buffer(1.01 * band.slope.reach_m))
-        return collect(shapely.union_all(shapely.intersection(collect(zone.shape), parts)))
+            climb = shapely.Point(band.slope.start).buffer(1.01 * band.slope.reach_m)
+            parts.append(collect(zone.shape) & climb)
+        return collect(shapely.union_all(parts))
 
     def headroom_m(self, shape: Geometry, height_m: float) -> float:
         """How high a UAV may climb over all of a shape, before it meets a zone that it is under."""

@@ -11,7 +11,7 @@ from ..airspace.band import Slope
 from ..airspace.bounds import Bounds
 from ..airspace.no_fly import GROUND, NoFlyZone
 from ..airspace.terrain import Terrain, climbing_clearance_m
-from ..airspace.volumes import with_slip
+from ..airspace.volumes import PIECE_M, with_slip
 from ..geometry.arrays import Floats, Indexes, Mask, Points, Shapes
 from ..geometry.lines import leg_lengths, norms, runs, segments, stations
 from ..geometry.polygons import enumerate_runs
@@ -20,7 +20,6 @@ from ..trajectory.timing import performance_of
 from ..trajectory.trajectory import Trajectory
 from .breach import TOLERANCE_M, Breach
 
-PIECE_M = 10.0  # at most, and half a cell of the terrain: so none passes a cell's neighbours unseen
 IN_ZONE, BY_GROUND = "in a no-fly zone's heights and hours", "too close to the ground"
 
 
@@ -99,6 +98,7 @@ class Profile:
     def _cuts(self) -> tuple[Indexes, Floats]:
         """Each piece's step of the trajectory, and the places of the pieces' ends among those."""
         terrain = self.bounds.volumes.terrain
+        # At most half a cell, so that no piece passes a cell's neighbours unseen.
         piece_m = min(PIECE_M, float(terrain.sides_m.min()) / 2) if terrain else PIECE_M
         counts = np.ceil(leg_lengths(self.flown.points) / piece_m).astype(int).clip(1)
         steps, rank = enumerate_runs(counts)

@@ -64,7 +64,7 @@ def _of(flown: Trajectory, airspace: AirspaceCheck) -> Iterator[UnsafeReturn]:
         if reason := str(worst[first]):
             zones = ""
             if reason == THROUGH_NO_FLY:
-                fan = shapely.union_all(swept[first:last])
+                fan = shapely.geometrycollections(swept[first:last])
                 zones = bounds.named(fan, bounds.no_fly_clearance_m).strip(" []")
                 if zones == HIGH_GROUND:
                     reason, zones = INTO_GROUND, ""

@@ -48,3 +48,7 @@ def test_a_wing_from_a_beach_outside_the_area_crosses_no_more_land_than_the_beac
 
 def test_a_wing_loops_between_two_passes_that_meet_in_a_hairpin():
     assert judged(random_job(91)).verdict == "planned"
+
+
+def test_the_zones_in_a_fan_of_ways_home_are_named_although_some_of_its_slivers_are_lines():
+    assert judged(with_sky(random_job(571), 571)).verdict == "planned"

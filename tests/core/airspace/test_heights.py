@@ -112,6 +112,14 @@ def test_a_ceiling_above_the_ground_is_not_passed_over_land_of_unknown_height():
     assert inside_m(result, ridge.buffer(19))["high"] == 0
 
 
+def test_land_within_the_clearance_of_a_ceiling_above_the_ground_is_not_passed_over():
+    ridge = box(860, -100, 895, 400)
+    site = replace(across(ceiling_m=60, ceiling_ref="ground"), land=ridge)
+    result, _ = planned(site, [HIGH], overfly_land=True)
+    assert inside_m(result)["high"] > 0
+    assert inside_m(result, ridge & STRIP.buffer(20))["high"] == 0
+
+
 def test_a_uav_does_not_climb_through_a_zone_that_it_could_fly_over():
     with pytest.raises(InputError, match=r"climb and land through.*\[Strip\].*at least 121 m"):
         planned(across(ceiling_m=60), [replace(HIGH, start=(1000, 300))])
