@@ -111,6 +111,8 @@ def _flights(links: Links, bases: Sequence[Base], progress: Progress) -> list[li
             flight, base = links.flight(routes.whole(route)), routes.base[route]
             if flight and bases[base].fits(flight):
                 flights[base].append(flight)
+            elif revision >= len(PARTS):
+                links.doubt(routes, route)
             links.correct(routes, route, only_up=revision >= len(PARTS))
         if revision and sum(map(len, flights)) == len(routes.flown()):
             break

@@ -36,6 +36,7 @@ class Links:
             np.ravel([piece.seconds for piece in pieces]),
             [performance.items_per_waypoint * (len(line) - 1) for line in self._lines],
         )
+        self._guessed = np.pad(np.ones((len(self._lines),) * 2, bool), (0, len(bases)))
         arcs = self._estimates()
         limits = np.array([base.limits + self._change for base in bases]).T.clip(max=BARRED / 10)
         # A UAV that needs its reserve to come home does that, and nothing else.
@@ -70,8 +71,15 @@ class Links:
         if flight := self.flight(nodes):
             taken[:, 0] += self._bases[nodes[0]].taken_by(flight) + self._change - taken.sum(axis=1)
             taken[0, 0] += ROUNDING_S
-        least = only_up * arcs[:, nodes[:-1], nodes[1:]]
-        routes.revise(nodes, np.maximum(taken[: len(arcs)], least))
+        starts, ends = np.array([nodes[:-1], nodes[1:]])
+        least = (only_up & ~self._guessed[starts, ends]) * arcs[:, starts, ends]
+        routes.revise(starts, ends, np.maximum(taken[: len(arcs)], least))
+        self._guessed[starts, ends] = False
+
+    def doubt(self, routes: Routes, route: int) -> None:
+        """Raise all guesses by what they missed in a route, or each would be tried in its turn."""
+        guessed = [arc for arc in pairwise(routes.whole(route)) if self._guessed[arc]]
+        routes.add(self._guessed, self._missed(self.network.arcs, guessed).clip(0))
 
     def _route(self, start: int, end: int) -> Points | None:
         if (start, end) not in self._routes:
@@ -124,6 +132,7 @@ class Links:
         for node in range(0, count - 2, 2):
             if self._goes_on(node, node + 2):
                 arcs[:, (node, node + 3), (node + 2, node + 1)] = 0
+                self._guessed[(node, node + 3), (node + 2, node + 1)] = False
         arcs += self._own[:, None]
         tried = (2 * np.linspace(0, count // 2 - 1, WAYS_TRIED).astype(int)).tolist()
         for node, base in self._bases.items():
@@ -136,6 +145,6 @@ class Links:
 
     def _missed(self, arcs: Floats, some: list[tuple[int, int]]) -> Floats:
         """What the estimates miss on these arcs, as a rule."""
-        missed = np.array([self._taken(start, end) - arcs[:, start, end] for start, end in some])
-        missed = missed[missed[:, 0] < BARRED / 2]
-        return np.median(missed, axis=0)[:, None] if len(missed) else np.zeros((2, 1))
+        missed = [self._taken(start, end)[: len(arcs)] - arcs[:, start, end] for start, end in some]
+        missed = [each for each in missed if each[0] < BARRED / 2]
+        return np.median(missed or [np.zeros(len(arcs))], axis=0)[:, None]

@@ -124,7 +124,8 @@ class Routes:
         times = (self.working_s() / usual_s).tolist()
         late = sum(time**LATENESS_POWER for time in times) / LATENESS_POWER
         working_s = usual_s * (FLYING * sum(times) + (1 - FLYING) * late)
-        together_s = self._pairs_s.dot(route.take(first) == route.take(second))
+        # Not `dot`, which wakes the threads of BLAS for a long sum, and waits for them.
+        together_s = (self._pairs_s * (route.take(first) == route.take(second))).sum()
         return float(working_s + self.unseen_s() + fine * self.over_s() - together_s)
 
     def remove(self, route: int, first: int, end: int) -> list[int]:
@@ -172,10 +173,16 @@ class Routes:
         if was_ready and nodes and not network.aloft[base] and not self.ready(base):
             self._open(base)
 
-    def revise(self, nodes: list[int], taken: Floats) -> None:
-        """Put these values on the network's arcs along some nodes."""
+    def revise(self, starts: Indexes, ends: Indexes, taken: Floats) -> None:
+        """Put these values on some of the network's arcs."""
         for (onto, into), values in zip(self._arcs, taken, strict=True):
-            onto[nodes[:-1], nodes[1:]] = into[nodes[1:], nodes[:-1]] = values
+            onto[starts, ends] = into[ends, starts] = values
+
+    def add(self, among: Mask, more: Floats) -> None:
+        """So much of each resource, to the network's arcs that are marked."""
+        for (onto, into), value in zip(self._arcs, more, strict=True):
+            np.add(onto, value, out=onto, where=among)
+            np.add(into, value, out=into, where=among.T)
 
     def _open(self, base: int) -> None:
         """An empty route, since each base keeps one ready."""

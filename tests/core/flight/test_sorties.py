@@ -117,6 +117,19 @@ def test_a_sortie_splits_at_the_limit_on_mission_items():
     assert seen_pct(result, OPEN_SEA.area) > 99.5
 
 
+def test_a_wings_turns_fit_the_limit_on_items_without_trying_every_link(monkeypatch):
+    repairs, repaired = [], dispatch.repaired
+    monkeypatch.setattr(dispatch, "repaired", lambda routes: repairs.append(1) or repaired(routes))
+    site = Site(box(0, 0, 1500, 1200), NOTHING, NOTHING)
+    wing = Uav("a", (300, 300), 120, speed_ms=22, vehicle="vtol", turn_radius_m=85)
+    result, _ = planned(
+        site, [wing], pattern="lanes", side_overlap_pct=50, margin_m=300, max_items=99
+    )
+    assert 0 < len(repairs) < 10
+    assert max(len(sortie.points) for sortie in result.flights.sorties) < 99
+    assert seen_pct(result, site.area) > 99.5
+
+
 def test_a_limit_on_items_that_leaves_no_waypoints_is_refused():
     with pytest.raises(InputError, match="Raise it to 30"):
         planned(OPEN_SEA, [Uav("a", (100, 100), 100)], max_items=10)
