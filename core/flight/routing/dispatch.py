@@ -25,6 +25,7 @@ GLANCE, SEARCH = 2, 22  # rounds of the search for each piece: to compare patter
 # The parts of the search. After each, the real links take the place of their estimates. All but the
 # first two are for routes that turn out too long; then pieces are only moved until all fits.
 PARTS = (0, 0.7), (0.7, 1), (0.9, 1), (0.9, 1), (0.9, 1)
+PATIENCE = 8  # such repairs, before the estimates are raised: that costs some flying
 SLACK = 0.004  # of a battery: what the estimates may miss
 FEWEST_ITEMS = 30  # take-off, landing and the camera leave a dozen of these for waypoints
 # A piece that costs this many times its own length is left, within this part of the unseen water
@@ -111,7 +112,7 @@ def _flights(links: Links, bases: Sequence[Base], progress: Progress) -> list[li
             flight, base = links.flight(routes.whole(route)), routes.base[route]
             if flight and bases[base].fits(flight):
                 flights[base].append(flight)
-            elif revision >= len(PARTS):
+            elif revision >= len(PARTS) + PATIENCE:
                 links.doubt(routes, route)
             links.correct(routes, route, only_up=revision >= len(PARTS))
         if revision and sum(map(len, flights)) == len(routes.flown()):

@@ -72,7 +72,7 @@ class Links:
             taken[:, 0] += self._bases[nodes[0]].taken_by(flight) + self._change - taken.sum(axis=1)
             taken[0, 0] += ROUNDING_S
         starts, ends = np.array([nodes[:-1], nodes[1:]])
-        least = (only_up & ~self._guessed[starts, ends]) * arcs[:, starts, ends]
+        least = only_up * arcs[:, starts, ends]
         routes.revise(starts, ends, np.maximum(taken[: len(arcs)], least))
         self._guessed[starts, ends] = False
 
