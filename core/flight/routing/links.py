@@ -71,10 +71,9 @@ class Links:
         if flight := self.flight(nodes):
             taken[:, 0] += self._bases[nodes[0]].taken_by(flight) + self._change - taken.sum(axis=1)
             taken[0, 0] += ROUNDING_S
-        starts, ends = np.array([nodes[:-1], nodes[1:]])
-        least = only_up * arcs[:, starts, ends]
-        routes.revise(starts, ends, np.maximum(taken[: len(arcs)], least))
-        self._guessed[starts, ends] = False
+        least = only_up * arcs[:, nodes[:-1], nodes[1:]]
+        routes.revise(nodes, np.maximum(taken[: len(arcs)], least))
+        self._guessed[nodes[:-1], nodes[1:]] = False
 
     def doubt(self, routes: Routes, route: int) -> None:
         """Raise all guesses by what they missed in a route, or each would be tried in its turn."""

@@ -173,10 +173,10 @@ class Routes:
         if was_ready and nodes and not network.aloft[base] and not self.ready(base):
             self._open(base)
 
-    def revise(self, starts: Indexes, ends: Indexes, taken: Floats) -> None:
-        """Put these values on some of the network's arcs."""
+    def revise(self, nodes: list[int], taken: Floats) -> None:
+        """Put these values on the network's arcs along some nodes."""
         for (onto, into), values in zip(self._arcs, taken, strict=True):
-            onto[starts, ends] = into[ends, starts] = values
+            onto[nodes[:-1], nodes[1:]] = into[nodes[1:], nodes[:-1]] = values
 
     def add(self, among: Mask, more: Floats) -> None:
         """So much of each resource, to the network's arcs that are marked."""
