@@ -49,7 +49,6 @@ class Export(Algorithm):
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         add_paths(self)
         add_settings(self, (*SETTINGS, *MISSION_SETTINGS))
-        self.parameterDefinition("FORMAT").setGuiDefaultValueOverride(AUTO)  # scripts keep plan
         add_parameter(
             self,
             QgsProcessingParameterFolderDestination("OUTPUT", "Folder"),

@@ -5,6 +5,7 @@ says that it is not confirmed. docs/inputs.md tells where the figures come from.
 """
 
 import csv
+import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,6 +28,8 @@ class Preset:
     format: str
     autopilot: str
     dji_model: str
+    mission_speed_ms: float  # the fastest that it flies waypoints
+    mission_items: int  # the most that its app takes; 0 is no limit
     figures: dict[str, Any]  # under the names of a fleet's fields
     unconfirmed: tuple[str, ...]
 
@@ -35,13 +38,14 @@ def _read() -> dict[str, Preset]:
     presets: dict[str, Preset] = {}
     for row in csv.DictReader(Path(__file__).with_suffix(".csv").read_text("utf-8").splitlines()):
         aircraft, sensor, title, format, autopilot, dji_model = (row.pop(name) for name in LABELS)
+        limits = float(row.pop("mission_speed_ms") or math.inf), int(row.pop("mission_items") or 0)
         figures: dict[str, Any] = {"vehicle": row.pop("vehicle")}
         for name, text in row.items():
             if text:
                 figures[name] = (int if name == "pixels_across" else float)(text.rstrip("?"))
         unconfirmed = tuple(name for name, text in row.items() if text.endswith("?"))
         presets[f"{aircraft}-{sensor}" if aircraft in presets else aircraft] = Preset(
-            aircraft, sensor, title, format, autopilot, dji_model, figures, unconfirmed
+            aircraft, sensor, title, format, autopilot, dji_model, *limits, figures, unconfirmed
         )
     return presets
 

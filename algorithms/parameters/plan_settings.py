@@ -130,7 +130,8 @@ FLIGHT_SETTINGS = (
     ),
     Setting(
         "MAX_ITEMS", "max_items", "Most items in one mission (0: no limit)",
-        "A sortie is split so that its mission fits the autopilot's memory.",
+        "A sortie is split so that its mission fits the autopilot's memory. At 0, an aircraft "
+        "for DJI Fly or Litchi still gets the limit of its app.",
         between=(0, 65_535),
     ),
     Setting(

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..fleet import Fleet, Uav
 from ..fleet.errors import UavError
 from ..fleet.fields import complete_fleet
-from ..fleet.performance import Performance
+from ..fleet.performance import Performance, require_mission_speed
 from ..fleet.pictures import paced
 from ..geometry.arrays import Points, Shapes
 from ..geometry.detail import smoothed
@@ -135,6 +135,7 @@ def find_access(
     whole = Bodies.of(region, swath_m, options)
     airspaces, launches = {region.airspace: whole}, []
     for uav in progress.each(fleet):
+        require_mission_speed(uav)
         approaches = approaches_at(Band.of(Performance(uav, options)) if volumes else Band(0, 0))
         require_clear(uav, own := approaches.region, volumes)
         if own.airspace not in airspaces:  # UAVs that share an airspace can share their sorties

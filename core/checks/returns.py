@@ -18,11 +18,6 @@ from .airspace import AirspaceCheck, FlatChecks
 THROUGH_NO_FLY, OVER_LAND, OUTSIDE = "crosses a no-fly zone", "crosses land", "leaves the airspace"
 INTO_GROUND = "meets high ground"
 STEP_M, MOST_STEPS = 20.0, 2000  # a stretch's ends are found to a step, erring to the long side
-FAILSAFE_ADVICE = (
-    "Let a lost link continue the mission, which keeps clear: FS_OPTIONS bits 0 and 1 on "
-    "ArduCopter, FS_LONG_ACTN 0 on ArduPlane, COM_RCL_EXCEPT bit 0 on PX4. For a low battery, "
-    "choose SmartRTL on ArduCopter or RTL_TYPE 2 on PX4. Else take over, and fly home by hand."
-)
 
 
 @dataclass(frozen=True)
@@ -38,12 +33,18 @@ class UnsafeReturn:
 def unsafe_returns(
     sorties: Sequence[Sortie], bounds: Bounds, progress: Progress
 ) -> list[UnsafeReturn]:
-    """The way home is taken to be at the sortie's own heights."""
-    flat = FlatChecks(bounds)
-    return [each for s in progress.each(sorties) for each in _of(Trajectory.of(s), flat.of(s))]
+    """The way home is taken to be at the sortie's own heights.
+
+    Land counts also where the plan may overfly it: nobody has looked along these lines.
+    """
+    flat, land = FlatChecks(bounds), bounds.volumes.land
+    land = bounds.land if land.is_empty else land
+    return [
+        each for s in progress.each(sorties) for each in _of(Trajectory.of(s), flat.of(s), land)
+    ]
 
 
-def _of(flown: Trajectory, airspace: AirspaceCheck) -> Iterator[UnsafeReturn]:
+def _of(flown: Trajectory, airspace: AirspaceCheck, land: Geometry) -> Iterator[UnsafeReturn]:
     """Each step is judged by the whole triangle that its ways home sweep."""
     bounds, home = airspace.bounds, np.array(flown.sortie.uav.start)
     total_m = flown.along_m[-1]
@@ -52,7 +53,6 @@ def _of(flown: Trajectory, airspace: AirspaceCheck) -> Iterator[UnsafeReturn]:
     points = points_at(flown.points, along_m)
     corners = np.stack(np.broadcast_arrays(home, points[:-1], points[1:]), axis=1)
     swept = shapely.convex_hull(shapely.multipoints(corners))
-    land = bounds.land
     if land.intersects(start := Point(home)):  # every way home crosses the beach
         land = land - start.buffer(DETOUR * land.boundary.distance(start) + DETOUR_M)
     shapely.prepare(land)

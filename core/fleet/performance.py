@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..catalogue import PRESETS
 from ..geometry.arrays import Floats, Points
 from ..geometry.lines import cross, leg_lengths, norms, turns, unit
 from ..options import GLIDE_SLOPE_DEG, Options
@@ -37,6 +38,16 @@ def require_wind_within_limit(uav: Uav, wind_ms: float) -> None:
             uav,
             f"the wind of {wind_ms:g} m/s is above its limit of {uav.max_wind_ms:g} m/s. Wait for "
             "less, leave this UAV out, or correct its max_wind_ms.",
+        )
+
+
+def require_mission_speed(uav: Uav) -> None:
+    preset = PRESETS.get(uav.model or "")
+    if preset and uav.speed_ms > preset.mission_speed_ms:
+        raise UavError(
+            uav,
+            f"it is to fly at {uav.speed_ms:g} m/s, and a {preset.title} flies waypoints at "
+            f"{preset.mission_speed_ms:g} m/s at most. Plan with that speed, or less.",
         )
 
 
@@ -113,6 +124,12 @@ class Performance:
     def reversal_m(self) -> float:
         """What stopping and going back loses."""
         return float(self.turn_m(-1.0))
+
+    @property
+    def max_items(self) -> int:
+        """In one mission: as the user says, or else as its aircraft's app allows. 0 is no limit."""
+        preset = PRESETS.get(self.uav.model or "")
+        return self.options.max_items or (preset.mission_items if preset else 0)
 
     @property
     def items_per_waypoint(self) -> int:

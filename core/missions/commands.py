@@ -18,6 +18,11 @@ from .pictures import end_of_survey
 
 MAX_COMMANDS = 65_535  # the protocol counts in 16 bits
 TYPICAL_CAPACITY = {ARDUPILOT: 650, PX4: 500}
+TOP_SPEEDS_MS = {  # by autopilot, and whether the aircraft has wings
+    (ARDUPILOT, True): ("AIRSPEED_MAX", 22.0),
+    (PX4, True): ("FW_AIRSPD_MAX", 20.0),
+    (PX4, False): ("MPC_XY_VEL_MAX", 12.0),
+}
 ABOVE_SEA, NO_POSITION, ABOVE_HOME = 0, 2, 3  # MAV_FRAME
 AIRSPEED, GROUND_SPEED, UNCHANGED = 0, 1, -1
 MAVLINK_TARGETING = 2  # MAV_MOUNT_MODE
@@ -39,9 +44,11 @@ class Code(IntEnum):
     LAND_START = 189
     MOUNT_CONTROL = 205
     TRIGGER_DISTANCE = 206
+    TRIGGER_INTERVAL = 214
     PITCH_YAW = 1000
     START_CAPTURE = 2000
     STOP_CAPTURE = 2001
+    TRIGGER_CONTROL = 2003
     START_VIDEO = 2500
     STOP_VIDEO = 2501
     FENCE_INCLUSION = 5001
@@ -121,7 +128,7 @@ def _commands(mission: Mission, autopilot: str, resume_points: Container[Item]) 
             commands.append(_gimbal(*mission.gimbal_deg, resumes))
         if mission.trigger and (item.camera != camera or (resumes and camera)):
             camera = item.camera
-            commands.append(_camera(mission.trigger, camera))
+            commands += _camera(mission.trigger, camera, autopilot)
         if item in video:
             commands.append(Command(video[item]))
     return commands
@@ -144,6 +151,13 @@ def fence_commands(mission: Mission) -> list[Command]:
 def file_warnings(mission: Mission, commands: list[Command], autopilot: str) -> Iterator[str]:
     """A file cannot ask the vehicle. A user who sets a limit knows the board."""
     yield from command_warnings(mission, commands, autopilot)
+    uav = mission.sortie.uav
+    name, top_ms = TOP_SPEEDS_MS.get((autopilot, uav.aircraft.has_wings), ("", math.inf))
+    if uav.speed_ms > top_ms:
+        yield (
+            f"{uav.name} is to fly at {uav.speed_ms:g} m/s, and {AUTOPILOTS[autopilot]} comes with "
+            f"{name} at {top_ms:g}. Raise that, or it flies slower and may outlast its battery."
+        )
     typical = TYPICAL_CAPACITY[autopilot]
     if not mission.max_items and len(commands) >= typical:
         yield (
@@ -153,8 +167,6 @@ def file_warnings(mission: Mission, commands: list[Command], autopilot: str) -> 
 
 
 def command_warnings(mission: Mission, commands: list[Command], autopilot: str) -> Iterator[str]:
-    if autopilot == PX4 and mission.trigger and mission.trigger.by_time:
-        yield "PX4 fires only a MAVLink camera by time. For a wired one, set TRIGGER to distance."
     if autopilot == PX4 and mission.video:
         yield "PX4 starts video only on a MAVLink camera. Start any other by hand."
     if autopilot == PX4 and mission.sortie.uav.aircraft.has_wings:
@@ -195,12 +207,17 @@ def _movement(
     return Code.WAYPOINT, (0, min(round(item.radius_m), LONGEST_LEAD_M), 0, yaw)
 
 
-def _camera(trigger: Trigger, on: bool) -> Command:
+def _camera(trigger: Trigger, on: bool, autopilot: str) -> list[Command]:
     if not trigger.by_time:
-        return Command(Code.TRIGGER_DISTANCE, (trigger.spacing_m, 0, 1, 0) if on else (0, 0, 0, 0))
+        return [Command(Code.TRIGGER_DISTANCE, (on * trigger.spacing_m, 0, int(on), 0))]
     if on:
-        return Command(Code.START_CAPTURE, (0, trigger.interval_s, 0, 0))
-    return Command(Code.STOP_CAPTURE)
+        capture = Command(Code.START_CAPTURE, (0, trigger.interval_s, 0, 0))
+        interval = Command(Code.TRIGGER_INTERVAL, (1000 * trigger.interval_s, 0, 0, 0))
+        wired = [interval, Command(Code.TRIGGER_CONTROL, (1, 0, 0, 0))]
+    else:
+        capture, wired = Command(Code.STOP_CAPTURE), [Command(Code.TRIGGER_CONTROL, (1, 0, 1, 0))]
+    # PX4 passes the first to a MAVLink camera only.
+    return [capture, *wired] if autopilot == PX4 else [capture]
 
 
 def _gimbal(pitch_deg: float, roll_deg: float, yaw_deg: float, resumes: bool) -> Command:

@@ -9,20 +9,22 @@ ARDUPILOT, PX4 = "ardupilot", "px4"
 AUTOPILOTS = {ARDUPILOT: "ArduPilot", PX4: "PX4"}
 DETECT = "detect"
 AUTO = "auto"  # in place of a format: each UAV's own
+USUAL_FORMAT = "plan"  # of a UAV that names none
 BY_TIME, VIDEO, NO_CAMERA = "time", "video", "none"
 STILLS = ("distance", BY_TIME)
 TRIGGERS = (*STILLS, NO_CAMERA, VIDEO)
 
 DJI_FLY = "dji-fly"
 # WPML's codes for the aircraft, its variant and its payload, and the lenses that take pictures.
+# "visable" is how DJI spells the daylight lens of some.
 DJI_MODELS: dict[str, tuple[int, int, int | None, str]] = {
-    "m3e": (77, 0, 66, "wide"),
-    "m3t": (77, 1, 67, "wide,ir"),
-    "m3m": (77, 2, 68, "visable,narrow_band"),  # as DJI spells it
-    "m3d": (91, 0, 80, "wide"),
-    "m3td": (91, 1, 81, "wide,ir"),
-    "m4e": (99, 0, 88, "wide"),
-    "m4t": (99, 1, 89, "wide,ir"),
+    "m3e": (77, 0, 66, "visable"),
+    "m3t": (77, 1, 67, "visable,ir"),
+    "m3m": (77, 2, 68, "visable,narrow_band"),
+    "m3d": (91, 0, 80, "visable"),
+    "m3td": (91, 1, 81, "visable,ir"),
+    "m4e": (99, 0, 88, "visable"),
+    "m4t": (99, 1, 89, "visable,ir"),
     "m30": (67, 0, 52, "wide"),
     "m30t": (67, 1, 53, "wide,ir"),
     "m300-h20": (60, 0, 42, "wide"),
@@ -42,7 +44,7 @@ class MissionOptions:
     glide_slope_deg: float = GLIDE_SLOPE_DEG
     fence: bool = True
     fence_margin_m: float = 2.5  # ArduCopter brakes 2 m before a fence
-    fence_vertices: int = 64  # the least that a common board holds
+    fence_vertices: int = 63  # what PX4 holds before 1.15
     max_items: int = 0  # 0 is no limit
 
     def __post_init__(self) -> None:
@@ -52,7 +54,7 @@ class MissionOptions:
 
 @dataclass(frozen=True)
 class ExportOptions:
-    format: str = "plan"
+    format: str = AUTO
     autopilot: str = ARDUPILOT
     dji_model: str = "m3e"
 

@@ -16,7 +16,7 @@ from ..checks.heights import Profile
 from ..checks.rulings import rulings, tell_of
 from ..checks.spans import spans_where
 from ..errors import UnsafePathError
-from ..fleet.performance import require_wind_within_limit
+from ..fleet.performance import require_mission_speed, require_wind_within_limit
 from ..geometry.lines import stretch
 from ..progress import Progress
 from ..trajectory.landing import find_circuit, poor_glide
@@ -60,6 +60,7 @@ def require_safe(
     """Refuse what bars a flight, and warn of the rest."""
     for sortie in sorties:
         require_wind_within_limit(sortie.uav, sortie.settings.wind_speed_ms)
+        require_mission_speed(sortie.uav)
     carried = [sortie.settings for sortie in sorties] or [UNKNOWN]
     options = replace(
         UNKNOWN,

@@ -13,9 +13,9 @@ from ..missions.export import file_stem, paths_code, safe_names
 from ..trajectory.sortie import Sortie
 from .briefing import Briefing
 from .chart import draw_card_map, farthest, legend
+from .checklist import checklist
 from .clock import Clock
 from .hazards import spells
-from .lost_link import lost_link
 from .markup import Element, figures, note, tag, with_swatch
 from .overview import battery, takeoff
 from .sortie_labels import shortened
@@ -98,7 +98,7 @@ def _card(briefing: Briefing, uav: Uav, own: list[Sortie], files: list[str]) -> 
     yield legend(briefing, of_a_card=True)
     yield _table(briefing, own, files)
     yield note(FILES)
-    yield from lost_link(uav, not any(each.sortie in own for each in briefing.flights.returns))
+    yield from checklist(own[0], not any(each.sortie in own for each in briefing.flights.returns))
 
 
 def _alerts(briefing: Briefing, uav: Uav, own: list[Sortie]) -> Iterator[str]:

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from ..checks.returns import FAILSAFE_ADVICE, UnsafeReturn
+from ..checks.returns import UnsafeReturn
 from ..checks.spans import united
 from ..trajectory.landing import runway_winds_ms
 from ..trajectory.timing import performance_of
@@ -15,6 +15,10 @@ from .markup import Element, table, tag
 
 LISTED_SPELLS = 6  # more times than this cannot be kept in mind; the layer has them all
 ONE_SPELL_S = 120.0  # stretches this close are told as one: in whole minutes they may touch
+FAILSAFE_ADVICE = (
+    "Let a lost link continue the mission, which keeps clear. Each pilot's card says how. If a "
+    "battery runs low at one of these times, take over, and fly home by hand over open water."
+)
 
 
 def failsafes(briefing: Briefing) -> Iterator[Element]:

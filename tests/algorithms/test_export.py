@@ -100,7 +100,8 @@ def test_it_runs_from_the_command_line(qgis_process, save_layer, tmp_path):
 
 def test_paths_that_are_checked_against_nothing_say_so(run, make_layer, feedback, tmp_path):
     paths = paths_layer(drawn(sortie()))
-    run("export", PATHS=paths, AIRSPACE=make_layer([placed(AIRSPACE)]), OUTPUT=str(tmp_path))
+    airspace = make_layer([placed(AIRSPACE)])
+    run("export", PATHS=paths, AIRSPACE=airspace, FORMAT="plan", OUTPUT=str(tmp_path))
     assert feedback.warnings == []
     run("export", PATHS=paths, OUTPUT=str(tmp_path))
     assert "no leg is checked" in feedback.warnings[0]

@@ -118,7 +118,7 @@ def test_the_report_tells_when_a_failsafe_is_unsafe_and_what_helps(report, bay):
     _, page = report(**bay.job())
     rows = rows_under(page, "If a failsafe flies straight home")
     assert ["Tern, sortie 1", "crosses a no-fly zone"] in [row[:2] for row in rows]
-    assert "SmartRTL" in page.text_content()
+    assert "fly home by hand" in page.text_content()
 
 
 @pytest.mark.parametrize("from_deg", [0, 130, 250])
@@ -178,7 +178,7 @@ def test_a_card_has_its_pilots_take_offs_distances_and_exported_files(run, repor
     assert files == sorted(file.name for file in (tmp_path / "missions").iterdir())
     assert page.xpath("//nav/a/@href") == [f"#{card.get('id')}" for card in cards]
     for card, (start, uav), setting in zip(
-        cards, uavs, ("its file", "COM_RCL_EXCEPT"), strict=True
+        cards, uavs, ("check in the app", "COM_RCL_EXCEPT"), strict=True
     ):
         assert card.find("h2").text_content() == uav["name"]
         assert setting in card.text_content()

@@ -49,7 +49,7 @@ class Base:
         """The seconds and the mission items that a flight may take."""
         performance = self.performance
         battery_s = performance.first_battery_s if self.aloft else performance.battery_s
-        return np.array([battery_s, performance.options.max_items or np.inf])
+        return np.array([battery_s, performance.max_items or np.inf])
 
     def taken_by(self, flight: Path) -> Floats:
         """The same that it does take."""

@@ -117,7 +117,7 @@ def _flights(links: Links, bases: Sequence[Base], progress: Progress) -> list[li
             links.correct(routes, route, only_up=revision >= len(PARTS))
         if revision and sum(map(len, flights)) == len(routes.flown()):
             break
-    _warn_of_items(routes, bases[0].performance.options.max_items, progress)
+    _warn_of_items(routes, max(base.performance.max_items for base in bases), progress)
     return flights
 
 

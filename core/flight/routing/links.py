@@ -43,7 +43,7 @@ class Links:
         recalls = arcs.diagonal(0, 1, 2)[:, len(self._lines) :]
         is_free, limits = (recalls <= limits).all(axis=0), np.maximum(limits, recalls)
         swaths_m = np.array([base.deployment.vehicle.swath_m for base in bases])
-        resources = 2 if options.max_items else 1
+        resources = 2 if any(base.performance.max_items for base in bases) else 1
         self.network = Network(
             arcs[:resources],
             limits[:resources],

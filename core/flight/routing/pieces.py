@@ -56,7 +56,7 @@ def _cuts_m(line: Points, corners_m: Floats, step_m: float, vehicle: Vehicle) ->
     """With both ends."""
     performance, cuts_m = vehicle.performance, vehicle.pauses_m(line, step_m)
     cuts_m = cuts_m[cuts_m < corners_m[-1] - step_m / 4]
-    if most := performance.options.max_items:
+    if most := performance.max_items:
         pauses_m = np.sort(vehicle.pauses_m(line, vehicle.swath_m / 4))
         items = performance.items_per_waypoint * np.searchsorted(corners_m, pauses_m, "right")
         firsts = np.unique(items * PIECES_PER_MISSION // most, return_index=True)[1]

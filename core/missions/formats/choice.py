@@ -6,7 +6,7 @@ from ...catalogue import PRESETS, Preset, find_preset
 from ...errors import InputError
 from ...fleet import Uav
 from ...progress import Progress
-from ..options import AUTO, ExportOptions
+from ..options import AUTO, USUAL_FORMAT, ExportOptions
 
 MAVLINK_FORMATS, DJI_FORMATS = ("plan", "waypoints"), ("dji", "litchi")
 
@@ -39,7 +39,7 @@ def _own_format(uav: Uav, preset: Preset | None, options: ExportOptions, progres
     if own := uav.mission_format or (preset and preset.format):
         return own
     progress.warn(
-        f"{uav.name} names no aircraft, so it gets a {ExportOptions.format} file for "
+        f"{uav.name} names no aircraft, so it gets a {USUAL_FORMAT} file for "
         f"{options.autopilot}. If that is wrong, set FORMAT or AUTOPILOT."
     )
-    return ExportOptions.format
+    return USUAL_FORMAT

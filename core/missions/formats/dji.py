@@ -9,7 +9,7 @@ from ...fleet import Uav
 from ...progress import Progress
 from ..mission import Item, Mission
 from ..options import DJI_FLY, DJI_MODELS, ExportOptions
-from .dji_actions import STOP, action_groups, gimbal_action, turn, wpml
+from .dji_actions import STOP, action_groups, start_actions, turn, wpml
 from .markup import KML, Node, coordinates, document
 from .outline import copter_waypoints
 
@@ -17,7 +17,7 @@ WPML = "http://www.dji.com/wpmz/1.0.2"
 FLY_WPML = "http://www.uav.com/wpmz/1.0.2"  # in the files that DJI Fly saves itself
 INFRARED = "ir"
 MAX_WAYPOINTS = 65_535
-MAX_SPEED_MS = 15.0
+MAX_SPEED_MS, FLY_SPEED_MS = 15.0, 12.0
 FLY_WAYPOINTS = 200  # about where users report that DJI Fly stalls
 
 
@@ -25,10 +25,12 @@ def write(mission: Mission, options: ExportOptions, progress: Progress) -> dict[
     items = copter_waypoints(mission, "DJI")
     mission.require_room(len(items), MAX_WAYPOINTS, "a DJI mission")
     uav = mission.sortie.uav
-    if uav.speed_ms > MAX_SPEED_MS:
+    # Of DJI Fly's aircraft, one that is not named may be the slowest.
+    top_ms = FLY_SPEED_MS if options.dji_model == DJI_FLY and not uav.model else MAX_SPEED_MS
+    if uav.speed_ms > top_ms:
         raise InputError(
-            f"{uav.name} flies at {uav.speed_ms:g} m/s, and a DJI mission allows "
-            f"{MAX_SPEED_MS:g}. Lower speed_ms and plan again."
+            f"{uav.name} flies at {uav.speed_ms:g} m/s, and this DJI mission allows {top_ms:g}. "
+            "Lower speed_ms and plan again."
         )
     if mission.gimbal_deg[2]:
         raise InputError(
@@ -70,7 +72,10 @@ def _lenses(uav: Uav, model: str) -> str:
 def _warn_of_dji_fly(mission: Mission, count: int, progress: Progress) -> None:
     progress.warn(
         "DJI Fly may return straight home on a lost link, whatever the file says. Set Signal Lost "
-        "to Continue in the app."
+        "to Continue in the app, or else to Return to Home, and never to Land."
+    )
+    progress.warn(
+        "Do not save or sync the mission in DJI Fly: that bends its legs off the checked path."
     )
     if mission.trigger:
         progress.warn(
@@ -88,11 +93,11 @@ def _config(items: list[Item], speed_ms: float, model: str) -> Node:
     aircraft, variant, payload, _ = DJI_MODELS[model]
     settings = wpml(
         flyToWaylineMode="safely",
-        # Going home, at the end or on a lost link, would be a straight line through anything. With
-        # the link still dead at the end, over home, the lost-link action comes first.
+        # Going home is a straight line through anything, so it flies on while it can. Off its
+        # route the lost-link action still acts, and "landing" would land it on the sea.
         finishAction="autoLand",
         exitOnRCLost="goContinue",
-        executeRCLostAction="landing",
+        executeRCLostAction="goBack",
         takeOffSecurityHeight=items[0].height_m,
         globalTransitionalSpeed=speed_ms,
         globalRTHHeight=max(item.height_m for item in items),
@@ -140,7 +145,7 @@ def _waylines(mission: Mission, items: list[Item], lenses: str) -> list[Node]:
         executeHeightMode="relativeToStartPoint",
         waylineId=0,
         autoFlightSpeed=speed_ms,
-        startActionGroup=gimbal_action(mission),  # which alone runs again after a pause
+        startActionGroup=start_actions(mission, lenses),  # which alone runs again after a pause
     )
     details = [
         wpml(

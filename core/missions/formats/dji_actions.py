@@ -23,7 +23,13 @@ def turn(item: Item) -> list[Node]:
     return wpml(waypointTurnMode=mode, waypointTurnDampingDist=round(item.bend_m, 2))
 
 
-def gimbal_action(mission: Mission) -> list[Node]:
+def start_actions(mission: Mission, lenses: str) -> list[Node]:
+    """What must be done again after a pause."""
+    video = _action("startRecord", _storing(mission, lenses), 1) if mission.video else []
+    return _gimbal_action(mission) + video
+
+
+def _gimbal_action(mission: Mission) -> list[Node]:
     pitch_deg, roll_deg, _ = mission.gimbal_deg
     parameters = wpml(
         gimbalHeadingYawBase="north",
@@ -44,13 +50,8 @@ def gimbal_action(mission: Mission) -> list[Node]:
 def action_groups(mission: Mission, items: list[Item], lenses: str) -> dict[int, list[Node]]:
     """By the waypoint where they begin: the gimbal's turn, and video or each run's pictures."""
     on_arrival = wpml(actionTriggerType="reachPoint")
-    actions = [(0, 0, on_arrival, gimbal_action(mission))]
-    storing = wpml(
-        payloadPositionIndex=0,
-        fileSuffix=f"sortie{mission.sortie.number}",
-        payloadLensIndex=lenses,
-        useGlobalPayloadLensIndex=1,
-    )
+    actions = [(0, 0, on_arrival, _gimbal_action(mission))]
+    storing = _storing(mission, lenses)
     if mission.video and (end := end_of_survey(items)):
         stop = _action("stopRecord", wpml(payloadPositionIndex=0, payloadLensIndex=lenses))
         actions += [
@@ -80,7 +81,18 @@ def action_groups(mission: Mission, items: list[Item], lenses: str) -> dict[int,
     return groups
 
 
-def _action(function: str, parameters: list[Node]) -> list[Node]:
+def _storing(mission: Mission, lenses: str) -> list[Node]:
     return wpml(
-        action=wpml(actionId=0, actionActuatorFunc=function, actionActuatorFuncParam=parameters)
+        payloadPositionIndex=0,
+        fileSuffix=f"sortie{mission.sortie.number}",
+        payloadLensIndex=lenses,
+        useGlobalPayloadLensIndex=1,
+    )
+
+
+def _action(function: str, parameters: list[Node], number: int = 0) -> list[Node]:
+    return wpml(
+        action=wpml(
+            actionId=number, actionActuatorFunc=function, actionActuatorFuncParam=parameters
+        )
     )

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError
+from ...fleet.pictures import picture_length_m
 from ...progress import Progress
 from ..mission import Item, Mission
 from ..options import ExportOptions
@@ -38,7 +39,7 @@ def write(mission: Mission, options: ExportOptions, progress: Progress) -> dict[
         "Litchi's CSV holds no mission settings and no fence. After importing, set Path Mode to "
         "Straight Lines, Heading Mode to Auto (TNW) and Finish Action to Land."
     )
-    _warn_of_limits(mission, progress)
+    _judge_limits(mission, progress)
     rows = [COLUMNS]
     pitch_deg, trigger = mission.gimbal_deg[0], mission.trigger
     video: dict[Item, int] = {}
@@ -64,7 +65,7 @@ def write(mission: Mission, options: ExportOptions, progress: Progress) -> dict[
     return {".csv": "".join(",".join(row) + "\r\n" for row in rows).encode()}
 
 
-def _warn_of_limits(mission: Mission, progress: Progress) -> None:
+def _judge_limits(mission: Mission, progress: Progress) -> None:
     if mission.sortie.length_m > LONGEST_MISSION_M:
         progress.warn(
             f"{mission.title} is {mission.sortie.length_m / 1000:.0f} km, and the aircraft may "
@@ -72,6 +73,14 @@ def _warn_of_limits(mission: Mission, progress: Progress) -> None:
         )
     if trigger := mission.trigger:
         name, interval_s = mission.sortie.uav.name, trigger.interval_s
+        uav = mission.sortie.uav
+        if SHORTEST_INTERVAL_S * uav.speed_ms > max(
+            picture_length_m(uav.sensor), trigger.spacing_m
+        ):
+            raise InputError(
+                f"{name}: Litchi takes a picture every {SHORTEST_INTERVAL_S:g} s at most, so water "
+                f"between them would stay unseen. Plan with sample_hz {1 / SHORTEST_INTERVAL_S:g}."
+            )
         if interval_s < SHORTEST_INTERVAL_S:
             progress.warn(
                 f"{name} needs a picture every {interval_s:.1f} s, and Litchi takes one every "

@@ -10,7 +10,7 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from ..commands import NO_POSITION, Code, Command
 from .link import LinkError, Message
-from .vehicle import RemoteVehicle, enum_name
+from .vehicle import ONE_WAY, RemoteVehicle, enum_name
 
 SHORTEST_WAIT_S, FIRST_WAIT_S, LONGEST_WAIT_S = 0.01, 0.25, 1.5  # the last two are MAVLink's advice
 RESTART_AFTER_S = 1.5  # of standstill after an error: longer than an autopilot takes to ask again
@@ -265,12 +265,7 @@ class Transfer:
             return
         if not self._vehicle.has_answered and self._vehicle.is_still_heard():
             self.stage = Stage.UNTOUCHED
-            raise LinkError(
-                "Nothing arrived: the vehicle is heard, but answers nothing. The link may be "
-                "one-way, as QGroundControl's forwarding is, and Mission Planner's without Write "
-                "access. Or ArduPilot is set to obey only its ground station (MAV_OPTIONS, or "
-                "SYSID_ENFORCE)."
-            )
+            raise LinkError(ONE_WAY)
         reason = f"no answer for {self._timeout_s:g} s. Check the link"
         if self._steps_left <= 0:
             reason = "it keeps starting over. Check that no other program is transferring"

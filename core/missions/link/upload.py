@@ -15,6 +15,7 @@ from ..options import ARDUPILOT, AUTOPILOTS, DETECT, PX4, UploadOptions
 from .address import Address, parse_address
 from .link import Link, LinkError, is_armed
 from .ports import POLL_S
+from .preflight.demands import Hazard
 from .preflight.report import preflight
 from .transfer import NoSpaceError, Stage, Transfer
 from .vehicle import FRUITLESS_ROUNDS, RemoteVehicle, find_vehicle
@@ -133,7 +134,10 @@ def _deliver(upload: Upload, vehicle: RemoteVehicle, options: UploadOptions) -> 
     commands, fence = first + flight_commands(mission, autopilot), fence_commands(mission)
     upload.items, upload.fence_vertices = len(commands), len(fence)
     _require_at_rest(vehicle, options.allow_armed)
-    upload.warnings += preflight(vehicle, mission, options.timeout_s)
+    findings = list(preflight(vehicle, mission, options.timeout_s))
+    upload.warnings += [text for text in findings if not isinstance(text, Hazard)]
+    if hazards := [text for text in findings if isinstance(text, Hazard)]:
+        raise LinkError(" ".join(hazards))
 
     def transfer(kind: int, listed: list[Command]) -> Transfer:
         return Transfer(vehicle, kind, listed, options.timeout_s)

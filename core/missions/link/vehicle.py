@@ -26,6 +26,11 @@ ASK_AGAIN_S = 0.2
 FRUITLESS_ROUNDS = 3  # with a fifth of the packets lost each way, one parameter in twenty is missed
 ACKNOWLEDGEMENTS = 4
 ABOUT_A_MISSION = re.compile("mission|waypoint", re.IGNORECASE)
+ONE_WAY = (
+    "Nothing arrived: the vehicle is heard, but answers nothing. The link may be one-way, as "
+    "QGroundControl's forwarding is, and Mission Planner's without Write access. Or ArduPilot is "
+    "set to obey only its ground station (MAV_OPTIONS, or SYSID_ENFORCE)."
+)
 
 
 class RemoteVehicle:

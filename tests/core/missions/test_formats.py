@@ -206,7 +206,8 @@ def test_dji_fly_users_are_told_to_start_the_camera_by_hand():
     progress = Progress()
     files("dji", mission(), progress, dji_model="dji-fly")
     assert "Set Signal Lost to Continue" in progress.warnings[0]
-    assert "by hand, at most 2.0 s apart" in progress.warnings[1]
+    assert "by hand, at most 2.0 s apart" in progress.warnings[2]
+    assert "Do not save or sync" in progress.warnings[1]
 
 
 @pytest.mark.parametrize(
@@ -228,7 +229,7 @@ def test_dji_curves_through_a_gentle_bend_only_where_the_airspace_is_known_to_ha
 
 def test_dji_takes_pictures_with_the_thermal_lens_too_and_refuses_a_sideways_camera():
     tree = wpml(content("dji", dji_model="m3t"), "waylines.wpml")
-    assert set(values(tree, "//w:payloadLensIndex")) == {"wide,ir"}
+    assert set(values(tree, "//w:payloadLensIndex")) == {"visable,ir"}
     with pytest.raises(InputError, match="yaw_deg at 0"):
         content("dji", mission(sortie(camera=Camera(60, 40, -70, 0, 90))))
 

@@ -1,1 +1,1 @@
-"""Reading a vehicle before an upload, to say what would spoil the mission. It changes nothing."""
+"""Reading a vehicle before an upload, to find what would spoil the mission. It changes nothing."""

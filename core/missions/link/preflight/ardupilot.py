@@ -8,10 +8,37 @@ from ...approach import ARMS_OF_BRAKING
 from ...mission import Mission
 from .board import Board, Spellings
 from .demands import high_return, outside_range, shallow_bank, straight_return, tight_fence
+from .failsafes import (
+    CRITICAL_BATTERY,
+    FENCE_BREACH,
+    LOST_RC,
+    LOST_STATION,
+    LOW_BATTERY,
+    Failsafe,
+    ditchings,
+    long_way_home,
+)
+
+BATTERY_ACTIONS = {
+    f"{battery}_FS_{level}_ACT": cause
+    for battery in ("BATT", "BATT2")
+    for level, cause in (("LOW", LOW_BATTERY), ("CRT", CRITICAL_BATTERY))
+}
+# The values are those of ArduPilot's Parameters.cpp, AP_BattMonitor_Params.cpp and AC_Fence.cpp.
+COPTER_FAILSAFES = (
+    *(Failsafe(name, cause, 2, (1, 4, 5, 7), 3) for name, cause in BATTERY_ACTIONS.items()),
+    Failsafe("FS_THR_ENABLE", LOST_RC, 1, (3, 5, 7), 4),
+    Failsafe("FS_GCS_ENABLE", LOST_STATION, 1, (4, 5, 7), 3),
+    Failsafe("FENCE_ACTION", FENCE_BREACH, 1, (2, 4, 5), 3),
+)
+PLANE_FAILSAFES = (
+    *(Failsafe(name, cause, 1, (3, 4, 5, 6)) for name, cause in BATTERY_ACTIONS.items()),
+    Failsafe("FS_LONG_ACTN", "a lost link", 0, (2, 3)),
+)
 
 EVERY: Spellings = {
     **{f"FENCE_{name}": {} for name in ("ENABLE", "TYPE", "RADIUS", "ALT_MAX", "ACTION")},
-    "BATT_FS_LOW_ACT": {},
+    **{name: {} for name in BATTERY_ACTIONS},
     "CAM1_TYPE": {"CAM_TRIGG_TYPE": 1},
 }
 COPTER: Spellings = {
@@ -39,8 +66,13 @@ def names(aircraft: Aircraft) -> Spellings:
     return {**EVERY, **own, **(QUADPLANE if aircraft.transitions else {})}
 
 
-def warnings(mission: Mission, board: Board) -> Iterator[str]:
+def failsafes(aircraft: Aircraft) -> tuple[Failsafe, ...]:
+    return PLANE_FAILSAFES if aircraft.has_wings else COPTER_FAILSAFES
+
+
+def findings(mission: Mission, board: Board) -> Iterator[str]:
     aircraft = mission.sortie.uav.aircraft
+    yield from ditchings(failsafes(aircraft), board)
     yield from _fence(mission, board)
     yield from (_plane if aircraft.has_wings else _copter)(mission, board)
     if aircraft.transitions:
@@ -75,12 +107,14 @@ def _limit_m(board: Board, name: str, bit: int) -> float:
 
 
 def _copter(mission: Mission, board: Board) -> Iterator[str]:
-    # SmartRTL, landing and going on with the mission all keep to where the copter has been.
-    returns = {
-        "FS_THR_ENABLE": board["FS_THR_ENABLE"] in (1, 6) and not board.has_bit("FS_OPTIONS", 0),
-        "FS_GCS_ENABLE": board["FS_GCS_ENABLE"] in (1, 6) and not board.has_bit("FS_OPTIONS", 1),
-        "BATT_FS_LOW_ACT": board["BATT_FS_LOW_ACT"] in (2, 6),
-    }
+    links = ("FS_THR_ENABLE", "FS_GCS_ENABLE")
+    flies_on = {name for bit, name in enumerate(links) if board.has_bit("FS_OPTIONS", bit)}
+    for each in COPTER_FAILSAFES:
+        if board[each.parameter] == each.retracing and each.parameter not in flies_on:
+            setting = f"{each.parameter} {each.retracing} (SmartRTL)"
+            yield from long_way_home(mission, setting, each.cause, f"Set it to {each.safe}")
+    returns = {name: board[name] in (1, 6) and name not in flies_on for name in links}
+    returns["BATT_FS_LOW_ACT"] = board["BATT_FS_LOW_ACT"] in (2, 6)
     yield from _failsafe(mission, board, returns, "RTL_ALT", board["RTL_ALT"] / 100)
     if board["OA_TYPE"] > 0:
         yield "OA_TYPE is on. Path planning can fly a mission a third slower than it was timed."

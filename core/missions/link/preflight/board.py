@@ -32,14 +32,17 @@ class Board:
     fence_vertices: int | None
 
     @classmethod
-    def read(cls, vehicle: RemoteVehicle, names: Spellings, timeout_s: float) -> "Board":
+    def read(
+        cls, vehicle: RemoteVehicle, names: Spellings, vital: Sequence[str], timeout_s: float
+    ) -> "Board":
+        """A `vital` parameter is asked for until the time is up, before it counts as absent."""
         began_s = time.monotonic()
         vertices = vehicle.fence_vertices(min(timeout_s, GLANCE_S))
-        if not vehicle.has_answered:
-            return cls({}, list(names), None, None)
         wait_s = float(np.clip(2 * (time.monotonic() - began_s), ASK_AGAIN_S, GLANCE_S / 2))
         vehicle.ask_for(*MESSAGES, *MESSAGES)  # twice, against losses
         values = vehicle.parameters(list(names), wait_s)
+        while not values.keys() >= set(vital) and time.monotonic() < began_s + timeout_s:
+            values |= vehicle.parameters(vital, wait_s)
         others = {other: name for name in names.keys() - values.keys() for other in names[name]}
         for other, value in vehicle.parameters(list(others), wait_s).items():
             values[others[other]] = value * names[others[other]][other]

@@ -15,13 +15,17 @@ BANK_SPARE_DEG = 5.0  # beyond the planned bank, for a wing to get back onto its
 FENCE_SPARE_M = 2.0  # an autopilot overshoots by about this
 
 
+class Hazard(str):
+    """A finding that bars the upload. Any other text is a warning."""
+
+
 def outside_range(
     mission: Mission, board: Board, least: str, most: str, then: str
 ) -> Iterator[str]:
     speed_ms = mission.sortie.uav.speed_ms
     for name, is_outside in ((least, speed_ms < board[least]), (most, speed_ms > board[most])):
         if is_outside:
-            yield (
+            yield Hazard(
                 f"{name} is {board[name]:g} m/s, and the mission asks for {speed_ms:g}: {then}. "
                 "Change that, or speed_ms and plan again."
             )
@@ -32,10 +36,11 @@ def shallow_bank(mission: Mission, board: Board, name: str) -> Iterator[str]:
     speed_ms = performance_of(sortie, sortie.settings).downwind_ms
     bank_deg = math.degrees(math.atan2(speed_ms**2, GRAVITY_MS2 * sortie.uav.turn_radius_m))
     if sortie.uav.turn_radius_m and board[name] < bank_deg + BANK_SPARE_DEG:
-        yield (
+        text = (
             f"{name} is {board[name]:g}°, and the turns need {bank_deg:.0f}° and some to spare, so "
             "it will swing wide. Raise that, or turn_radius_m and plan again."
         )
+        yield Hazard(text) if board[name] < bank_deg else text
 
 
 def tight_fence(

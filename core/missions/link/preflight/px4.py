@@ -7,10 +7,28 @@ from ....fleet import Aircraft
 from ...mission import Mission
 from .board import Board, Spellings
 from .demands import high_return, outside_range, shallow_bank, straight_return, tight_fence
+from .failsafes import (
+    FENCE_BREACH,
+    LOST_RC,
+    LOST_STATION,
+    LOW_BATTERY,
+    Failsafe,
+    ditchings,
+    long_way_home,
+)
 
+# The values are those of PX4's commander_params.c and geofence_params.c.
+FAILSAFES = (
+    Failsafe("COM_LOW_BAT_ACT", LOW_BATTERY, 3, (2,)),
+    Failsafe("NAV_RCL_ACT", LOST_RC, 2, (3, 5, 6)),
+    Failsafe("NAV_DLL_ACT", LOST_STATION, 2, (3, 5, 6)),
+    Failsafe("GF_ACTION", FENCE_BREACH, 3, (4, 5)),
+)
 EVERY = """GF_ACTION GF_MAX_HOR_DIST GF_MAX_VER_DIST TRIG_MODE MNT_MODE_IN NAV_RCL_ACT NAV_DLL_ACT
-COM_RCL_EXCEPT RTL_TYPE RTL_RETURN_ALT"""
+COM_RCL_EXCEPT RTL_TYPE RTL_RETURN_ALT COM_LOW_BAT_ACT"""
 RETURN, ALONG_THE_MISSION = 2, 2  # a failsafe's action, and RTL_TYPE
+RETURNS_WHEN_LOW = (1, 3)  # COM_LOW_BAT_ACT
+ON_TIME, ON_DISTANCE = 1, 4  # TRIG_MODE, each on command
 
 
 def names(aircraft: Aircraft) -> Spellings:
@@ -22,8 +40,13 @@ def names(aircraft: Aircraft) -> Spellings:
     return {name: {} for name in f"{EVERY} {own}".split()}
 
 
-def warnings(mission: Mission, board: Board) -> Iterator[str]:
+def failsafes(aircraft: Aircraft) -> tuple[Failsafe, ...]:
+    return FAILSAFES
+
+
+def findings(mission: Mission, board: Board) -> Iterator[str]:
     sortie = mission.sortie
+    yield from ditchings(FAILSAFES, board)
     least, most = (
         "FW_AIRSPD_MIN",
         "FW_AIRSPD_MAX" if sortie.uav.aircraft.has_wings else "MPC_XY_VEL_MAX",
@@ -46,11 +69,18 @@ def warnings(mission: Mission, board: Board) -> Iterator[str]:
         "NAV_RCL_ACT": board["NAV_RCL_ACT"] == RETURN and not board.has_bit("COM_RCL_EXCEPT", 0),
         "NAV_DLL_ACT": board["NAV_DLL_ACT"] == RETURN,
     }
+    returns["COM_LOW_BAT_ACT"] = board["COM_LOW_BAT_ACT"] in RETURNS_WHEN_LOW
     if board["RTL_TYPE"] != ALONG_THE_MISSION:
-        causes = [f"{setting} {RETURN}" for setting, does in returns.items() if does]
+        causes = [f"{setting} {board[setting]:g}" for setting, does in returns.items() if does]
         yield from straight_return(mission, causes, "RTL_RETURN_ALT", board["RTL_RETURN_ALT"])
+    elif returns["COM_LOW_BAT_ACT"]:
+        yield from long_way_home(mission, "RTL_TYPE 2", LOW_BATTERY, "Set it to 0")
     yield from high_return(mission, "RTL_RETURN_ALT", board["RTL_RETURN_ALT"], ceiling[1])
-    if mission.trigger and not mission.trigger.by_time and board["TRIG_MODE"] == 0:
-        yield "TRIG_MODE is 0, so the mission fires no wired camera. Set it to 4."
+    wired = ON_TIME if mission.trigger and mission.trigger.by_time else ON_DISTANCE
+    if mission.trigger and board["TRIG_MODE"] >= 0 and board["TRIG_MODE"] != wired:
+        yield (
+            f"TRIG_MODE is {board['TRIG_MODE']:g}, so the mission fires no wired camera as "
+            f"planned. Set it to {wired}."
+        )
     if board["MNT_MODE_IN"] == -1:
         yield f"MNT_MODE_IN is off, so fix the camera by hand at {mission.gimbal_deg[0]:g}°."
