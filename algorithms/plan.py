@@ -37,7 +37,7 @@ class Plan(Algorithm):
         "Choose a polygon round the area. Press … beside the launch point and click the map. Then "
         "choose your aircraft, and say how many. Without a land layer, all counts as water.\n"
         "For UAVs that differ, or start apart, choose a fleet layer in place of that point.\n"
-        "They fly 100 m above the sea, from a start at sea level, and 20 m clear of land and "
+        "They fly 100 m above the water, from a start at its level, and 20 m clear of land and "
         "no-fly zones. Those and all other settings are under Advanced Parameters.\n"
         "On the map, solid lines survey, dashed lines are transits, and red is water that stays "
         "unseen. Then export the paths as missions, or upload them."

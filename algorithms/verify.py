@@ -75,7 +75,7 @@ class Verify(Algorithm):
         if "RESERVE" not in run.parameters:  # nobody has said how much was to be left
             options = replace(options, reserve_pct=0.0)
         site = read_site(run, frame, options)
-        fleet = read_fleet(run, frame, site.area)
+        fleet = site.levels.given_to(read_fleet(run, frame, site.area))
         changes = {s.field: getattr(options, s.field) for s in CHECKED}
         day = flown.read(frame, site, fleet, is_whole=True, changes=changes)
         options, sorties = (

@@ -16,9 +16,9 @@ from . import aliases
 if TYPE_CHECKING:
     # A plan, and its single steps.
     from .airspace.access import Access, find_access
-    from .airspace.no_fly import CONDITIONAL, NEEDS_AUTHORISATION, PROHIBITED, NoFlyZone
+    from .airspace.no_fly import CONDITIONAL, NEEDS_AUTHORISATION, PROHIBITED, SEA, NoFlyZone
     from .airspace.region import Region, Site, build_region
-    from .airspace.terrain import Terrain
+    from .airspace.terrain import ELLIPSOID, Terrain
     from .catalogue import PRESETS, SENSOR_WORDS
     from .checks.breach import Breach
     from .checks.coverage import water_seen

@@ -91,7 +91,9 @@ def verify(
     'over a no-fly zone'
     """
     progress = progress or Progress()
-    sorties = [replace(sortie, uav=within_view(sortie.uav, progress)) for sortie in sorties]
+    sorties = list(sorties)
+    uavs = site.levels.given_to(within_view(sortie.uav, progress) for sortie in sorties)
+    sorties = [replace(sortie, uav=uav) for sortie, uav in zip(sorties, uavs, strict=True)]
     homes = homes_of(sorties, tuple(fleet), site.area)
     region = build_region(site, options, [*homes, *(s.uav for s in sorties)], period_of(sorties))
     findings = check(sorties, region.bounds, homes, options, progress.step("Checking", 0.1, 1))

@@ -77,7 +77,7 @@ SECTIONS = {
         Field(
             "altitude_m",
             "Altitude",
-            "The height of the survey above the sea.",
+            "The height of the survey above the sea. The default counts from the water.",
             "m",
             (1, 10_000),
             100.0,
@@ -139,11 +139,18 @@ SECTIONS = {
         Field(
             "elevation_m",
             "Elevation",
-            "The height of the start above the sea.",
+            "The height of the start above the sea. Without it, the terrain's or the water's.",
             "m",
-            (-100, 9_000),
-            0.0,
+            (-500, 9_000),
             lookalikes=("elev",),
+        ),
+        Field(
+            "water_m",
+            "Water level",
+            "The height of a lake above the sea. Without it, the terrain's, or else 0.",
+            "m",
+            (-500, 9_000),
+            lookalikes=("lakelevel",),
         ),
     ),
     "Camera": (

@@ -67,8 +67,8 @@ def add_terrain(algorithm: QgsProcessingAlgorithm) -> None:
     add_parameter(
         algorithm,
         QgsProcessingParameterRasterLayer("TERRAIN", "Terrain", optional=True),
-        "An elevation model in metres above the sea, in any CRS. Every leg keeps clear of its "
-        "ground, and a start ashore takes its elevation from it. Land that it has no height for "
+        "An elevation model, in any CRS and unit. Every leg keeps clear of its ground. A start "
+        "ashore takes its elevation from it, and a lake its level. Land that it has no height for "
         "is not crossed.",
         advanced=True,
     )
@@ -128,11 +128,11 @@ def add_fleet(algorithm: QgsProcessingAlgorithm, optional: bool = False) -> None
                 name,
                 field.heading,
                 Qgis.ProcessingNumberParameterType.Double,
-                field.default,
+                optional=True,
                 minValue=0,
             ),
-            f"{field.help} Used for the UAVs that have no {field.name}. Once changed, it also goes "
-            "before an aircraft's own figure.",
+            f"{field.help} Used for the UAVs that have no {field.name}. Left empty, it is the "
+            f"aircraft's own figure, or else {field.default:g}.",
         )
 
 

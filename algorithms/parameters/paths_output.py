@@ -21,6 +21,7 @@ UAV_FIELDS = {
     "mission_format": TEXT,
     "first_sortie": WHOLE,
     "site": TEXT,
+    "water_m": REAL,
 }
 PRESET_FIELDS = {"aircraft": "model", "sensor": "lens"}  # and their names in `Uav`
 CAMERA_FIELDS = ("hfov_deg", "vfov_deg", "pitch_deg", "roll_deg", "yaw_deg", "pixels_across")
@@ -68,6 +69,7 @@ FIELD_TYPES = {
     **dict.fromkeys(CAMERA_FIELDS, REAL),
     "pixels_across": WHOLE,
     "swath_at_m": REAL,  # the planned altitude, at which swath_m holds
+    "unknown_elevation": WHOLE,  # 1 where elevation_m is merely the water's
     "look_ahead_m": REAL,
     "look_right_m": REAL,
     "airborne": WHOLE,  # 1 where the sortie begins in the air

@@ -152,7 +152,7 @@ FLIGHT_SETTINGS = (
         between=(0, 1440),
     ),
     Setting(
-        "CEILING", "ceiling_m", "Legal height (m above the sea)",
+        "CEILING", "ceiling_m", "Legal height (m above the water)",
         "Any flight above it gets a warning, and no transit is raised above it to avoid a "
         "conflict.",
         between=(0, 10_000),

@@ -77,7 +77,7 @@ def read_access(run: Run, options: Options) -> tuple[Frame, Access]:
     starts = shapely.multipoints([uav.start for uav in fleet])
     terrain = read_terrain(run, frame, (airspace.envelope | starts).buffer(KNOWN_LAND_M))
     if terrain:
-        judge_terrain(run, Site(water, land, terrain=terrain))
+        judge_terrain(run, Site(water, land, terrain=terrain), options)
     region = Region(water, airspace, no_fly, land, clearance_m).among(
         zones, terrain, fleet, options
     )

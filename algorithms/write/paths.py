@@ -69,6 +69,7 @@ def _sortie_row(sortie: Sortie) -> dict[str, Any]:
     row |= {field: getattr(uav, name) for field, name in PRESET_FIELDS.items()}
     if uav.camera:
         row |= {name: getattr(uav.camera, name) for name in CAMERA_FIELDS}
+    row |= {"elevation_m": uav.start_level_m, "unknown_elevation": uav.elevation_m is None}
     row["swath_at_m"] = uav.altitude_m
     row["look_ahead_m"], row["look_right_m"] = uav.look_m
     row["airborne"] = sortie.begins_in_the_air

@@ -15,7 +15,9 @@ from ..read.layer.source import Source
 from .paths import paths_rows
 from .sinks import Sinks
 
-UNKNOWN_WITHOUT_A_PLAN = dict.fromkeys({*UAV_FIELDS, "swath_at_m"} - {"system_id"})
+UNKNOWN_WITHOUT_A_PLAN = dict.fromkeys(
+    {*UAV_FIELDS, "swath_at_m", "unknown_elevation"} - {"system_id"}
+)
 
 
 def write_tracks(

@@ -25,9 +25,10 @@ from ..sizes import require_few_cells, require_few_uavs
 from .approach import Approach, Approaches
 from .band import Band
 from .bodies import Bodies
+from .levels import Levels
 from .region import Region
 from .router import Router
-from .starts import on_the_ground, require_clear
+from .starts import require_clear
 
 SCRAPS = 0.003  # the smallest bodies of water, up to this part of the whole, are seen but not zoned
 LANE_RADII = 12  # a wing's lane beside its ferry: room for a loop in a wind of 70% of its speed
@@ -128,14 +129,17 @@ def find_access(
     fleet = complete_fleet(fleet, progress)
     require_few_uavs("The fleet", len(fleet))
     require_few_cells(region.water.area, fleet, options.overlap_pct)
-    volumes, swath_m = region.bounds.volumes, min(uav.swath_m for uav in fleet)
-    fleet = tuple(paced(on_the_ground(uav, volumes, progress), options, progress) for uav in fleet)
+    volumes = region.bounds.volumes
+    levels = Levels(region.water, region.land, volumes.terrain)
+    fleet = tuple(paced(uav, options, progress) for uav in levels.given_to(fleet))
+    swath_m = min(uav.swath_m for uav in fleet)
 
     approaches_at = cache(lambda band: Approaches(region.at(band)))
     whole = Bodies.of(region, swath_m, options)
     airspaces, launches = {region.airspace: whole}, []
     for uav in progress.each(fleet):
         require_mission_speed(uav)
+        levels.require_known(uav, volumes, progress)
         approaches = approaches_at(Band.of(Performance(uav, options)) if volumes else Band(0, 0))
         require_clear(uav, own := approaches.region, volumes)
         if own.airspace not in airspaces:  # UAVs that share an airspace can share their sorties

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..fleet import Uav
 from ..fleet.performance import Performance
 from ..geometry.arrays import Floats
 from ..geometry.lines import norms
@@ -16,6 +17,7 @@ ORBIT_OF_TURN = 1.2  # an orbit is wider than the tightest turn, to leave room f
 SMALLEST_ORBIT_M = 50.0  # autopilots hold a tighter circle poorly
 SLOPE_SLACK = 1.1  # a plane rounds off the top of its climb…
 LEVELLING_M = 50.0  # …over about this distance
+UNKNOWN_RISE_M = 1000.0  # a start of unknown height may be this far above the water
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,9 @@ class Slope:
         uav = performance.uav
         glide_m = max(EXITS_M) / math.tan(math.radians(GLIDE_SLOPE_DEG))
         circuit_m = glide_m + 2 * orbit_radius_m(performance.turn_radius_m)
-        gradient = (uav.altitude_m - uav.elevation_m) / slope_m
+        gradient = (uav.altitude_m - uav.start_level_m) / slope_m
         reach_m = max(slope_m, circuit_m) + LEVELLING_M
-        return cls(uav.start, uav.elevation_m, gradient, circuit_m, reach_m)
+        return cls(uav.start, uav.start_level_m, gradient, circuit_m, reach_m)
 
     def distances_m(self, points: Floats) -> Floats:
         return norms(points - self.start)
@@ -57,10 +59,17 @@ class Band:
     low_m: float
     high_m: float
     slope: Slope | None = None
+    ground_m: float = 0.0  # the lowest that lies under it
 
     @classmethod
     def of(cls, performance: Performance) -> "Band":
-        return cls(performance.uav.altitude_m, performance.uav.altitude_m, Slope.of(performance))
+        uav = performance.uav
+        return cls(uav.altitude_m, uav.altitude_m, Slope.of(performance), lowest_ground_m(uav))
+
+
+def lowest_ground_m(uav: Uav) -> float:
+    """The sea, unless the start or the water lies below that, as by the Caspian."""
+    return min(0.0, uav.start_level_m, uav.water_level_m)
 
 
 def orbit_radius_m(turn_radius_m: float) -> int:

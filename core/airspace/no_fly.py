@@ -56,9 +56,12 @@ class NoFlyZone:
         is_unlimited = self.is_grounded and self.ceiling_m is None and self.hours == ALWAYS
         return self.binds and (is_unlimited or bool(self.doubt))
 
-    def lets_under(self, height_m: Floats | float, clearance_m: float) -> Mask:
-        """A floor above the ground is taken from the sea, which is never higher."""
-        return np.asarray(height_m + clearance_m <= (self.floor_m or -np.inf))
+    def lowest_m(self, ground_m: float) -> float:
+        """Its floor above the sea, over ground that is at least this high."""
+        return (self.floor_m or -np.inf) + (ground_m if self.floor_ref == GROUND else 0.0)
+
+    def lets_under(self, height_m: Floats | float, clearance_m: float, ground_m: float) -> Mask:
+        return np.asarray(height_m + clearance_m <= self.lowest_m(ground_m))
 
     def lets_over(
         self, height_m: Floats | float, clearance_m: float, ground_m: Floats | float = 0.0

@@ -16,6 +16,7 @@ from ..options import DEFAULTS, Options
 from .band import Band
 from .bounds import Bounds
 from .extent import open_to_transits, to_survey
+from .levels import Levels
 from .no_fly import NoFlyZone, forbidden, limited, named
 from .terrain import Terrain
 from .volumes import Seconds, Volumes
@@ -45,6 +46,12 @@ class Site:
         for name in ("area", "land"):
             shape = as_polygons(f"The site's {name}", getattr(self, name), generous=name != "area")
             object.__setattr__(self, name, shape)
+        if self.terrain and self.terrain.water_m is None:
+            object.__setattr__(self, "terrain", self.terrain.over(self.area - self.land))
+
+    @property
+    def levels(self) -> Levels:
+        return Levels(self.area, self.land, self.terrain)
 
     def bounds(self, options: Options, period_s: Seconds | None = None) -> Bounds:
         return Bounds(
@@ -91,6 +98,7 @@ class Region:
     ) -> "Region":
         """A region that the user gave, with the zones that have heights or hours, and a terrain."""
         period_s = options.from_s, options.from_s + DAYS_FLYING_S
+        terrain = terrain and terrain.over(self.water)
         volumes = Volumes(limited(zones), terrain, self.land, options, period_s)
         absolute = [zone for zone in zones if zone.is_absolute]
         closed = [*absolute, *_closed(volumes, {uav.altitude_m for uav in fleet})]

@@ -1,7 +1,7 @@
 """The height of the ground, on the cells of the user's own raster."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,17 +13,23 @@ from ..geometry.arrays import Floats, Mask, Points
 from ..geometry.lines import norms
 from ..geometry.polygons import collect, offset
 from .band import Band, Slope
+from .no_fly import SEA
 
 LOWEST_LAND_M = -10.0  # polders lie higher, so on land this is the sea bed or a hole
 PAD_CELLS = 1.5  # this near a start, the raster cannot tell the ground from the start's own
 PAD_M = 5.0  # more, so that the start itself lies clear of the clearance round the rest
 CLIMBING_SHARE = 0.5  # of its height above the start: what a plane keeps clear until it is level
 STRAIGHT_CELLS = 16  # an edge this long is straight in the frame too, to a millimetre
+ELLIPSOID = "ellipsoid"
+GEOID_M = 110.0  # the sea is nowhere farther from the ellipsoid
+TIDE_M = 5.0  # with the error of a model: water this near to zero is the sea
+FLAT_M = 1.5  # a raster's water lies within this of one level, and a sea bed does not
+WATER_SAMPLES = 40  # along each side of the water's box
 
 
 @dataclass(frozen=True, eq=False)
 class Terrain:
-    """Heights above the sea by row and column, with NaN for a hole.
+    """Heights in metres by row and column, with NaN for a hole.
 
     The two functions move points between the frame and the grid, where a cell is a unit square.
     """
@@ -31,7 +37,10 @@ class Terrain:
     heights_m: Floats
     to_grid: Callable[[Points], Points]
     to_frame: Callable[[Points], Points]
-    _above: dict[float, Geometry] = field(default_factory=dict, repr=False)
+    datum: str | None = SEA  # what they are above. None is probably the sea
+    water_m: float | None = None  # the level of the surveyed water, once `over` has found one
+    doubt: str = ""  # why it cannot tell a start's height above the sea
+    _above: dict[float, Geometry] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def on_grid(cls, heights_m: Floats, west_m: float, north_m: float, cell_m: float) -> "Terrain":
@@ -45,6 +54,49 @@ class Terrain:
             raise InputError("The terrain needs rows and columns of heights, and a cell's size.")
         corner = np.array([west_m, north_m])
         return cls(heights_m, lambda xy: (xy - corner) / scale, lambda at: corner + at * scale)
+
+    def over(self, water: Geometry) -> "Terrain":
+        """Above the sea, and with the level of this water.
+
+        A level other than the sea's is a lake's, or shows heights above the ellipsoid. Where
+        nothing says which, the ground is taken as the higher of the two readings.
+        """
+        if self.water_m is not None:
+            return self
+        known_m = self.sampled_m(water)
+        known_m = known_m[~np.isnan(known_m)]
+        low_m, level_m = np.quantile(known_m, [0.1, 0.5]) if len(known_m) else (np.nan, np.nan)
+        is_flat = len(known_m) and np.mean(abs(known_m - level_m) < FLAT_M) > 0.5
+        if self.datum == ELLIPSOID:
+            if not (is_flat and abs(level_m) <= GEOID_M):
+                raise InputError(
+                    "The terrain's heights are above the ellipsoid, and neither a geoid of PROJ's "
+                    "nor its own water tells where the sea is. Choose one with heights above the "
+                    "sea, or install PROJ's grid us_nga_egm96_15.tif."
+                )
+            return replace(self, heights_m=self.heights_m - level_m, datum=SEA, water_m=0.0)
+        if not len(known_m):
+            return self
+        level_m, doubt = round(float(level_m), 1), ""
+        is_lake = low_m > FLAT_M
+        if not self.datum and (is_lake or is_flat) and TIDE_M < abs(level_m) <= GEOID_M:
+            other = "a lake" if is_lake else "the sea bed"
+            doubt = (
+                f"the terrain has the water at {level_m:g} m, which is either {other} or the sea "
+                "in heights above the ellipsoid"
+            )
+        heights_m = self.heights_m - level_m if doubt and not is_lake else self.heights_m
+        return replace(self, heights_m=heights_m, water_m=level_m if is_lake else 0.0, doubt=doubt)
+
+    def sampled_m(self, shape: Geometry) -> Floats:
+        """The raster's own heights on a grid of points within a shape."""
+        if shape.is_empty:
+            return np.empty(0)
+        axes = np.linspace(shape.bounds[:2], shape.bounds[2:], WATER_SAMPLES).T
+        points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
+        points = points[shapely.contains_xy(shape, *points.T)]
+        inside = shapely.get_coordinates(shapely.point_on_surface(shapely.get_parts(shape)))
+        return self.own_m(points if len(points) else inside)
 
     @cached_property
     def sides_m(self) -> Floats:
@@ -100,9 +152,12 @@ class Terrain:
         """The part of a shape that lies over holes, or beyond the raster."""
         return collect(self._beyond(shape) | (shape & self._outlined(np.isnan(self.heights_m))))
 
-    def unknown(self, land: Geometry) -> Geometry:
-        """The land that has no height, or the sea bed's. A raster's shore may be a cell off."""
-        holes = ~(self.heights_m > LOWEST_LAND_M)
+    def unknown(self, land: Geometry, doubts_zeros: bool = False) -> Geometry:
+        """The land that has no height, or the sea bed's. A raster's shore may be a cell off.
+
+        Where a mosaic lacks a tile, or a model an islet, it is often filled with zeros.
+        """
+        holes = ~(self.heights_m > LOWEST_LAND_M) | (doubts_zeros & (self.heights_m == 0))
         rims = collect(land & self._outlined(holes & (self.tops_m > 0)))
         if not rims.is_empty:
             rims &= offset(land, -float(self.sides_m.max()))

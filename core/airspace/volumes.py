@@ -42,7 +42,9 @@ class Volumes:
     @cached_property
     def unknown(self) -> tuple[NoFlyZone, ...]:
         """Land of unknown height is forbidden at every height."""
-        shape = self.terrain.unknown(self.land) if self.terrain else MultiPolygon()
+        # Otherwise a UAV crosses only its own beach, which may well read zero.
+        doubts_zeros = self.options.overfly_land
+        shape = self.terrain.unknown(self.land, doubts_zeros) if self.terrain else MultiPolygon()
         return () if shape.is_empty else (NoFlyZone(UNKNOWN_GROUND, shape),)
 
     def active_s(self, zone: NoFlyZone, period_s: Seconds | None) -> Floats:
@@ -64,7 +66,7 @@ class Volumes:
 
     def barred(self, zone: NoFlyZone, band: Band) -> Geometry:
         clearance_m = self.options.vertical_clearance_m
-        if zone.lets_under(band.high_m, clearance_m):
+        if zone.lets_under(band.high_m, clearance_m, band.ground_m):
             return MultiPolygon()
         if not zone.lets_over(band.low_m, clearance_m):
             return zone.shape
@@ -79,15 +81,20 @@ class Volumes:
             parts.append(collect(zone.shape) & climb)
         return collect(shapely.union_all(parts))
 
-    def headroom_m(self, shape: Geometry, height_m: float) -> float:
-        """How high a UAV may climb over all of a shape, before it meets a zone that it is under."""
+    def overhead(self, shape: Geometry, band: Band) -> list[NoFlyZone]:
+        """The zones that a UAV at these heights is under, anywhere over a shape."""
         vertical_m, clearance_m = self.options.vertical_clearance_m, self.options.clearance_m
-        floors_m = [
-            zone.floor_m or 0
+        return [
+            zone
             for zone in self.active
-            if zone.lets_under(height_m, vertical_m) and zone.shape.distance(shape) <= clearance_m
+            if zone.lets_under(band.high_m, vertical_m, band.ground_m)
+            and zone.shape.distance(shape) <= clearance_m
         ]
-        return min(floors_m, default=np.inf) - vertical_m
+
+    def headroom_m(self, shape: Geometry, band: Band) -> float:
+        """How high it may climb there, before it meets one of them."""
+        floors_m = [zone.lowest_m(band.ground_m) for zone in self.overhead(shape, band)]
+        return min(floors_m, default=np.inf) - self.options.vertical_clearance_m
 
 
 def with_slip(time_s: Floats | float) -> Floats:

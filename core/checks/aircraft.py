@@ -95,7 +95,8 @@ def past_battery(
 
 def above_ceiling(flown: Trajectory, options: Options) -> Iterator[Breach]:
     """The height that the user gave the survey is no breach, though it may get a warning."""
-    highest_m = max(options.ceiling_m, flown.sortie.uav.altitude_m)
+    uav = flown.sortie.uav
+    highest_m = max(uav.water_level_m + options.ceiling_m, uav.altitude_m)
     above = np.flatnonzero(flown.bands_m[:, 1] > highest_m + TOLERANCE_M)
     if flown.sortie.clock == PLANNED and len(above):
         fault = (
@@ -112,9 +113,10 @@ def above_legal_height(sorties: Iterable[Sortie], options: Options | None = None
     for sortie in sorties:
         key = sortie.uav.name, (sortie.options or options or sortie.settings).ceiling_m
         tops_m = (x.altitude_m if x.heights_m is None else x.heights_m.max() for x in sortie.lines)
-        highest[key] = max(highest.get(key, -np.inf), *map(float, tops_m))
+        top_m = float(max(tops_m)) - sortie.uav.water_level_m
+        highest[key] = max(highest.get(key, -np.inf), top_m)
     return [
-        f"{name} flies up to {top_m:,.0f} m above the sea, and the ceiling is {ceiling_m:g} m. "
+        f"{name} flies up to {top_m:,.0f} m above the water, and the ceiling is {ceiling_m:g} m. "
         "Fly lower or, if that height is allowed, raise CEILING."
         for (name, ceiling_m), top_m in highest.items()
         if top_m > ceiling_m + TOLERANCE_M

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ..fleet import Sensor
+from ..fleet import Sensor, Uav
 from ..geometry.arrays import Floats, Mask
 from ..geometry.lines import headings, leg_lengths, runs, simplify
 from ..geometry.polygons import collect
@@ -57,10 +57,11 @@ def sighting(flights: Sequence[Trajectory], progress: Progress) -> Sighting:
     return Sighting(swaths, _union([view.seen for view in found], progress))
 
 
-def height_share(heights_m: Floats, sensor: Sensor) -> Floats:
-    """These heights as parts of the planned one. More than that matters only to a tilted camera."""
-    steps = np.floor((heights_m / sensor.altitude_m + HEIGHT_SLACK) / HEIGHT_STEP)
-    return np.asarray(np.clip(steps * HEIGHT_STEP, 0, np.inf if sensor.is_tilted else 1))
+def height_share(altitudes_m: Floats, uav: Uav) -> Floats:
+    """As parts of the planned height above the water. More matters only to a tilted camera."""
+    shares = (altitudes_m - uav.water_level_m) / uav.height_m
+    steps = np.floor((shares + HEIGHT_SLACK) / HEIGHT_STEP)
+    return np.asarray(np.clip(steps * HEIGHT_STEP, 0, np.inf if uav.sensor.is_tilted else 1))
 
 
 def are_fixes(times_s: Floats) -> bool:
@@ -69,13 +70,10 @@ def are_fixes(times_s: Floats) -> bool:
 
 
 def _by_height(flown: Trajectory) -> Iterator[_View]:
-    sensor, lowest_m = (
-        flown.sortie.uav.sensor,
-        np.minimum(flown.heights_m[:-1], flown.heights_m[1:]),
-    )
-    shares = flown.survey * height_share(lowest_m, sensor)
+    uav, lowest_m = flown.sortie.uav, np.minimum(flown.heights_m[:-1], flown.heights_m[1:])
+    shares = flown.survey * height_share(lowest_m, uav)
     for share in np.unique(shares[shares > 0]).tolist():
-        yield _View(flown, shares == share, sensor.at_height(share))
+        yield _View(flown, shares == share, uav.sensor.at_height(share))
 
 
 def _sighting(view: _View, progress: Progress) -> Sighting:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..airspace.band import Slope
+from ..airspace.band import UNKNOWN_RISE_M, Slope, lowest_ground_m
 from ..airspace.bounds import Bounds
 from ..airspace.no_fly import GROUND, NoFlyZone
 from ..airspace.terrain import Terrain, climbing_clearance_m
@@ -15,7 +15,7 @@ from ..airspace.volumes import PIECE_M, with_slip
 from ..geometry.arrays import Floats, Indexes, Mask, Points, Shapes
 from ..geometry.lines import leg_lengths, norms, runs, segments, stations
 from ..geometry.polygons import enumerate_runs
-from ..trajectory.sortie import DRAWN, RECORDED
+from ..trajectory.sortie import DRAWN, PLANNED, RECORDED
 from ..trajectory.timing import performance_of
 from ..trajectory.trajectory import Trajectory
 from .breach import TOLERANCE_M, Breach
@@ -50,6 +50,7 @@ class Profile:
         volumes, line = self.bounds.volumes, shapely.linestrings(self.flown.points)
         reach_m = max(volumes.options.clearance_m - TOLERANCE_M, 0)
         clearance_m = volumes.options.vertical_clearance_m - TOLERANCE_M
+        lowest_m = lowest_ground_m(self.flown.sortie.uav)
         shapely.prepare(line)
         for zone in (*volumes.zones, *volumes.unknown):
             if not shapely.dwithin(line, zone.shape, reach_m):
@@ -59,10 +60,16 @@ class Profile:
             low_m, high_m = self.flown.bands_m[self._steps].T
             ground_m = self._highest_ground_m if zone.ceiling_ref == GROUND else 0.0
             under, over = (
-                zone.lets_under(high_m, clearance_m),
+                zone.lets_under(high_m + self.doubt_m, clearance_m, lowest_m),
                 zone.lets_over(low_m, clearance_m, ground_m),
             )
             yield Passage(zone, within & self._is_flown, self._asleep(zone), under, over)
+
+    @property
+    def doubt_m(self) -> float:
+        """How much higher than planned it may be flown: a mission counts from its start."""
+        sortie = self.flown.sortie
+        return UNKNOWN_RISE_M if sortie.clock == PLANNED and sortie.uav.elevation_m is None else 0.0
 
     def clearances_m(self, terrain: Terrain) -> tuple[Floats, Floats]:
         """Each piece's height above the ground, and what it must keep: −∞ right by its start."""
@@ -160,6 +167,8 @@ def height_breaches(flown: Trajectory, bounds: Bounds) -> Iterator[Breach]:
             f"with {options.vertical_clearance_m:g} m to keep clear, and is active {hours}. Move "
             "it back, change its height, or plan again."
         )
+        if profile.doubt_m and zone.floor_m:
+            fault += " Without an elevation_m for its start, it passes under no floor."
         yield from profile.breaches(passage.barred, IN_ZONE, fault)
     if volumes.terrain:
         clear_m, needed_m = profile.clearances_m(volumes.terrain)

@@ -1,5 +1,6 @@
 """Where two UAVs come too close."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ from ..geometry.arrays import Floats, Indexes, Mask
 from ..geometry.lines import norms, runs
 from ..options import Options
 from ..progress import Progress
+from ..trajectory.sortie import PLANNED, Sortie
 from ..trajectory.trajectory import Trajectory
 from .breach import TOLERANCE_M
 
@@ -17,6 +19,7 @@ WINDOW_S = 4.0  # one position stands for this long, to find the pairs that need
 CHECK_S = 0.1  # in which two wings that meet head on close by 5 m
 FASTEST_MS = 150.0  # a faster step is a false fix
 WINDOWS_AT_ONCE = 50  # bounds the pairs in memory, and the time between two looks at Cancel
+ONE_BEACH_M = 50.0  # starts this close are taken to be at one height
 
 
 @dataclass(frozen=True)
@@ -43,8 +46,12 @@ def find_conflicts(
     return sorted(conflicts, key=lambda conflict: conflict.time_s)
 
 
-def level(one_m: Floats, other_m: Floats, options: Options) -> Mask:
-    """Which pairs of bands of height are not far enough apart."""
+def level(one_m: Floats, other_m: Floats, sorties: Sequence[Sortie], options: Options) -> Mask:
+    """Which pairs of two sorties' bands of height are not known to be far enough apart."""
+    # Each counts its heights from its own start.
+    is_unknown = any(each.clock == PLANNED and each.uav.elevation_m is None for each in sorties)
+    if is_unknown and math.dist(*(each.uav.start for each in sorties)) > ONE_BEACH_M:
+        return np.ones(len(one_m), bool)
     gap_m = np.maximum(one_m[:, 0] - other_m[:, 1], other_m[:, 0] - one_m[:, 1])
     return gap_m < max(options.vertical_separation_m - TOLERANCE_M, TOLERANCE_M)
 
@@ -90,7 +97,7 @@ def _conflicts(
     aloft = [(f.times_s[0] <= times_s) & (times_s <= f.times_s[-1]) for f in (one, other)]
     (here, low_m), (there, high_m) = one.at(times_s), other.at(times_s)
     distance_m = norms(here - there)
-    too_close = aloft[0] & aloft[1] & level(low_m, high_m, options)
+    too_close = aloft[0] & aloft[1] & level(low_m, high_m, (one.sortie, other.sortie), options)
     too_close &= distance_m < options.horizontal_separation_m - TOLERANCE_M
     moments = np.flatnonzero(too_close)
     meetings = np.flatnonzero(np.diff(times_s[moments]) > 1.5 * CHECK_S) + 1

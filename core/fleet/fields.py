@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import InputError
 from ..progress import Progress
 from .aircraft import VEHICLES
+from .errors import UavError
 from .optics import with_camera
 from .presets import with_preset
 from .uav import Fleet, Uav
@@ -44,14 +45,30 @@ def uav_from_fields(
     label = Uav(values["name"], start, math.inf, source=source).label
     rest = uav_arguments(values, label, progress)
     uav = Uav(start=start, source=source, swath_m=rest.pop("swath_m", math.inf), **rest)
-    if uav.altitude_m < uav.elevation_m + LEAST_HEIGHT_M:
-        raise InputError(
-            f"{uav.label}: altitude_m is {uav.altitude_m:g} and elevation_m is "
-            f"{uav.elevation_m:g}. Both are above the sea: raise altitude_m to "
-            f"{uav.elevation_m + LEAST_HEIGHT_M:g} or more"
-            + ("." if "altitude_m" in values or "gsd_cm" not in values else ", by a larger gsd_cm.")
-        )
+    if "altitude_m" not in values:  # the default, and a pixel's height, count from the water
+        uav = replace(uav, follows_water=True)
+        uav = uav if uav.water_m is None else over_water(uav, uav.water_m)
+    if not uav.follows_water:  # else a lake that only the terrain tells of may still lift it
+        require_height(uav)
     return _completed(uav, progress)
+
+
+def over_water(uav: Uav, water_m: float) -> Uav:
+    """With the level of the water that it surveys."""
+    altitude_m = uav.altitude_m + water_m if uav.follows_water else uav.altitude_m
+    return replace(uav, water_m=water_m, altitude_m=altitude_m, follows_water=False)
+
+
+def require_height(uav: Uav) -> None:
+    """Autopilots count heights from the start, and a camera its swath from the water."""
+    is_start = uav.start_level_m >= uav.water_level_m and uav.elevation_m is not None
+    place, level_m = ("start", uav.start_level_m) if is_start else ("water", uav.water_level_m)
+    if uav.altitude_m < level_m + LEAST_HEIGHT_M:
+        raise UavError(
+            uav,
+            f"altitude_m is {uav.altitude_m:g}, and the {place} is {level_m:g} m above the sea. "
+            f"Both count from the sea: raise altitude_m to {level_m + LEAST_HEIGHT_M:g} or more.",
+        )
 
 
 def uav_arguments(values: dict[str, Any], label: str, progress: Progress) -> dict[str, Any]:
@@ -99,9 +116,9 @@ def _require_possible(uav: Uav) -> None:
     for name in (*POSITIVE, *(name for name in OPTIONAL if getattr(uav, name))):
         if not 0 < getattr(uav, name) < math.inf:
             raise InputError(f"{uav.label}: {name} is {getattr(uav, name)}. Give a number above 0.")
-    if uav.altitude_m <= uav.elevation_m:
+    if uav.altitude_m <= max(uav.start_level_m, uav.water_level_m) and not uav.follows_water:
         raise InputError(
-            f"{uav.label}: altitude_m is not above elevation_m. Both are above the sea."
+            f"{uav.label}: altitude_m is not above elevation_m and water_m. All are above the sea."
         )
 
 
@@ -110,7 +127,7 @@ def within_view(uav: Uav, progress: Progress) -> Uav:
     if not (camera := uav.camera):
         return uav
     try:
-        footprint = camera.footprint(uav.altitude_m)
+        footprint = camera.footprint(uav.height_m)
     except InputError as error:
         raise InputError(f"{uav.label}: {error}") from None
     widest_m = round(footprint.swath_m, 3)
@@ -118,6 +135,6 @@ def within_view(uav: Uav, progress: Progress) -> Uav:
     if widest_m * SLACK < stated_m < math.inf:
         progress.warn(
             f"{uav.label}: swath_m is {uav.swath_m:g}, but its camera sees only {widest_m:.1f} m "
-            f"from {uav.altitude_m:g} m. That is what counts."
+            f"from {uav.height_m:g} m. That is what counts."
         )
     return replace(uav, swath_m=min(stated_m, widest_m), look_m=footprint.look_m)

@@ -13,11 +13,12 @@ class Airborne:
 
 @dataclass(frozen=True)
 class LaunchState:
-    """`start` is also where it lands, and `elevation_m` that place's height above the sea."""
+    """`start` is also where it lands. Its heights are above the sea, and None if nobody knows."""
 
     start: tuple[float, float]
-    elevation_m: float = 0.0
+    elevation_m: float | None = None  # of the start
     airborne: Airborne | None = None
+    water_m: float | None = None  # of the water that it surveys, which may be a lake
 
     @property
     def position(self) -> tuple[float, float]:

@@ -99,7 +99,7 @@ class Performance:
     @property
     def slope_m(self) -> float:
         """The distance that a plane needs to climb to its height, or to glide down from it."""
-        rise_m = (self.uav.altitude_m - self.uav.elevation_m) * (not self.uav.aircraft.hovers)
+        rise_m = (self.uav.altitude_m - self.uav.start_level_m) * (not self.uav.aircraft.hovers)
         glide = 1 / np.tan(np.radians(GLIDE_SLOPE_DEG))
         return rise_m * max(glide, (self.uav.speed_ms + self.options.wind_speed_ms) / CLIMB_MS)
 
@@ -139,10 +139,10 @@ class Performance:
 
     def takeoff_s(self, height_m: float) -> float:
         """From arming, to a height above the sea."""
-        return self.height_change_s(self.uav.elevation_m, height_m) + self._ends_s[0]
+        return self.height_change_s(self.uav.start_level_m, height_m) + self._ends_s[0]
 
     def landing_s(self, height_m: float) -> float:
-        return self.height_change_s(height_m, self.uav.elevation_m) + self._ends_s[1]
+        return self.height_change_s(height_m, self.uav.start_level_m) + self._ends_s[1]
 
     @property
     def climb_s(self) -> float:

@@ -14,7 +14,7 @@ CIRCLE_STEP_DEG = 4  # a third of the steps make a cell's side
 
 @dataclass(frozen=True)
 class Sensor:
-    """A sensor as it sees the sea from `altitude_m` above it."""
+    """A sensor as it sees the water from `altitude_m` above it."""
 
     swath_m: float
     altitude_m: float = 100.0

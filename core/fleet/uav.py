@@ -1,6 +1,6 @@
 """A UAV: an aircraft, a sensor and a launch state, with a name and a share of the water."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import TypeAlias, TypeVar
 
@@ -30,7 +30,7 @@ class Uav:
     camera: Camera | None = None
     look_m: tuple[float, float] = Sensor.look_m
     sample_hz: float | None = None
-    elevation_m: float = LaunchState.elevation_m
+    elevation_m: float | None = None
     endurance_min: float | None = None
     range_m: float | None = None
     vehicle: str = Aircraft.vehicle
@@ -46,6 +46,8 @@ class Uav:
     lens: str | None = None
     first_sortie: int | None = None  # the number with which a replan goes on
     site: str | None = None  # the name of its start, on a day that moves from one to the next
+    water_m: float | None = None
+    follows_water: bool = False  # whether `altitude_m` is to rise by a lake's level, once known
 
     @classmethod
     def of(cls, name: str, aircraft: Aircraft, sensor: Sensor, launch: LaunchState) -> "Uav":
@@ -57,11 +59,26 @@ class Uav:
 
     @cached_property
     def sensor(self) -> Sensor:
-        return self._part(Sensor)
+        return replace(self._part(Sensor), altitude_m=self.height_m)
 
     @cached_property
     def launch(self) -> LaunchState:
         return self._part(LaunchState)
+
+    @property
+    def water_level_m(self) -> float:
+        """Above the sea, which it is unless something says otherwise."""
+        return self.water_m or 0.0
+
+    @property
+    def start_level_m(self) -> float:
+        """Above the sea. A start of unknown height is taken as low as it can be."""
+        return self.water_level_m if self.elevation_m is None else self.elevation_m
+
+    @property
+    def height_m(self) -> float:
+        """Of its survey above the water, from which the swath follows."""
+        return self.altitude_m - self.water_level_m
 
     @property
     def label(self) -> str:

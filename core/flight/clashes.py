@@ -45,7 +45,9 @@ def clashes(one: Samples, other: Samples, options: Options) -> tuple[int, Indexe
     """The close passes if one takes off so many seconds after the other, and each second later."""
     reach_m = options.horizontal_separation_m + _step_m(options)
     close = one.tree.sparse_distance_matrix(other.tree, reach_m, output_type="ndarray")
-    alike = level(one.bands_m[close["i"]], other.bands_m[close["j"]], options)
+    alike = level(
+        one.bands_m[close["i"]], other.bands_m[close["j"]], (one.sortie, other.sortie), options
+    )
     own, theirs = close["i"][alike], close["j"][alike]
     if not len(own):
         return 0, np.zeros(0, int)

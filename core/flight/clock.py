@@ -27,6 +27,6 @@ def flying_s(flight: Path, performance: Performance) -> float:
 def circling_s(circuit: Circuit | None, way_home: Points, performance: Performance) -> float:
     if not circuit:
         return 0.0
-    uav, height_m = performance.uav, performance.uav.altitude_m - performance.uav.elevation_m
+    uav, height_m = performance.uav, performance.uav.altitude_m - performance.uav.start_level_m
     orbit = Orbit(circuit, way_home[-2:], height_m, uav.speed_ms, GLIDE_SLOPE_DEG)
     return performance.duration_s(orbit.path)

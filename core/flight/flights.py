@@ -104,7 +104,8 @@ def warnings_of(flights: Flights, options: Options) -> list[str]:
     if flights.conflicts:
         texts.append(
             f"UAVs come closer than the separation {len(flights.conflicts)} times; the conflicts "
-            "layer shows where. Give them different altitudes, or allow a longer delay."
+            "layer shows where. Give them different altitudes, with an elevation_m for starts "
+            "ashore, or allow a longer delay."
         )
     firsts = {(b.sortie.uav.name, b.reason): b.complaint for b in reversed(flights.breaches)}
     texts += [*reversed(firsts.values()), *above_legal_height(flights.sorties)]

@@ -12,6 +12,7 @@ from math import ceil
 import numpy as np
 import shapely
 
+from ..airspace.band import Band
 from ..airspace.volumes import Volumes
 from ..checks.separation import Conflict
 from ..fleet.performance import Performance
@@ -97,7 +98,7 @@ class _Timetable:
         # Over all that a failsafe's straight way home could cross.
         self._headrooms_m = {
             flight: volumes.headroom_m(
-                shapely.multipoints(flight.points).convex_hull, performance.uav.altitude_m
+                shapely.multipoints(flight.points).convex_hull, Band.of(performance)
             )
             for own, performance in zip(flights, performances, strict=True)
             for flight in own
@@ -170,11 +171,10 @@ class _Timetable:
         number = 1 if flight is self._flights[uav][0] else 2  # only the first can begin in the air
         battery_s = performance.first_battery_s if number == 1 else performance.battery_s
         step_m = 0 if performance.uav.turn_radius_m else options.vertical_separation_m
+        top_m = min(performance.uav.water_level_m + options.ceiling_m, self._headrooms_m[flight])
         for level in range(TRANSIT_LEVELS + 1):
             altitude_m = performance.uav.altitude_m + level * step_m
-            if level and not (
-                step_m and altitude_m <= min(options.ceiling_m, self._headrooms_m[flight])
-            ):
+            if level and not (step_m and altitude_m <= top_m):
                 return
             if (flight, level) not in self._samples:
                 sortie = sortie_of(flight, performance, number, altitude_m)

@@ -9,7 +9,7 @@ from ..fleet import Uav
 class LaunchSite:
     name: str
     place: tuple[float, float]
-    elevation_m: float | None = None  # above the sea. None is the terrain's, or else 0
+    elevation_m: float | None = None  # above the sea. None is the terrain's, or else unknown
     source: str = ""  # where the user finds it: "Launch sites, feature 3"
 
     @property
@@ -18,8 +18,7 @@ class LaunchSite:
 
     def hosting(self, uav: Uav) -> Uav:
         """The UAV with its start here."""
-        elevation_m = self.elevation_m or 0.0
-        return replace(uav, start=self.place, elevation_m=elevation_m, site=self.name)
+        return replace(uav, start=self.place, elevation_m=self.elevation_m, site=self.name)
 
     @classmethod
     def of(cls, uav: Uav) -> "LaunchSite | None":

@@ -5,10 +5,11 @@ import re
 from typing import Any
 
 from ..airspace.no_fly import GROUND, SEA
+from ..airspace.terrain import ELLIPSOID, GEOID_M
 from .terms import Doubt, Limit, letters, unknown
 
 FLOOR, CEILING = "floor", "ceiling"
-PRESSURE, ELLIPSOID = "pressure", "ellipsoid"
+PRESSURE = "pressure"
 FOOT_M = 0.3048
 UNITS_M = dict.fromkeys(("m", "metres", "meters"), 1.0) | dict.fromkeys(("ft", "f", "feet"), FOOT_M)
 REFERENCES = {
@@ -25,7 +26,7 @@ NO_CEILING_M = 30_000  # files write 99999, in metres or in feet
 # How far a height may be from one above the sea: a part of itself, and metres.
 ERRORS = {
     PRESSURE: (0.15, 600.0),  # air 40 °C from the standard, and 945 hPa at the sea
-    ELLIPSOID: (0.0, 110.0),  # the geoid is nowhere farther from it
+    ELLIPSOID: (0.0, GEOID_M),
 }
 FLIGHT_LEVEL = re.compile(r"fl ?(\d{1,3})")
 # "1.500 m" is not taken: its point may stand between the thousands.

@@ -45,6 +45,7 @@ def build_missions(
         _require_flyable(sortie)
     if sorties and not (np.abs(to_degrees(sorties[0].points)) <= (360, 90)).all():
         raise InputError("to_degrees gives no longitudes and latitudes. Check it, and their order.")
+    limits = limits.under(sorties)
     sorties = [landed(sortie, limits, options) for sortie in sorties]
     require_safe(sorties, limits, options, progress.step("", 0, 0.3))
     missions = []
@@ -82,10 +83,10 @@ def _require_flyable(sortie: Sortie) -> None:
     if (lowest_m := min(line.altitude_m for line in sortie.lines)) <= 0:
         raise InputError(f"{title}: altitude_m is {lowest_m:g}. Enter a height above the sea.")
     lowest_m = min(sortie.lines[0].altitude_m, sortie.lines[-1].altitude_m)
-    if lowest_m < uav.elevation_m + LOWEST_TAKEOFF_M:
+    if lowest_m < uav.start_level_m + LOWEST_TAKEOFF_M:
         raise InputError(
-            f"{title} flies at {lowest_m:g} m over a start at {uav.elevation_m:g} m. Both count "
-            f"from the sea: raise altitude_m to {uav.elevation_m + LOWEST_TAKEOFF_M:g} or more."
+            f"{title} flies at {lowest_m:g} m over a start at {uav.start_level_m:g} m. Both count "
+            f"from the sea: raise altitude_m to {uav.start_level_m + LOWEST_TAKEOFF_M:g} or more."
         )
 
 
@@ -106,7 +107,7 @@ def _waypoints(sortie: Sortie, has_camera: bool) -> list[Item]:
     uav = sortie.uav
     path: list[Item] = []
     for line in sortie.lines:
-        height_m, camera = line.altitude_m - uav.elevation_m, has_camera and line.kind == SURVEY
+        height_m, camera = line.altitude_m - uav.start_level_m, has_camera and line.kind == SURVEY
         for point in line.points:
             if path and math.dist(point, path[-1].point) < SAME_POINT_M:
                 if uav.aircraft.has_wings or abs(height_m - path[-1].height_m) < SAME_POINT_M:

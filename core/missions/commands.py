@@ -67,7 +67,7 @@ class Command:
 
 def home(mission: Mission) -> Command:
     ((longitude, latitude),) = mission.degrees(mission.items[-1:])
-    elevation_m = mission.sortie.uav.elevation_m
+    elevation_m = mission.sortie.uav.start_level_m
     return Command(
         Code.WAYPOINT, frame=ABOVE_SEA, latitude=latitude, longitude=longitude, z=elevation_m
     )

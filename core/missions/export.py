@@ -97,7 +97,7 @@ def paths_code(sorties: Sequence[Sortie], to_degrees: ToDegrees) -> str:
     for sortie in sorties:
         # To three decimals, as a layer keeps them: the briefing names the files before any export.
         uav = sortie.uav
-        speed_ms, elevation_m = (round(float(x), 3) for x in (uav.speed_ms, uav.elevation_m))
+        speed_ms, elevation_m = (round(float(x), 3) for x in (uav.speed_ms, uav.start_level_m))
         lines = [(line.kind, round(float(line.altitude_m), 3)) for line in sortie.lines]
         digest.update(repr((sortie.title, speed_ms, elevation_m, lines)).encode())
         digest.update(np.rint(to_degrees(sortie.points) * 1e6).astype("<i8").tobytes())

@@ -19,7 +19,7 @@ from ..checks.breach import TOLERANCE_M
 from ..checks.rulings import period_of
 from ..geometry.polygons import offset, parts
 from ..options import Options
-from ..trajectory.sortie import UNKNOWN, Sortie
+from ..trajectory.sortie import SURVEY, UNKNOWN, Sortie
 from ..trajectory.timing import band_of
 from ..trajectory.trajectory import Trajectory
 
@@ -47,6 +47,14 @@ class Limits:
         return not AirspaceCheck(self.bounds(margin_m).at(Band(-np.inf, np.inf))).offends(
             np.array([shape])
         )[0]
+
+    def under(self, sorties: Sequence[Sortie]) -> "Limits":
+        """With the terrain levelled on the water that these survey."""
+        if not (self.terrain and sorties):
+            return self
+        lines = [line.points for each in sorties for line in each.lines if line.kind == SURVEY]
+        water = shapely.MultiLineString(lines).buffer(sorties[0].uav.swath_m / 2, quad_segs=1)
+        return replace(self, terrain=self.terrain.over(water))
 
     def bounds(self, clearance_m: float, sorties: Sequence[Sortie] = ()) -> Bounds:
         """With the strictest heights that the sorties were planned for, and at their times."""

@@ -44,7 +44,7 @@ def landed(sortie: Sortie, limits: Limits, options: MissionOptions) -> Sortie:
         circuit = find_circuit(
             sortie.points[-2:],
             uav,
-            sortie.lines[-1].altitude_m - uav.elevation_m,
+            sortie.lines[-1].altitude_m - uav.start_level_m,
             options.glide_slope_deg,
             lambda area: not offends(np.array([area]))[0],
             performance_of(sortie, sortie.settings).wind_ms,
@@ -106,7 +106,7 @@ def _headrooms(sorties: Sequence[Sortie], bounds: Bounds) -> list[str]:
     least_m: dict[str, float] = {}
     for sortie in sorties if bounds.volumes.zones else ():
         crossed, uav = shapely.multipoints(sortie.points).convex_hull, sortie.uav
-        room_m = bounds.volumes.headroom_m(crossed, band_of(sortie).high_m) - uav.elevation_m
+        room_m = bounds.volumes.headroom_m(crossed, band_of(sortie)) - uav.start_level_m
         least_m[uav.name] = min(room_m, least_m.get(uav.name, np.inf))
     return [
         f"{name} flies under a no-fly zone, which its fence cannot hold. Set its highest altitude "

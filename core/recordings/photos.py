@@ -39,7 +39,7 @@ class Photos:
     """One UAV's, in the order taken. NaN is what a photo does not tell."""
 
     points: Points
-    heights_m: Floats  # above the sea
+    heights_m: Floats  # above the water
     bearings_deg: Floats  # of the camera, clockwise from north
     pitches_deg: Floats
     half_views: Points

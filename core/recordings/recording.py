@@ -37,9 +37,9 @@ class Recording:
         return (np.diff(self.times_s) > max_silence_s) | are_jumps(self.points, self.times_s)
 
     def grounded(self) -> Mask:
-        """The legs that are no flight: at sea level, or at the start and its height."""
+        """The legs that are no flight: on the water, or at the start and its height."""
         at_home = norms(self.points - self.uav.start) < HOME_M
-        landed = self._low & (at_home | (self.filled_heights_m < GROUND_M))
+        landed = self._low & (at_home | (self.filled_heights_m < self.uav.water_level_m + GROUND_M))
         return np.asarray(landed[:-1] & landed[1:])
 
     def sorties(self, max_silence_s: float) -> list[Sortie]:
@@ -53,9 +53,7 @@ class Recording:
 
     def sees(self, max_silence_s: float) -> Mask:
         """The legs that count as survey. Holes and standstills are blind."""
-        awake = (
-            ~self._low & ~self._still() & (height_share(self.filled_heights_m, self.uav.sensor) > 0)
-        )
+        awake = ~self._low & ~self._still() & (height_share(self.filled_heights_m, self.uav) > 0)
         return np.asarray(self.surveying & awake[:-1] & awake[1:] & ~self.holes(max_silence_s))
 
     def sortie(
@@ -96,7 +94,8 @@ class Recording:
     def _low(self) -> Mask:
         """The points that may be on the ground."""
         heights_m, uav = self.filled_heights_m, self.uav
-        level = (heights_m < GROUND_M) | (np.abs(heights_m - uav.elevation_m) < GROUND_M)
+        level = heights_m < uav.water_level_m + GROUND_M
+        level |= np.abs(heights_m - uav.start_level_m) < GROUND_M
         return np.asarray(level & (heights_m < uav.altitude_m - GROUND_M))
 
     def _still(self) -> Mask:

@@ -37,7 +37,7 @@ def flown_sorties(
         times_s = fixes["time_s"] - beginning_s
         # Missions count from home, and a barometer knows that height better than GPS the sea's.
         heights_m = (
-            fixes["above_home_m"] + uav.elevation_m if recorder.uav else fixes["above_sea_m"]
+            fixes["above_home_m"] + uav.start_level_m if recorder.uav else fixes["above_sea_m"]
         )
         if not (kept := _moving(points)):
             continue

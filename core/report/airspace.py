@@ -26,7 +26,7 @@ def ground(briefing: Briefing) -> Iterator[Element]:
     for sortie in briefing.flights.sorties:
         least_m = least_clearance_m(Trajectory.of(sortie), bounds)
         least = "–" if least_m is None else f"{least_m // 1:.0f} m"
-        rows.append((sortie.title, f"{sortie.uav.elevation_m:g} m", least))
+        rows.append((sortie.title, f"{sortie.uav.start_level_m:g} m", least))
     yield tag("h2", "Clearance above the ground")
     yield table(("Sortie", "Start above the sea", "Least clearance"), rows)
     yield tag(

@@ -80,7 +80,7 @@ def _card(briefing: Briefing, uav: Uav, own: list[Sortie], files: list[str]) -> 
         *([f"{uav.lens} camera"] * bool(uav.lens)),
     ]
     yield note(f"{', '.join(kind)}. {briefing.clock.caption}")
-    highest_m = max(line.altitude_m - s.uav.elevation_m for s in own for line in s.lines)
+    highest_m = max(line.altitude_m - s.uav.start_level_m for s in own for line in s.lines)
     yield figures(
         {
             "First take-off": takeoff(briefing, own[0]),

@@ -63,7 +63,7 @@ def sightings_of(sorties: Sequence[Sortie], cloud: Cloud, progress: Progress) ->
     for flown in map(Trajectory.of, progress.each(sorties)):
         sensor = flown.sortie.uav.sensor
         lowest_m = np.minimum(flown.heights_m[:-1], flown.heights_m[1:])
-        shares = flown.survey * height_share(lowest_m, sensor)
+        shares = flown.survey * height_share(lowest_m, flown.sortie.uav)
         found += [
             sightings(flown.points, flown.times_s, shares == share, sensor.at_height(share), cloud)
             for share in np.unique(shares[shares > 0]).tolist()

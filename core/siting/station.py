@@ -15,7 +15,6 @@ from ..airspace.surroundings import surroundings
 from ..airspace.volumes import Seconds
 from ..fleet import Fleet
 from ..fleet.errors import UavError
-from ..fleet.fields import LEAST_HEIGHT_M
 from ..fleet.performance import WORKING_RANGE, Performance
 from ..flight.deployment import Deployment, deploy
 from ..flight.stops import LaunchSite
@@ -52,7 +51,6 @@ class Station:
         while True:
             quiet = progress.muted()
             try:
-                _require_height(able)
                 access = find_access(region, able, options, quiet)
                 deployments = deploy(access, options, quiet)
                 return cls(launch_site, access, deployments, (*remarks, *quiet.warnings))
@@ -127,13 +125,3 @@ def _around(site: Site, fleet: Fleet, options: Options) -> Site:
     return replace(
         site, area=area, land=collect(site.land & surroundings(area, fleet, options).box)
     )
-
-
-def _require_height(fleet: Fleet) -> None:
-    for uav in fleet:
-        if uav.altitude_m < (least_m := uav.elevation_m + LEAST_HEIGHT_M):
-            raise UavError(
-                uav,
-                f"the start is {uav.elevation_m:g} m above the sea, and altitude_m counts from the "
-                f"sea too. Raise that to {least_m:g} or more.",
-            )

@@ -38,7 +38,7 @@ class Orbit:
     def of(cls, sortie: Sortie) -> "Orbit | None":
         if not (sortie.circuit and sortie.comes_home):
             return None
-        uav, height_m = sortie.uav, sortie.lines[-1].altitude_m - sortie.uav.elevation_m
+        uav, height_m = sortie.uav, sortie.lines[-1].altitude_m - sortie.uav.start_level_m
         last_leg = sortie.points[-2:]
         return cls(sortie.circuit, last_leg, height_m, uav.speed_ms, sortie.glide_slope_deg)
 
@@ -145,7 +145,7 @@ def poor_glide(sortie: Sortie) -> list[str]:
     """The same for a whole sortie, whether it has a circuit or not."""
     if sortie.uav.aircraft.hovers:
         return []
-    height_m = sortie.lines[-1].altitude_m - sortie.uav.elevation_m
+    height_m = sortie.lines[-1].altitude_m - sortie.uav.start_level_m
     transit_m = leading_transit_m(sortie.lines[::-1])
     return glide_faults(sortie.points, transit_m, height_m, sortie.glide_slope_deg)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..airspace.band import Band, Slope
+from ..airspace.band import Band, Slope, lowest_ground_m
 from ..fleet.performance import Performance
 from ..options import Options
 from .landing import Orbit
@@ -76,4 +76,5 @@ def band_of(sortie: Sortie) -> Band:
     """From its lowest line to its highest. A track is taken at the height that it should have."""
     lines_m = [line.altitude_m for line in sortie.lines]
     heights_m = [sortie.uav.altitude_m] if sortie.clock == RECORDED else lines_m
-    return Band(min(heights_m), max(heights_m), Slope.of(performance_of(sortie, sortie.settings)))
+    slope = Slope.of(performance_of(sortie, sortie.settings))
+    return Band(min(heights_m), max(heights_m), slope, lowest_ground_m(sortie.uav))

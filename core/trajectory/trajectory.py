@@ -48,10 +48,10 @@ class Trajectory:
         planned_m = np.concatenate([before.heights_m, planned_m, after.heights_m])
         rows = _Rows._make(map(np.concatenate, zip(before, rows, after, strict=True)))
         # Climb rates differ, so on its way up or down a UAV may be at any height between.
-        lowest_m = np.where(rows.heights_m < planned_m, sortie.uav.elevation_m, rows.heights_m)
+        lowest_m = np.where(rows.heights_m < planned_m, sortie.uav.start_level_m, rows.heights_m)
         if len(after.points) > 1:
             circling = slice(-len(after.points), None)
-            lowest_m[circling], planned_m[circling] = sortie.uav.elevation_m, after.heights_m[0]
+            lowest_m[circling], planned_m[circling] = sortie.uav.start_level_m, after.heights_m[0]
         bands_m = [
             np.minimum(lowest_m[:-1], lowest_m[1:]),
             np.maximum(planned_m[:-1], planned_m[1:]),
@@ -139,26 +139,26 @@ def _with_slopes(rows: _Rows, sortie: Sortie) -> tuple[_Rows, Floats]:
 def _sloped_m(rows: _Rows, sortie: Sortie) -> Floats:
     uav, heights_m = sortie.uav, rows.heights_m.copy()
     if not sortie.begins_in_the_air:
-        heights_m[0] = uav.elevation_m
+        heights_m[0] = uav.start_level_m
     gained_m = CLIMB_MS * (rows.times_s - rows.times_s[0])
     climbed_m = np.minimum.accumulate(heights_m - gained_m) + gained_m
     heights_m = np.where(np.isclose(climbed_m, heights_m), heights_m, climbed_m)
     if sortie.circuit or not sortie.comes_home:
         return heights_m
     left_m = length(rows.points) - stations(rows.points)
-    return np.minimum(heights_m, uav.elevation_m + left_m / glide_m(1, sortie.glide_slope_deg))
+    return np.minimum(heights_m, uav.start_level_m + left_m / glide_m(1, sortie.glide_slope_deg))
 
 
 def _take_off(rows: _Rows, sortie: Sortie) -> _Rows:
     uav = sortie.uav
-    first_m = uav.altitude_m if sortie.begins_in_the_air else uav.elevation_m
+    first_m = uav.altitude_m if sortie.begins_in_the_air else uav.start_level_m
     if sortie.clock == RECORDED and sortie.takeoff_s == rows.times_s[0]:
         first_m = rows.heights_m[0]  # the record begins here, at whatever height
     return _off_the_lines(rows.points[:1], [sortie.takeoff_s], [first_m], 0)
 
 
 def _way_down(rows: _Rows, sortie: Sortie) -> _Rows:
-    ground_m, place = sortie.uav.elevation_m, rows.places[-1]
+    ground_m, place = sortie.uav.start_level_m, rows.places[-1]
     if sortie.clock != DRAWN and sortie.landing_s == rows.times_s[-1] and not sortie.comes_home:
         ground_m = rows.heights_m[-1]  # only a part of the flight, which goes on in the air
     if not (orbit := Orbit.of(sortie)):

@@ -54,7 +54,7 @@ def launch_starts(run: Run, has_fleet: bool) -> Features | None:
 
 
 def with_choices(run: Run, values: dict[str, Any]) -> dict[str, Any]:
-    """A row with AIRCRAFT, ENDURANCE and ELEVATION in those of its fields that are empty."""
+    """A row with AIRCRAFT, ENDURANCE and the like in those of its fields that are empty."""
     if not run.algorithm.parameterDefinition("LAUNCH"):
         return values
     chosen: dict[str, Any] = {}

@@ -27,7 +27,7 @@ from ..layer.frame import Frame
 from ..layer.source import Source, open_source, require_source
 from ..layer.window import Window
 from ..table.points import read_located
-from ..table.record import checked, is_blank
+from ..table.record import Record, is_blank
 from .launch import LAUNCH_TITLE, launch_starts, with_choices
 from .values import stated_values
 
@@ -105,18 +105,26 @@ def _fleet(run: Run, starts: Features, frame: Frame) -> Fleet:
 
 
 def _with_defaults(run: Run, values: dict[str, Any], label: str) -> dict[str, Any]:
-    """A parameter goes before an aircraft's figure only if it was changed."""
+    """A UAV's own field comes first, then a parameter, its aircraft's figure and the default."""
     filled, with_aircraft = dict(values), preset_figures(values) | values
     for parameter, name in FLEET_DEFAULTS.items():
-        given = run.algorithm.parameterAsDouble(run.parameters, parameter, run.context)
-        known = with_aircraft if given == FIELDS[name].default else values
-        if known.keys().isdisjoint((name, *STAND_INS.get(name, ()))):
-            filled[name] = checked(FIELDS[name], given, parameter)
+        names, given = (name, *STAND_INS.get(name, ())), fleet_default(run, parameter)
+        if given is not None and values.keys().isdisjoint(names):
+            filled[name] = given
+        elif with_aircraft.keys().isdisjoint(names) and name != "altitude_m":
+            filled[name] = FIELDS[name].default  # the engine's own altitude follows a lake
     is_flown = run.algorithm.parameterDefinition("MAX_DELAY") is not None
     is_winged = with_aircraft.get("vehicle", "copter") != "copter"
     if is_flown and is_winged and "speed_ms" in filled.keys() - values.keys():
         _require_wings_speed(run, f"{label} ({values['name']})", with_aircraft | filled)
     return filled
+
+
+def fleet_default(run: Run, parameter: str) -> float | None:
+    """SWATH, ALTITUDE or SPEED, if it is given."""
+    text = run.algorithm.parameterAsString(run.parameters, parameter, run.context)
+    field = FIELDS[FLEET_DEFAULTS[parameter]]
+    return Record(parameter, {field.name: text}).number(field)
 
 
 def _require_wings_speed(run: Run, label: str, filled: dict[str, Any]) -> None:

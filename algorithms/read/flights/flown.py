@@ -98,7 +98,7 @@ def max_silence_s(run: Run) -> float:
 
 def recording_of(piece: Piece, uav: Uav, surveying: Mask, place: str = "") -> Recording:
     """`surveying` is for each leg."""
-    heights_m = piece.heights_m + piece.above_start * uav.elevation_m
+    heights_m = piece.heights_m + piece.above_start * uav.start_level_m
     times_s = piece.clock.times_s if piece.clock else None
     return Recording(uav, piece.points, heights_m, surveying, times_s, place)
 

@@ -12,7 +12,8 @@ from ....core import GROUND_M, Fleet, Sortie, Uav, follower
 from ...parameters.fleet_fields import FIELDS, Field
 from ...parameters.inputs import FLEET_DEFAULTS
 from ...parameters.run import Run
-from ..table.record import Record, checked
+from ..fleet.uavs import fleet_default
+from ..table.record import Record
 from .pieces import Piece
 
 SWATH_AT = Field("swath_at_m", "Height of the swath", "", "m", FIELDS["altitude_m"].between)
@@ -90,9 +91,7 @@ class Owners:
         return None
 
     def _default(self, name: str) -> float:
-        run = self.run
-        value = run.algorithm.parameterAsDouble(run.parameters, name, run.context)
-        return checked(FIELDS[FLEET_DEFAULTS[name]], value, name)
+        return float(fleet_default(self.run, name) or FIELDS[FLEET_DEFAULTS[name]].default or 0)
 
 
 def _highest_m(piece: Piece) -> float | None:

@@ -54,6 +54,7 @@ EDITED_SHARE = 0.01  # frames with different centres agree on a length far bette
 
 SHARED = (*UAV_FIELDS, *CAMERA_FIELDS, *SETTING_FIELDS, *CIRCUIT_FIELDS, "swath_at_m", "airborne")
 SHARED += ("look_ahead_m", "look_right_m", "sortie_count", "recorded", *HOME_FIELDS, *PRESET_FIELDS)
+SHARED += ("unknown_elevation",)
 # A track may dip below the sea, and a wind widens a turn up to four times.
 BETWEEN = {name: (-math.inf, f.between[1]) for name, f in FIELDS.items() if f.between}
 BETWEEN["turn_radius_m"] = BETWEEN["circuit_exit_m"] = (0, 4 * BETWEEN["turn_radius_m"][1])
@@ -267,6 +268,8 @@ def _uav(features: list[_Feature], shared: dict[str, Any], frame: Frame) -> Uav:
         **{name: shared[name] for name in UAV_FIELDS if name in shared},
         **{name: shared[field] for field, name in PRESET_FIELDS.items() if field in shared},
     )
+    is_unknown = shared.get("unknown_elevation") and uav.start_level_m == uav.water_level_m
+    uav = replace(uav, elevation_m=None if is_unknown else uav.start_level_m)
     if "hfov_deg" in shared and "vfov_deg" in shared:
         uav = replace(uav, camera=Camera(**{n: shared[n] for n in CAMERA_FIELDS if n in shared}))
     if shared.get("airborne"):

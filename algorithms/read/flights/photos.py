@@ -113,10 +113,12 @@ def _log(photos: list[Photo], origin: Origin, name: str, frame: Frame, owners: O
         name, origin.title, {"uav": name}, points, own["above_sea_m"], False, everywhere, clock
     )
     uav = owners.uav_of(piece, origin)
-    heights_m = own["above_start_m"] + uav.elevation_m
+    heights_m = own["above_start_m"] + uav.start_level_m
     heights_m = np.where(np.isnan(heights_m), own["above_sea_m"], heights_m)
     views = np.column_stack([own["half_across"], own["half_along"]])
-    taken = Photos(points, heights_m, own["bearing_deg"], own["pitch_deg"], views)
+    taken = Photos(
+        points, heights_m - uav.water_level_m, own["bearing_deg"], own["pitch_deg"], views
+    )
     pictured = taken.footprints(uav.sensor, owners.run.progress)
     for text in _doubts(own, pictured.is_empty):
         owners.run.progress.warn(f"{origin.title}: {text}")

@@ -46,7 +46,7 @@ def read_job(run: Run, options: Options) -> tuple[Frame, Site, Fleet]:
     site = _site(run, frame, options, fleet, area, obstacles)
     if sizes.estimate_cells(area.area, fleet, options.overlap_pct) > sizes.MAX_CELLS:
         sizes.require_few_cells(build_region(site, options).water.area, fleet, options.overlap_pct)
-    return frame, site, fleet
+    return frame, site, site.levels.given_to(fleet)
 
 
 def read_site(run: Run, frame: Frame, options: Options, fleet: Fleet = ()) -> Site:
@@ -133,5 +133,5 @@ def _site(
     land = read_land(source, window, flown, needed) if source else obstacles[:0]
     land = canonical(np.append(land, obstacles), generous=True)
     site = Site(area, land, *read_no_fly(run, frame, box), read_terrain(run, frame, box))
-    judge_terrain(run, site)
+    judge_terrain(run, site, options)
     return site

@@ -7,11 +7,12 @@ import numpy as np
 import shapely
 from qgis.core import Qgis, QgsRasterDataProvider, QgsRasterLayer, QgsRectangle
 
-from ....core import Floats, InputError, Points, Site, Terrain, sizes
+from ....core import Floats, InputError, Options, Points, Site, Terrain, sizes
 from ...parameters.run import Run
 from ..layer.frame import Frame
 from ..layer.gdal_errors import gdal_failures
 from ..layer.window import Window
+from .vertical import Vertical, vertical_of
 
 FINEST_M = 8.0  # finer cells are pooled to their highest: a receiver errs by half as much
 MOST_CELLS = 4_000_000  # after pooling, so that their outline takes seconds
@@ -19,8 +20,6 @@ READ_AT_ONCE = 4_000_000  # cells, between two looks at Cancel
 SPARE_CELLS = 2  # round the window, so that each cell in it has its neighbours
 HIGHEST_M = 9000.0  # above any ground: a NoData value that the file does not declare
 DEEPEST_M = -11_000.0  # likewise
-SEA_SAMPLES = 40  # along each side of the area
-SEA_LEVEL_M = 5.0  # tides, and the error of a model
 
 PICTURES = (Qgis.DataType.ARGB32, Qgis.DataType.ARGB32_Premultiplied)
 
@@ -65,12 +64,13 @@ def read_terrain(run: Run, frame: Frame, near: shapely.Geometry) -> Terrain | No
     ).sides_m
     least = math.sqrt(np.prod(last - first) / MOST_CELLS)
     pool = np.ceil(np.maximum(FINEST_M / sides_m, least)).astype(int)
+    vertical = vertical_of(layer, title, corner + (first + last) / 2 * step)
     with gdal_failures() as failures:
-        heights_m = _pooled(run, provider, grid, last - first, pool)
+        heights_m = _pooled(run, provider, grid, vertical, last - first, pool)
     if failures:
         raise InputError(f"{title} cannot be read to its end: {failures[0]}. Get the file again.")
     grid = _Grid(layer, frame, grid.corner, step * pool)
-    return Terrain(heights_m, grid.to_grid, grid.to_frame)
+    return Terrain(heights_m, grid.to_grid, grid.to_frame, vertical.datum)
 
 
 def terrain_layer(run: Run) -> QgsRasterLayer | None:
@@ -94,15 +94,12 @@ def terrain_layer(run: Run) -> QgsRasterLayer | None:
     return layer
 
 
-def judge_terrain(run: Run, site: Site) -> None:
-    """Say where it has no heights, and whether its sea is where the sea is."""
+def judge_terrain(run: Run, site: Site, options: Options) -> None:
+    """Say where it has no heights, and how its water was read."""
     terrain, layer = site.terrain, terrain_layer(run)
     if not (terrain and layer):
         return
-    title, (west, south, east, north) = _title(layer), site.area.bounds
-    axes = np.linspace([west, south], [east, north], SEA_SAMPLES).T
-    points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
-    sea_m = terrain.own_m(points[shapely.contains_xy(site.area - site.land, *points.T)])
+    title, sea_m = _title(layer), terrain.sampled_m(site.area - site.land)
     knows_land = run.parameters.get("LAND") or (run.parameters.get("REGION") and site.land)
     if not knows_land and terrain.blank(site.area).area:
         raise InputError(
@@ -114,17 +111,19 @@ def judge_terrain(run: Run, site: Site) -> None:
             f"{title} has no heights for {np.isnan(sea_m).mean():.0%} of the water, which counts "
             "as sea level. Check that the land layer has every rock and island there."
         )
-    if unknown_m2 := terrain.unknown(site.land & site.area).area:
+    if unknown_m2 := terrain.unknown(site.land & site.area, options.overfly_land).area:
         run.progress.warn(
             f"{title} has no height for {unknown_m2:,.0f} m² of the land in the area, so no UAV "
             "crosses that. Fill the raster's holes, or choose one that covers the area."
         )
-    known_m = sea_m[~np.isnan(sea_m)]
-    if len(known_m) and (level_m := float(np.median(known_m))) > SEA_LEVEL_M:
+    if terrain.doubt:
         run.progress.warn(
-            f"{title} has the water {level_m:.0f} m above the sea. If its heights are above the "
-            "ellipsoid, or in feet, a start takes a wrong elevation: choose another raster."
+            f"{title}: {terrain.doubt}. Its ground counts as the higher of those readings. To "
+            "settle that, give it a CRS that has heights: EPSG:4326+3855 is above the sea, and "
+            "EPSG:4979 above the ellipsoid."
         )
+    elif terrain.water_m:
+        run.progress.note(f"{title} has the water {terrain.water_m:g} m above the sea.")
 
 
 def _title(layer: QgsRasterLayer) -> str:
@@ -148,7 +147,12 @@ def _cells_under(
 
 
 def _pooled(
-    run: Run, provider: QgsRasterDataProvider, grid: _Grid, size: Points, pool: Points
+    run: Run,
+    provider: QgsRasterDataProvider,
+    grid: _Grid,
+    vertical: Vertical,
+    size: Points,
+    pool: Points,
 ) -> Floats:
     """The highest of each block of cells. Resampling would average a cliff away."""
     columns, rows = size.tolist()
@@ -157,23 +161,26 @@ def _pooled(
     for top in run.progress.each(range(0, rows, at_once)):
         bottom = min(top + at_once, rows)
         ends = grid.corner + np.array([[0, bottom], [columns, top]]) * grid.step
-        strip = _heights_m(grid.layer, provider, QgsRectangle(*ends.ravel()), columns, bottom - top)
+        strip = _values(grid.layer, provider, QgsRectangle(*ends.ravel()), columns, bottom - top)
+        strip = strip * vertical.scale + vertical.offset_m
+        strip[~((strip > DEEPEST_M) & (strip < HIGHEST_M))] = np.nan
         for axis in (0, 1):
             strip = np.fmax.reduceat(strip, np.arange(0, strip.shape[axis], pool[1 - axis]), axis)
         strips.append(strip)
     return np.vstack(strips)
 
 
-def _heights_m(
+def _values(
     layer: QgsRasterLayer, provider: QgsRasterDataProvider, box: QgsRectangle, *size: int
 ) -> Floats:
-    """As the layer's Elevation properties say: from that band, with its scale and offset."""
-    elevation = layer.elevationProperties()
-    block = provider.block(band := elevation.bandNumber(), box, *size)
+    """Of the band that the layer's Elevation properties name, with NaN for a hole."""
+    block = provider.block(band := layer.elevationProperties().bandNumber(), box, *size)
     if not block.isValid():
         raise InputError(f"{_title(layer)} cannot be read. Check that its source is still there.")
-    values = np.ma.filled(np.ma.asarray(block.as_numpy()).astype(float), np.nan)
+    # Where a raster names no value for its holes, QGIS would mask each zero.
+    values = np.ma.filled(
+        np.ma.asarray(block.as_numpy(block.hasNoDataValue())).astype(float), np.nan
+    )
     for hole in provider.userNoDataValues(band):
         values[(values >= hole.min()) & (values <= hole.max())] = np.nan
-    values = values * elevation.zScale() + elevation.zOffset()
-    return np.where((values > DEEPEST_M) & (values < HIGHEST_M), values, np.nan)
+    return values

@@ -16,7 +16,7 @@ def write(mission: Mission, options: ExportOptions, progress: Progress) -> dict[
         point = [
             ("@lat", latitude),
             ("@lon", longitude),
-            ("ele", float(item.height_m + mission.sortie.uav.elevation_m)),
+            ("ele", float(item.height_m + mission.sortie.uav.start_level_m)),
             ("name", len(route)),
             ("type", "survey" if item.camera else "transit"),
         ]

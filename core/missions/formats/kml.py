@@ -16,7 +16,7 @@ COLOURS = {"survey": "ff008aef", "transit": "ffffffff", "fence": "ff1b00e3"}  # 
 def write(mission: Mission, options: ExportOptions, progress: Progress) -> dict[str, bytes]:
     mission.require_room(len(mission.items), MAX_COMMANDS, "a mission")
     items = outline(mission)
-    elevation_m = mission.sortie.uav.elevation_m
+    elevation_m = mission.sortie.uav.start_level_m
     places = [
         coordinates(*degrees, item.height_m + elevation_m)
         for item, degrees in zip(items, mission.degrees(items), strict=True)

@@ -94,7 +94,7 @@ class FixedWing(Vehicle):
         uav, wind_ms = self.performance.uav, self.performance.wind_ms
         if uav.aircraft.hovers:
             return None
-        height_m, last_leg = uav.altitude_m - uav.elevation_m, way_home[-2:]
+        height_m, last_leg = uav.altitude_m - uav.start_level_m, way_home[-2:]
         can_glide = not glide_faults(way_home, length(way_home), height_m, GLIDE_SLOPE_DEG)
         if can_glide and wind_components_ms(last_leg, wind_ms)[0] <= CALM_MS:
             return None

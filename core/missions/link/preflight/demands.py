@@ -59,7 +59,7 @@ def tight_fence(
 
 def high_return(mission: Mission, name: str, height_m: float, fence_m: float) -> Iterator[str]:
     sortie = mission.sortie
-    ceiling_m = sortie.settings.ceiling_m - sortie.uav.elevation_m
+    ceiling_m = sortie.uav.water_level_m + sortie.settings.ceiling_m - sortie.uav.start_level_m
     allowed_m = float(np.fmin(max(ceiling_m, highest_m(mission)), fence_m))
     if height_m > allowed_m:
         yield f"{name} is {height_m:g} m, so a failsafe passes the ceiling of {allowed_m:g} m."
