@@ -13,7 +13,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..core import CoastCoverError, Progress
 from .parameters import last_plan
-from .parameters.definitions import refusal
+from .parameters.definitions import is_typed, refusal
 from .parameters.packages import package_advice, require_packages
 from .parameters.run import Run
 
@@ -60,6 +60,11 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
         """Tells what a refused value may be, where QGIS says only that it is incorrect."""
+        parameters = {
+            name: value
+            for name, value in parameters.items()
+            if not is_typed(self.parameterDefinition(name), value)
+        }
         accepted, complaint = super().checkParameterValues(parameters, context)
         if not accepted:
             for parameter in self.parameterDefinitions():
@@ -78,11 +83,14 @@ class Algorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> dict[str, Any]:
-        from .write.destination import check_destinations
+        from .write.guard import check_destinations
 
         run = Run(self, dict(parameters), context, feedback, Progress(feedback))
         try:
             require_packages()
+            from .read.typed import as_meant
+
+            run.parameters.update(as_meant(self, parameters))
             check_destinations(run)
             results = self.execute(run)
             run.staging.commit()

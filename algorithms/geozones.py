@@ -1,5 +1,6 @@
 """`coastcover:geozones`."""
 
+from datetime import datetime, timezone
 from pathlib import Path
 from typing import Any
 
@@ -35,12 +36,16 @@ class Geozones(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ..core import fields_of
         from .read.layer.frame import WGS84, Frame
+        from .read.site.no_fly.dates import out_of_date
         from .read.site.no_fly.zone_file import ZoneFile
         from .write.sinks import Sinks
 
         path = self.parameterAsFile(run.parameters, "INPUT", run.context)
         file = ZoneFile(run, "Zone file", Path(path).name, path)
-        volumes, shapes, rows, doubts = file.volumes(), [], [], []
+        volumes, end = file.read(datetime.now(timezone.utc))
+        if end:
+            run.progress.warn(out_of_date(file.title, end))
+        shapes, rows, doubts = [], [], []
         for volume in run.progress.each(volumes):
             shape, terms = volume.shape(), volume.terms()
             names = {"name": volume.name or None, "identifier": volume.identifier or None}

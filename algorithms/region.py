@@ -4,7 +4,7 @@ from typing import Any
 
 from .base import Algorithm
 from .parameters import inputs
-from .parameters.plan_outputs import REGION
+from .parameters.plan_outputs import KNOWN_LAND_M, REGION
 from .parameters.plan_settings import REGION_SETTINGS, read_options
 from .parameters.run import Run
 from .parameters.setting import add_settings
@@ -34,10 +34,10 @@ class Region(Algorithm):
         from .write.sinks import Sinks
 
         options, frame = read_options(run), choose_frame(run)
-        site = read_site(run, frame, options)
+        site = read_site(run, frame, options, spare_m=KNOWN_LAND_M)
         # The starts are not known yet, so keep each zone that could lie on the way from one.
         reach = offset(site.area.envelope, options.margin_m + sizes.MAX_START_DISTANCE_M)
-        no_fly, zones = read_no_fly(run, frame, reach)
+        no_fly, zones = read_no_fly(run, frame, reach, None)
         site = Site(site.area, site.land, no_fly, tuple(z for z in zones if z.is_absolute))
         run.progress.report(0.4)
         sinks = Sinks.like(run, frame, "AREA")

@@ -50,9 +50,9 @@ class Track(Algorithm):
     TITLE = "Track flights"
     GROUP = "Fly"
     HELP = (
-        "Records live MAVLink telemetry, or reads a .tlog, as timed tracks. It only listens. Live "
-        "tracks grow on the map. With the paths, the tracks carry the UAVs' names and tell survey "
-        "from transit, so that they can be verified, or replanned from."
+        "Records live MAVLink telemetry, or reads a .tlog, a .BIN or a .ulg, as timed tracks. "
+        "It only listens. Live tracks grow on the map. With the paths, the tracks carry the UAVs' "
+        "names and tell survey from transit, so that they can be verified, or replanned from."
     )
     TAGS = ("telemetry", "mavlink", "tlog", "live", "log")
 
@@ -73,9 +73,10 @@ class Track(Algorithm):
         add_parameter(
             self,
             QgsProcessingParameterFile(
-                "LOG", "Telemetry log", optional=True, fileFilter="Telemetry logs (*.tlog)"
+                "LOG", "Log", optional=True, fileFilter="Logs (*.tlog *.bin *.BIN *.log *.ulg)"
             ),
-            "A ground station's .tlog, to read in place of a live link.",
+            "A ground station's .tlog, or the autopilot's own .BIN or .ulg, to read in place "
+            "of a live link.",
         )
         add_settings(self, SETTINGS)
         self.addParameter(TRACKS.parameter(optional=False))

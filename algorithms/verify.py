@@ -40,11 +40,11 @@ class Verify(Algorithm):
         "Measures planned, edited or flown paths: the water that they see, the gaps, each "
         "breach of the airspace, a turn radius, a range or a battery, and where two UAVs meet. "
         "Give it the area, land and no-fly zones of the plan.\n"
-        "It takes a whole day together: plans and replans, tracks, flight logs, .tlog files, DJI's "
+        "It takes a whole day together: plans and replans, tracks, flight logs, telemetry, DJI's "
         "video subtitles and geotagged photos.\n"
-        "Transits and time on the ground see nothing. A silence in a record is neither seen nor a "
-        "breach. A line below its planned height sees a narrower swath. A photo, and a UAV with "
-        "sample_hz, see single footprints.\n"
+        "Transits, time on the ground, and a camera that is off or looks away see nothing. A "
+        "silence in a record is neither seen nor a breach. A line below its planned height sees a "
+        "narrower swath. A photo, and a UAV with sample_hz, see single footprints.\n"
         "A plan's paths carry their own swaths. For other layers, give the fleet or the swath."
     )
 
@@ -82,8 +82,8 @@ class Verify(Algorithm):
             replace(options, start_time=day.start_time(options.start_time)),
             day.sorties,
         )
-        if homes := homes_of(sorties, fleet, site.area):
-            site = read_site(run, frame, options, homes)  # now with what lies round the starts
+        if (homes := homes_of(sorties, fleet, site.area)) or options.start_time:
+            site = read_site(run, frame, options, homes)  # now for that time, and those starts
         checking = run.progress.step("", 0.05, 0.8)
         verdict = verify(site, sorties, fleet, options, checking, day.pictured)
         # To check one plan as it stands is not to claim that it was flown.

@@ -78,10 +78,13 @@ if TYPE_CHECKING:
     )
     from .missions.safety import if_flown_at
     from .recordings.account import account_for_assumed, silence_warnings
+    from .recordings.camera import CameraLog
     from .recordings.day import Day, day_of
+    from .recordings.fixes import camera_of
     from .recordings.following import follower, on_survey_lines
     from .recordings.last_position import last_position
     from .recordings.logs import Log
+    from .recordings.onboard import is_onboard_log
     from .recordings.photos import Photos, films_as_planned, half_view
     from .recordings.recorder import Recorder, Recorders
     from .recordings.recording import Recording
@@ -95,6 +98,7 @@ if TYPE_CHECKING:
     # isort: split
     # For programs that read and write layers, as the plugin does.
     from . import sizes
+    from .airspace.hours import ALWAYS
     from .airspace.surroundings import SPARE_M, surroundings
     from .checks.check import HOME_M
     from .fleet.fields import uav_arguments
@@ -114,11 +118,12 @@ if TYPE_CHECKING:
         thin_parts,
     )
     from .geometry.repair import dissolved, enclosed, make_valid, widened
+    from .geozones.expiry import expiry, renewed
     from .geozones.fields import fields_of, terms_from_fields
     from .geozones.formats import read_geozones
     from .geozones.recognise import HEAD_BYTES, zone_format
     from .geozones.terms import Terms
-    from .geozones.times import lacks_zone
+    from .geozones.times import lacks_zone, typed_moment
     from .geozones.volume import Volume
     from .missions.staging import Staging
     from .recordings.last_position import LANDED_M

@@ -22,7 +22,10 @@ from qgis.core import (
 
 from .zone_files import split_zone_files
 
-POINT_ADVICE = "Click it on the map, or type it like 25.51,36.86 [EPSG:4326], the longitude first."
+POINT_ADVICE = (
+    "Click it on the map, or type it like 36°51.6'N 25°30.6'E or, with the longitude first, like "
+    "25.51,36.86 [EPSG:4326]."
+)
 
 
 def layers_given(
@@ -60,6 +63,12 @@ def show_only(algorithm: QgsProcessingAlgorithm, names: Container[str]) -> None:
             parameter.setFlags(parameter.flags() & ~advanced)
         elif not parameter.isDestination():
             parameter.setFlags(parameter.flags() | advanced)
+
+
+def is_typed(parameter: QgsProcessingParameterDefinition | None, value: Any) -> bool:
+    """Whether it is a place or a time as text, of which we read more spellings than QGIS."""
+    is_text = isinstance(value, str) and bool(value.strip())
+    return is_text and parameter is not None and parameter.type() in ("point", "datetime")
 
 
 def refusal(parameter: QgsProcessingParameterDefinition, value: Any) -> str | None:

@@ -55,7 +55,7 @@ SECTIONS = {
             "Sensor",
             "Which of the aircraft's cameras must see all the water. Without it, the wide one.",
             choices=tuple(SENSOR_WORDS),
-            may_be_missed=True,
+            lookalikes=("camera", "lens", "payload"),
         ),
         Field(
             "vehicle",
@@ -106,7 +106,7 @@ SECTIONS = {
             "The flying time of one battery. Without it, the UAV flies one sortie.",
             "min",
             (1, 6_000),
-            lookalikes=("battery", "autonomy", "flighttime"),
+            lookalikes=("battery", "autonomy", "flighttime", "maxflight", "flightmin", "duration"),
         ),
         Field(
             "max_wind_ms",
@@ -114,7 +114,7 @@ SECTIONS = {
             "A plan in a stronger wind is refused.",
             "m/s",
             (0, 60),
-            may_be_missed=True,
+            lookalikes=("wind", "gust"),
         ),
         Field(
             "turn_radius_m",
@@ -135,7 +135,14 @@ SECTIONS = {
             lookalikes=("percent", "percentage", "capability"),
         ),
         Field("area_m2", "Area", "The water to survey, in place of a share.", "m²", (1, 1e12)),
-        Field("range_m", "Range", "The farthest that it may go from its start.", "m", (20, 1e6)),
+        Field(
+            "range_m",
+            "Range",
+            "The farthest that it may go from its start.",
+            "m",
+            (20, 1e6),
+            lookalikes=("maxdist", "linkdist"),
+        ),
         Field(
             "elevation_m",
             "Elevation",
@@ -150,7 +157,7 @@ SECTIONS = {
             "The height of a lake above the sea. Without it, the terrain's, or else 0.",
             "m",
             (-500, 9_000),
-            lookalikes=("lakelevel",),
+            may_be_missed=True,
         ),
     ),
     "Camera": (

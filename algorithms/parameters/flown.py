@@ -16,8 +16,9 @@ from qgis.core import (
 
 from .definitions import add_parameter
 
-TLOG, SUBTITLES, PHOTOS, TABLES = (".tlog",), (".srt",), (".jpg", ".jpeg"), (".csv", ".gpx")
-NO_LAYERS = (*TLOG, *SUBTITLES, *PHOTOS)
+AUTOPILOT_LOGS, SUBTITLES, PHOTOS = (".tlog", ".bin", ".log", ".ulg"), (".srt",), (".jpg", ".jpeg")
+TABLES = (".csv", ".tsv", ".gpx")
+NO_LAYERS = (*AUTOPILOT_LOGS, *SUBTITLES, *PHOTOS)
 RECORDS = (*NO_LAYERS, *TABLES)
 PATTERNS = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in RECORDS)
 FILTER = f"Flights ({PATTERNS} *.gpkg *.geojson *.shp);;"
@@ -36,7 +37,9 @@ def record_path(value: Any) -> Path | None:
     path = Path(value)
     try:
         if path.is_dir():  # to QGIS, a geodatabase or a folder of Shapefiles is a layer
-            return None if path.suffix.lower() == ".gdb" or any(path.glob("*.shp")) else path
+            has_records = any(file.suffix.lower() in RECORDS for file in path.rglob("*"))
+            is_layer = path.suffix.lower() == ".gdb" or any(path.glob("*.shp"))
+            return None if is_layer and not has_records else path
         return path if path.suffix.lower() in NO_LAYERS and path.is_file() else None
     except OSError:  # a layer's address may be too long for a path
         return None
@@ -70,9 +73,9 @@ def add_flown(algorithm: QgsProcessingAlgorithm, name: str, title: str) -> None:
         algorithm,
         Flights(name, title, [Kind.VectorLine, Kind.VectorPoint, Kind.Vector], optional=True),
         "A plan's paths, recorded tracks, a GPX file, any lines, points with a time, a flight log "
-        "as a table, imported photos, a .tlog, DJI's .SRT, or a folder of such files or of "
-        "geotagged JPEGs. The fields uav, kind, swath_m and altitude_m are read where they exist. "
-        "Z values and GPX elevations are heights above the sea.",
+        "as a table, imported photos, a .tlog, .BIN or .ulg, DJI's .SRT, or a folder of such "
+        "files or of geotagged JPEGs. The fields uav, kind, swath_m and altitude_m are read where "
+        "they exist. Z values and GPX elevations are heights above the sea.",
     )
     add_parameter(
         algorithm,

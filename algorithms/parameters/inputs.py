@@ -44,9 +44,10 @@ def add_land(algorithm: QgsProcessingAlgorithm) -> None:
     add_parameter(
         algorithm,
         QgsProcessingParameterFeatureSource(
-            "LAND", "Land", [Kind.VectorPolygon, Kind.VectorLine], optional=True
+            "LAND", "Land", [Kind.VectorAnyGeometry], optional=True
         ),
-        "Land polygons, or the coastline as lines. Only what lies near the survey area is read.",
+        "Land polygons, or the coastline as lines. A point is a rock. Only what lies near the "
+        "survey area is read.",
     )
     add_parameter(
         algorithm,

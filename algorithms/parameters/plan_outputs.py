@@ -27,6 +27,7 @@ PLANS_OWN_START = (
 
 REGION_PARTS = ("water", "airspace", "no_fly", "land")
 VOLUME = "volume"  # the part of a row that holds one zone with heights, hours or conditions
+KNOWN_LAND_M = 2000.0  # round its airspace, for the ways from the starts
 REGION = Output(
     "REGION",
     "Region",
@@ -37,7 +38,7 @@ REGION = Output(
     {"part": TEXT, "area_m2": REAL, "clearance_m": REAL, "origin_lon": REAL, "origin_lat": REAL}
     | {"margin_m": REAL, "overfly_land": WHOLE, "shore_strip_m": REAL, "transit_outside": WHOLE}
     | dict.fromkeys(LAYER_FIELDS, TEXT)
-    | {"name": TEXT, "granted": WHOLE}
+    | {"known_m": REAL, "name": TEXT, "granted": WHOLE}
     | ZONE_FIELD_TYPES,
 )
 MESH = Output(

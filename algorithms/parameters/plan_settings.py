@@ -1,11 +1,11 @@
 """One parameter for each field of the engine's `Options`."""
 
 from dataclasses import replace
-from datetime import datetime, timedelta, timezone
 
 from ...core import PARTITIONS, PATTERNS, Options
 from .run import Run
 from .setting import Setting, read_settings
+from .start_time import read_start_time
 
 REGION_SETTINGS = (
     Setting(
@@ -194,13 +194,3 @@ def read_options(run: Run) -> Options:
     """The settings that the algorithm has, and the defaults of those that it has not."""
     options = read_settings(run, Options, offered_settings(run))
     return replace(options, start_time=read_start_time(run))
-
-
-def read_start_time(run: Run) -> datetime | None:
-    if not run.algorithm.parameterDefinition("START_TIME"):
-        return None
-    given = run.algorithm.parameterAsDateTime(run.parameters, "START_TIME", run.context)
-    if not given.isValid():
-        return None
-    offset = timezone(timedelta(seconds=given.offsetFromUtc()))
-    return datetime.fromtimestamp(given.toMSecsSinceEpoch() / 1000, offset)

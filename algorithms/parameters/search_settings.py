@@ -11,7 +11,7 @@ from qgis.core import (
 )
 
 from ...core import INCIDENT_LIMITS, OBJECTS, SEARCH_PATTERNS, Incident
-from .definitions import add_parameter
+from .definitions import POINT_ADVICE, add_parameter
 from .flown import add_flown
 from .setting import Setting, add_settings
 
@@ -68,8 +68,7 @@ def add_incident(algorithm: QgsProcessingAlgorithm) -> None:
     add_parameter(
         algorithm,
         QgsProcessingParameterPoint("LAST_SEEN", "Where it was last seen", optional=True),
-        "Pick it on the map, or type longitude,latitude [EPSG:4326]. It is needed unless the "
-        "particles come from a file.",
+        f"{POINT_ADVICE} It is needed unless the particles come from a file.",
     )
     add_settings(algorithm, INCIDENT_SETTINGS)
     add_parameter(

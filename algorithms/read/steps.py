@@ -34,22 +34,24 @@ from ..parameters.plan_outputs import REGION_PARTS, VOLUME
 from ..parameters.plan_settings import REGION_SETTINGS
 from ..parameters.run import Run
 from .fleet.uavs import read_fleet
-from .flights.carried import numbers_in
+from .flights.carried import carried_names, numbers_in
 from .layer.features import Features
 from .layer.frame import Frame
-from .layer.source import require_source
+from .layer.source import Source, require_source
 from .site.no_fly import zone_of
+from .site.no_fly.dates import require_time_zone
 from .site.no_fly.fields import Columns
 from .site.terrain import judge_terrain, read_terrain
 
-KNOWN_LAND_M = 2 * SPARE_M  # beyond the airspace, with its clearance
+BESIDE_M = 200.0  # of terrain round the airspace and the starts
 MISFIT = 0.01  # a mesh that misses more than this part of the water was made for other inputs
 OVERLAP = 0.001  # zones that share more than this part of their water get a warning
 
 
 def read_access(run: Run, options: Options) -> tuple[Frame, Access]:
     """REGION and FLEET, in the frame that the region was made in."""
-    features = require_source(run, "REGION").read()
+    source = require_source(run, "REGION")
+    features = source.read()
     remedy = "Choose the output of the region step."
     part = np.array(_column(features, "part", remedy), dtype=object)
     clearance_m, longitude, latitude = (
@@ -74,20 +76,32 @@ def read_access(run: Run, options: Options) -> tuple[Frame, Access]:
     fleet = read_fleet(run, frame, water)
     sizes.require_few_cells(water.area, fleet, options.overlap_pct)
     zones = list(_volumes(run, features.where(part == VOLUME), frame))
+    require_time_zone(run, zones)
     starts = shapely.multipoints([uav.start for uav in fleet])
-    terrain = read_terrain(run, frame, (airspace.envelope | starts).buffer(KNOWN_LAND_M))
+    terrain = read_terrain(run, frame, (airspace.envelope | starts).buffer(BESIDE_M))
     if terrain:
         judge_terrain(run, Site(water, land, terrain=terrain), options)
     region = Region(water, airspace, no_fly, land, clearance_m).among(
         zones, terrain, fleet, options
     )
-    for uav in fleet:
-        if airspace.envelope.distance(shapely.Point(uav.start)) > KNOWN_LAND_M:
-            run.progress.warn(
-                f"{uav.label} starts outside the region, which holds only the land near its water. "
-                "Its way there may pass over land that is not checked: plan in one run instead."
+    access = find_access(region, fleet, options, run.progress)
+    _require_known_land(source, access)
+    return frame, access
+
+
+def _require_known_land(source: Source, access: Access) -> None:
+    """A region holds only the land near its water, so a way from far off may cross any."""
+    region, names = access.region, source.source.fields().names()
+    if "land_layer" in names and not carried_names(source)["land_layer"]:
+        return
+    known_m = min(numbers_in(source, "known_m"), default=SPARE_M)
+    known = (region.airspace.envelope.buffer(known_m) | region.land.envelope).envelope
+    for uav, launch in zip(access.fleet, access.launches, strict=True):
+        if not shapely.intersects_xy(known, *launch.way_home.T).all():
+            raise InputError(
+                f"{uav.label} starts too far from the water: the region holds only the land within "
+                f"{known_m:,.0f} m of it, so the way may cross more. Run Plan coverage flights."
             )
-    return frame, find_access(region, fleet, options, run.progress)
 
 
 def _volumes(run: Run, features: Features, frame: Frame) -> Iterator[NoFlyZone]:

@@ -1,8 +1,6 @@
-"""Where a run's outputs go, and whether they can go there without destroying anything."""
+"""Where a run's outputs go."""
 
-import os
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,17 +8,13 @@ from qgis.core import (
     QgsDataSourceUri,
     QgsProcessing,
     QgsProcessingOutputLayerDefinition,
-    QgsProcessingParameterDefinition,
     QgsProcessingParameterFeatureSink,
     QgsProperty,
     QgsProviderRegistry,
     QgsVectorFileWriter,
 )
 
-from ...core import InputError, Staging
-from ..parameters.definitions import layers_given
 from ..parameters.run import Run
-from ..parameters.zone_files import split_zone_files
 
 PROVIDER = re.compile(r"[^:/\\]{3,}:|/vsi")  # memory:, postgres: and the like; C: is a drive
 SIDECARS = {
@@ -29,9 +23,7 @@ SIDECARS = {
     ".gml": (".xsd", ".gfs"),
     ".gpkg": (".gpkg-wal", ".gpkg-shm", ".gpkg-journal"),
 }
-LOSSY = (".xlsx", ".ods", ".dxf", ".dgn", ".gpx", ".tab", ".mif")  # which drop shapes or values
-DATABASES = (".gpkg", ".sqlite")
-FLIGHTS = ("PATHS", "TRACKS")
+DATABASES = (".gpkg", ".sqlite", ".gdb")
 
 
 @dataclass(frozen=True)
@@ -60,14 +52,19 @@ class Destination:
         return not _lower(self.files).isdisjoint(_lower(other.files))
 
 
-def destination_of(run: Run, name: str) -> Destination | None:
-    """None for what is skipped, temporary, in a database, or appended to a layer."""
+def sink_text(run: Run, name: str) -> str:
+    """Empty for what is skipped, or appended to a layer."""
     value = run.parameters.get(name)
     if isinstance(value, QgsProcessingOutputLayerDefinition):
         value = None if value.useRemapping() else value.sink
     if isinstance(value, QgsProperty):
         value = value.valueAsString(run.context.expressionContext())[0]
-    text, table = str(value or ""), None
+    return str(value or "")
+
+
+def destination_of(run: Run, name: str) -> Destination | None:
+    """None for what is skipped, temporary, in a database, or appended to a layer."""
+    text, table = sink_text(run, name), None
     if text.startswith("ogr:"):
         uri = QgsDataSourceUri(text.removeprefix("ogr:"))
         text, table = uri.database(), uri.table() or None
@@ -83,79 +80,9 @@ def destination_of(run: Run, name: str) -> Destination | None:
     return Destination(name, Path(text).resolve(), table)
 
 
-def check_destinations(run: Run) -> None:
-    """Stop before the work, if an output cannot be written or would replace what it must not."""
-    outputs = [
-        destination
-        for definition in run.algorithm.destinationParameterDefinitions()
-        if (destination := destination_of(run, definition.name()))
-    ]
-    inputs = list(_inputs(run)) if outputs else []
-    for count, output in enumerate(outputs):
-        if (twin := output.file.with_suffix(".shp")).exists() and output.is_csv:
-            raise InputError(
-                f"{output.name} cannot be written to {output.file}: it would share one .prj file "
-                f"with {twin.name}. Choose another name."
-            )
-        for other in (*inputs, *outputs[:count]):
-            if output.overlaps(other):
-                raise InputError(
-                    f"{output.name} would replace {other.file.name}, which holds {other.name}. "
-                    f"Choose another file, or a table of its own, as in job.gpkg|layername="
-                    f"{output.name.lower()}."
-                )
-        _require_writable(output, run.algorithm.parameterDefinition(output.name))
-
-
-def _inputs(run: Run) -> Iterator[Destination]:
-    algorithm, context = run.algorithm, run.context
-    for definition in algorithm.parameterDefinitions():
-        name, kind = definition.name(), definition.type()
-        value = run.parameters.get(name)
-        if value and kind == "file":
-            yield Destination(name, Path(algorithm.parameterAsFile(run.parameters, name, context)))
-        elif value and kind in ("source", "multilayer"):
-            yield from (
-                Destination(name, file.resolve()) for file in split_zone_files(name, value)[0]
-            )
-            for layer in layers_given(algorithm, run.parameters, name, context):
-                place = QgsProviderRegistry.instance().decodeUri(
-                    layer.providerType(), layer.source()
-                )
-                if (file := Path(place.get("path") or "")).is_file():
-                    table = place.get("layerName") or next(iter(_tables(file)), None)
-                    yield Destination(name, file.resolve(), table)
-
-
-def _require_writable(output: Destination, definition: QgsProcessingParameterDefinition) -> None:
-    file, is_folder = output.file, definition.type() == "folderDestination"
-    problem = None
-    if output.name in FLIGHTS and file.suffix.lower() in LOSSY:
-        problem = "that format cannot hold the lines with their fields. Choose a GeoPackage"
-    elif file.exists() and (file.is_dir() != is_folder or not (is_folder or file.is_file())):
-        problem = None if file.suffix == ".gdb" else "something else has that name. Choose another"
-    elif file.exists() and not os.access(file, os.W_OK):
-        problem = "it is read-only. Choose another name"
-    elif not output.table and len(tables := _tables(file)) > 1:
-        problem = (
-            f"that would delete its layers {', '.join(tables)}. Choose another file, or a table "
-            f"of a GeoPackage, as in job.gpkg|layername={output.name.lower()}"
-        )
-    else:
-        trial = Staging()
-        try:
-            trial.path_for(file / "trial" if is_folder else file).touch()
-        except OSError as error:
-            problem = f"{error.strerror or error}. Choose another folder"
-        finally:
-            trial.discard()
-    if problem:
-        raise InputError(f"{output.name} cannot be written to {file}: {problem}.")
-
-
-def _tables(file: Path) -> list[str]:
+def tables_in(file: Path) -> list[str]:
     """The vector and raster layers of a database file."""
-    if file.suffix.lower() not in DATABASES or not file.is_file():
+    if file.suffix.lower() not in DATABASES or not file.exists():
         return []
     found = QgsProviderRegistry.instance().querySublayers(str(file))
     found.sort(key=lambda layer: layer.providerKey() != "ogr")

@@ -29,14 +29,14 @@ from ..parameters.plan_outputs import (
     AIRSPACE,
     CELLS,
     CONFLICTS,
-    DEFAULT_START,
     GAPS,
     RETURNS,
     WAYPOINTS,
     ZONES,
 )
-from ..parameters.run import Run
+from ..parameters.start_time import read_start_time
 from ..read.flights.carried import layer_names
+from .day import second_zero
 from .paths import moment, paths_rows
 from .sinks import Row, Sinks
 
@@ -83,7 +83,7 @@ def write_flights(
     options: Options,
     search: Search | None = None,
 ) -> dict[str, Any]:
-    run, beginning = sinks.run, beginning_of(sinks.run)
+    run, beginning = sinks.run, second_zero(read_start_time(sinks.run))
     run.progress.step("Writing the layers", 0.95)
     sinks.write(PATHS, *paths_rows(flights.sorties, beginning, layer_names(run), sinks.frame))
     sinks.write(AIRSPACE, [access.airspace], [{"area_m2": access.airspace.area}])
@@ -160,11 +160,6 @@ def _write_returns(sinks: Sinks, returns: Sequence[UnsafeReturn], beginning: QDa
         for each in returns
     )
     sinks.write(RETURNS, [each.shape for each in returns], rows)
-
-
-def beginning_of(run: Run) -> QDateTime:
-    given = run.algorithm.parameterAsDateTime(run.parameters, "START_TIME", run.context)
-    return given if given.isValid() else DEFAULT_START
 
 
 def _cell_rows(zone: ZoneCells) -> Iterator[Row]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from shapely import Geometry
 
 from ...core import NoFlyZone, Options, Region, Terms, canonical, fields_of, parts
-from ..parameters.plan_outputs import REGION, REGION_PARTS, VOLUME
+from ..parameters.plan_outputs import KNOWN_LAND_M, REGION, REGION_PARTS, VOLUME
 from ..read.flights.carried import layer_names
 from .sinks import Row, Sinks
 
@@ -27,6 +27,7 @@ def write_region(
     ]
     shared = {
         "clearance_m": region.clearance_m,
+        "known_m": KNOWN_LAND_M,
         "origin_lon": sinks.frame.longitude,
         "origin_lat": sinks.frame.latitude,
         "margin_m": options.margin_m,

@@ -6,8 +6,9 @@ from pathlib import Path
 from shapely import Geometry
 
 from ...core import Access, Briefing, Clock, Flights, InputError, Options, Search, colour, render
-from ..parameters.plan_settings import offered_settings, read_start_time
+from ..parameters.plan_settings import offered_settings
 from ..parameters.run import Run
+from ..parameters.start_time import read_start_time
 from ..read.flights.day import Flown
 from ..read.site.no_fly.sources import no_fly_names
 from .colours import palette_places

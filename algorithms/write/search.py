@@ -9,8 +9,10 @@ from shapely import Geometry
 from ...core import Cloud, Incident, Search, moments
 from ..parameters.plan_outputs import ZONES
 from ..parameters.search_outputs import CONTOURS, CURVE, DRIFT_LAYERS, PROBABILITY, STRANDING
+from ..parameters.start_time import read_start_time
+from .day import second_zero
 from .paths import moment
-from .plan import beginning_of, write_flights
+from .plan import write_flights
 from .sinks import Row, Sinks
 
 
@@ -46,7 +48,8 @@ def write_drift(
     from_s: float = 0,
 ) -> dict[str, Any]:
     if any(map(sinks.wants, DRIFT_LAYERS)):
-        _write_maps(sinks, incident, cloud, land, moment(beginning_of(sinks.run), from_s))
+        beginning = second_zero(read_start_time(sinks.run))
+        _write_maps(sinks, incident, cloud, land, moment(beginning, from_s))
     figures = {"STRANDED_PCT": cloud.stranded_pct(0), "SEARCHED_PCT": searched_pct or 0.0}
     if searched_pct is not None:
         sinks.run.feedback.pushInfo(

@@ -21,14 +21,16 @@ class Surroundings(NamedTuple):
     box: shapely.Polygon  # round that
 
 
-def surroundings(area: Geometry, fleet: Fleet, options: Options) -> Surroundings:
+def surroundings(
+    area: Geometry, fleet: Fleet, options: Options, spare_m: float = SPARE_M
+) -> Surroundings:
     flown = (area.convex_hull if options.transit_outside else area).buffer(options.margin_m)
     places = dict.fromkeys(at for uav in fleet for at in (uav.start, uav.position))
     crossed = open_to_transits(area, options).buffer(options.margin_m)
     approaches = [approach_disc(shapely.Point(at), crossed) for at in places]
     shores = [area.buffer(options.shore_strip_m)] if options.shore_strip_m else []
     needed = shapely.union_all([crossed, *approaches, *shores])
-    needed = needed.buffer(2 * options.clearance_m + SPARE_M)
+    needed = needed.buffer(2 * options.clearance_m + spare_m)
     steps = np.array(needed.bounds) / WINDOW_STEP_M
     box = shapely.box(*np.floor(steps[:2]) * WINDOW_STEP_M, *np.ceil(steps[2:]) * WINDOW_STEP_M)
     return Surroundings(flown, needed, box)

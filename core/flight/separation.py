@@ -63,7 +63,9 @@ def schedule(
         timetable = _Timetable(flights, performances, options, progress, volumes or Volumes())
         days = timetable.as_planned(takeoffs_s) if takeoffs_s else timetable.best()
     else:
-        days = [list(_one_after_another(*each)) for each in zip(flights, performances, strict=True)]
+        soonest_s = takeoffs_s or [[0] * len(own) for own in flights]
+        every = zip(flights, soonest_s, performances, strict=True)
+        days = [list(_one_after_another(*each)) for each in every]
     return [
         replace(sortie, number=first + rank, last_number=first + len(day) - 1)
         for day in days
@@ -72,10 +74,13 @@ def schedule(
     ]
 
 
-def _one_after_another(flights: list[Path], performance: Performance) -> Iterator[Sortie]:
+def _one_after_another(
+    flights: list[Path], takeoffs_s: list[int], performance: Performance
+) -> Iterator[Sortie]:
     ready_s = 0.0
-    for number, flight in enumerate(flights, 1):
-        sortie = sortie_of(flight, performance, number, performance.uav.altitude_m).delayed(ready_s)
+    for number, (flight, soonest_s) in enumerate(zip(flights, takeoffs_s, strict=True), 1):
+        sortie = sortie_of(flight, performance, number, performance.uav.altitude_m)
+        sortie = sortie.delayed(max(ready_s, soonest_s))
         ready_s = sortie.landing_s + 60 * performance.options.battery_change_min
         yield sortie
 

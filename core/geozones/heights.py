@@ -70,6 +70,7 @@ def written_limit(side: str, text: str, unit: str, reference: str = "", default:
     `reference` is stated elsewhere, and must agree; `default` is not.
     """
     plain = " ".join(text.casefold().split())
+    plain = plain.removesuffix(" ft") if plain.startswith("unl") else plain
     if level := FLIGHT_LEVEL.fullmatch(plain):
         return limit(side, level[1], "fl", None)
     if not (match := HEIGHT.fullmatch(re.sub(r"(?<=\d)(?=[a-z])", " ", plain, count=1))):

@@ -19,7 +19,7 @@ from ..airspace.no_fly import (
 )
 from ..geometry.arrays import Points
 from .heights import CEILING, FLOOR, written_limit
-from .outlines import Arc, Boundary, Circle, Corridor, Position, Rings
+from .outlines import Arc, Boundary, Cable, Circle, Corridor, Position, Rings
 from .terms import QUOTED_LETTERS, Doubt, Limit, Terms, understood, unknown
 from .times import any_of, between
 from .volume import Outline, Unreadable, Volume
@@ -36,11 +36,12 @@ KINDS = {
 }
 KNOWN_KINDS = {kind for kinds in KINDS.values() for kind in kinds.split()}
 NO_KIND = {"G", "UNC", "UNCLASSIFIED", "NONE"}
-KNOWN_TERMS = {"AC", "AY", "AN", "AI", "AL", "AH", "AA", "AF", "AG", "AX"}
+KNOWN_TERMS = {"AC", "AY", "AN", "AI", "AL", "AH", "AA", "AF", "AG", "AX", "AR"}
 ONLY_DRAWING = {"AT", "SP", "SB"}  # a label's place, a pen and a brush
 TERRAIN = {"TO", "TC"}  # each begins a line on the map that is no zone
 ANGLE = r"(\d{1,3}(?:\.\d+)?)(?::(\d\d?(?:\.\d+)?)(?::(\d\d?(?:\.\d+)?))?)?\s*"
 POSITION = re.compile(rf"\s*{ANGLE}([NS])[\s,]*{ANGLE}([EW])\s*", re.IGNORECASE)
+RUN_TOGETHER = re.compile(r"(?<![\d.:])(\d{2,3})(\d\d)(\d\d)(?!\d)")  # 534706N, as in an AIP
 SECONDS, MINUTES = r":\d\d:\d\d(?:\.\d+)?", r":\d\d(?:\.\d+)?"
 # Most of a large file is corners in one plain spelling, and a run of those is read as one array.
 PLAIN_RUNS = [
@@ -80,7 +81,7 @@ class _Block:
             self.arcs.append((sum(map(len, self.corners)), self._arc(command, value)))
         elif len(command) != 2 or command[0] != "A":
             raise Unreadable("it is no command of the format")
-        elif command == "AN" and "AN" in self.said and (self.corners or self.arcs or self.circles):
+        elif command == "AN" and "AN" in self.said and self.has_shape:
             raise Unreadable("a zone begins without an AC line")
         else:
             self.said.setdefault(command, []).append(value.strip())
@@ -90,7 +91,13 @@ class _Block:
         corners = np.concatenate([NO_CORNERS, *self.corners])
         if self.arcs:
             return [*found, Boundary(corners.tolist(), self.arcs)]
+        if 0 < len(corners) <= 4 and len(ends := np.unique(corners, axis=0)) < 3:
+            return [*found, Cable.along(ends)]
         return [*found, Rings.of([corners])] if self.corners or not found else found
+
+    @property
+    def has_shape(self) -> bool:
+        return bool(self.corners or self.arcs or self.circles or self.airway)
 
     def text(self, *commands: str) -> str:
         return " ".join(value for command in commands for value in self.said.get(command, []))
@@ -110,7 +117,7 @@ class _Block:
 
     def _variable(self, name: str) -> str:
         if name not in self.variables:
-            raise Unreadable(f"no line V {name}= comes before it in its zone")
+            raise Unreadable(f"no line V {name}= comes before it")
         return self.variables[name]
 
 
@@ -126,6 +133,7 @@ def volumes(text: str) -> Iterator[Volume]:
 
 def _blocks(text: str) -> Iterator[_Block]:
     block, is_terrain = None, False
+    variables: dict[str, str] = {}  # a centre and a width hold until the next, across zones
     for number, line, corners in _lines(text):
         if len(corners) and block:
             block.corners.append(corners)
@@ -133,16 +141,19 @@ def _blocks(text: str) -> Iterator[_Block]:
         if not (words := line.partition("*")[0].strip("\ufeff\x1a").split(None, 1)):
             continue
         command, value = words[0].upper(), words[1] if words[1:] else ""
+        if command in TERRAIN and block and not block.has_shape:
+            continue  # it only labels the zone
         if command == "AC" or command in TERRAIN:
             yield from [block] if block else []
             is_terrain = command in TERRAIN
-            block = None if is_terrain else _Block(number)
-        if command in ONLY_DRAWING or (is_terrain and command[0] != "A"):
+            variables.pop("D", None)
+            block = None if is_terrain else _Block(number, variables=variables)
+        if command in ONLY_DRAWING or (is_terrain and command[0] not in "AV"):
             continue
         try:
-            if not block:
+            if not block and command != "V":
                 raise Unreadable("no AC line comes before it")
-            block.add(command, value)
+            (block or _Block(number, variables=variables)).add(command, value)
         except Unreadable as error:
             raise Unreadable(f"Line {number}, “{line.strip()[:QUOTED_LETTERS]}”: {error}") from None
     yield from [block] if block else []
@@ -172,7 +183,7 @@ def _corners(run: str, parts: int) -> Points:
 
 
 def _position(text: str) -> Position:
-    if not (found := POSITION.fullmatch(text)):
+    if not (found := POSITION.fullmatch(RUN_TOGETHER.sub(r"\1:\2:\3", text))):
         raise Unreadable("a position must be like 53:47:06N 008:21:41E")
     y, y_min, y_s, north, x, x_min, x_s, east = found.groups("0")
     parts = float(y_min), float(y_s), float(x_min), float(x_s)

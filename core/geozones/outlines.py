@@ -22,6 +22,7 @@ STEP = 2 * math.pi / 128
 # Of a radius. Half is a chord's sag; half is for its bow on the map, and the earth's shape.
 SLACK = STEP**2 / 4
 POLAR_RADII = 3  # nearer to a pole than this, a chord bows more than SLACK allows
+CABLE_M = 22.0  # how far a position in whole seconds may be off
 
 
 @dataclass(frozen=True)
@@ -142,6 +143,18 @@ class Corridor:
     def polygons(self) -> list[shapely.Polygon]:
         discs = [_beside(c.polygons()[0], self.circles[0].centre) for c in self.circles]
         return [(one | other).convex_hull for one, other in pairwise(discs)] or discs
+
+
+@dataclass(frozen=True)
+class Cable(Corridor):
+    """A zone of one or two points."""
+
+    @classmethod
+    def along(cls, points: Points) -> "Cable":
+        return cls([Circle((east, north), CABLE_M) for east, north in points.tolist()])
+
+    def line(self) -> shapely.Geometry:
+        return shapely.MultiPoint([circle.centre for circle in self.circles]).convex_hull
 
 
 def positions(nested: Any) -> Points:

@@ -52,8 +52,30 @@ def any_of(ranges: Sequence[Hours]) -> Hours:
 
 def lacks_zone(text: str) -> bool:
     """Whether it is a date, or a date and time, that does not say its time zone."""
-    found = DATE.fullmatch(_plain(text))
-    return bool(found and not (found[5] and (clock := CLOCK.fullmatch(found[5])) and clock[4]))
+    moment = typed_moment(text)
+    return not moment.tzinfo if moment else bool(DATE.fullmatch(_plain(text)))
+
+
+def typed_moment(text: str) -> datetime | None:
+    """A date with a time of day, and with its time zone if it says one. None for anything else.
+
+    >>> typed_moment("21.6.2030 3:05 pm UTC+3").isoformat()
+    '2030-06-21T15:05:00+03:00'
+    """
+    plain = re.sub(r"(\d\d?)(:[\d:]+) ?([ap])m\b", _in_24_hours, _plain(text).replace(", ", " "))
+    found = DATE.fullmatch(plain)
+    clock = found and CLOCK.fullmatch(found[5] or "")
+    if not found or not clock or len(days := _dates(*found.groups()[:4])) != 1:
+        return None
+    with suppress(Doubt):
+        zone, day = _zone(clock[4]) if clock[4] else None, days.pop()
+        if FIRST_YEAR <= day.year <= LAST_YEAR:
+            return datetime.combine(day, time(), zone) + _since_midnight(clock)
+    return None
+
+
+def _in_24_hours(clock: re.Match[str]) -> str:
+    return f"{int(clock[1]) % 12 + 12 * (clock[3] == 'p')}{clock[2]}"
 
 
 def weekly_of(days: frozenset[int], start: Any, end: Any) -> Weekly:

@@ -1,7 +1,7 @@
 """What each format's reader gives."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -42,6 +42,12 @@ class Volume:
         """A box that holds it, and may be larger."""
         west, south, east, north = zip(*(part.bounds() for part in self.outlines), strict=True)
         return min(west), min(south), max(east), max(north)
+
+    def with_bare_cables(self) -> shapely.Geometry:
+        """Its shape with each cable as a line, for a user who gives lines a radius."""
+        lines = [part.line() for part in self.outlines if hasattr(part, "line")]
+        rest = replace(self, outlines=[p for p in self.outlines if not hasattr(p, "line")])
+        return shapely.GeometryCollection([rest.shape(), *lines]) if lines else self.shape()
 
     def shape(self) -> shapely.MultiPolygon:
         """Valid, and never smaller for that. One that spans half the globe is left as it is."""

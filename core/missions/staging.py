@@ -3,7 +3,7 @@
 import secrets
 import shutil
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, ExitStack, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,8 +16,9 @@ OLD = ".old"
 class Staging:
     _folders: dict[Path, Path] = field(default_factory=dict)  # a scratch folder for each real one
     _retiring: dict[Path, Path | None] = field(default_factory=dict)
-    # Files that are changed in place, once all others are in. If that fails, those are put back.
-    edits: dict[Path, Callable[[], None]] = field(default_factory=dict)
+    # Files that are changed in place, once all others are in. Each is a transaction, and none is
+    # committed until all are ready. If one fails, the others are put back.
+    edits: dict[Path, Callable[[], AbstractContextManager[None]]] = field(default_factory=dict)
 
     def path_for(self, target: Path) -> Path:
         """Where to write it. Whatever else is written there, such as a .prj file, moves in too."""
@@ -60,8 +61,9 @@ class Staging:
                 target.parent.mkdir(parents=True, exist_ok=True)
                 source.replace(target)
                 done.append((source, target))
-            for edit in self.edits.values():
-                edit()
+            with ExitStack() as transactions:
+                for edit in self.edits.values():
+                    transactions.enter_context(edit())
         except BaseException as error:
             for source, target in reversed(done):
                 with suppress(OSError):

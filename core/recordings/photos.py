@@ -25,7 +25,7 @@ def films_as_planned(sensor: Sensor, pitches_deg: Floats, focals_mm: Floats) -> 
     """Whether a video pointed as in the plan, and was as wide, as far as that was noted."""
     needed = min(_half_view_of(sensor)[0], sensor.swath_m / 2 / sensor.altitude_m)
     is_narrow = half_view(1, 4, 3)[0] / focals_mm < NARROWEST * needed
-    return np.asarray(~(_is_askew(sensor, pitches_deg) | is_narrow))
+    return np.asarray(~(is_askew(sensor, pitches_deg) | is_narrow))
 
 
 def half_view(equivalent_mm: float, width_px: float, height_px: float) -> Floats:
@@ -52,7 +52,7 @@ class Photos:
         heights_m = np.where(np.isnan(self.heights_m), sensor.altitude_m, self.heights_m)
         pitches_deg = np.where(np.isnan(self.pitches_deg), _pitch_deg(sensor), self.pitches_deg)
         bearings_deg = np.where(np.isnan(self.bearings_deg), self._courses_deg, self.bearings_deg)
-        usable = (heights_m > GROUND_M) & ~_is_askew(sensor, pitches_deg)
+        usable = (heights_m > GROUND_M) & ~is_askew(sensor, pitches_deg)
         shapes = []
         for n in progress.each(np.flatnonzero(usable).tolist()):
             widest = _half_view_of(sensor) * min(1, sensor.altitude_m / heights_m[n])
@@ -89,5 +89,5 @@ def _half_view_of(sensor: Sensor) -> Floats:
     return np.full(2, sensor.swath_m / 2 / sensor.altitude_m)
 
 
-def _is_askew(sensor: Sensor, pitches_deg: Floats) -> Mask:
+def is_askew(sensor: Sensor, pitches_deg: Floats) -> Mask:
     return np.asarray(np.abs(pitches_deg - _pitch_deg(sensor)) > ASKEW_DEG)

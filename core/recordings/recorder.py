@@ -5,27 +5,26 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import partial
+from math import nan
 from pathlib import Path
-from typing import NamedTuple
+
+import numpy as np
 
 from ..errors import Cancelled, InputError
 from ..fleet import Uav
 from ..missions.link.address import UDP_OUT, Address, parse_address
-from ..missions.link.link import Link, LinkError, Message, is_armed
+from ..missions.link.link import PICTURE_NUMBERS, Link, LinkError, Message, is_armed
 from ..missions.link.ports import POLL_S
 from ..missions.options import TrackOptions
 from ..progress import Progress
+from .camera import pitches_deg
+from .fixes import Fix
+from .onboard import is_onboard_log, read_onboard_log
 from .tlog import read_log
 
 REBOOT_MS = 10_000  # a clock that jumps back by more has restarted; by less, the packet is late
-
-
-class Fix(NamedTuple):
-    time_s: float  # Unix time
-    longitude: float
-    latitude: float
-    above_sea_m: float
-    above_home_m: float
+STALE_MS = 10_000  # a camera tells its state only while a ground station asks
+AT_INTERVALS = 2  # and above, as its image_status
 
 
 @dataclass(eq=False)
@@ -39,6 +38,10 @@ class Recorder:
     armed: bool = False
     _boot_s: float = 0.0  # when the vehicle's clock began
     _clock_ms: int | None = None
+    _pitch_deg: float = nan
+    _filming: tuple[float, float] = (nan, 0)  # and the vehicle's clock when that was told
+    _pictures: float = nan
+    _numbers: dict[str, int] = field(default_factory=dict)  # of the last picture, by message
 
     def hear(self, time_s: float, message: Message) -> None:
         if message.get_type() == "HEARTBEAT":
@@ -48,6 +51,25 @@ class Recorder:
             self.armed = is_armed(message)
         elif message.get_type() == "GLOBAL_POSITION_INT" and self.armed:
             self._place(time_s, message)
+        else:
+            self._watch_camera(message)
+
+    def _watch_camera(self, message: Message) -> None:
+        kind = message.get_type()
+        if kind == "GIMBAL_DEVICE_ATTITUDE_STATUS":
+            self._pitch_deg = float(pitches_deg(np.array([message.q]))[0])
+        elif kind == "MOUNT_ORIENTATION":
+            self._pitch_deg = message.pitch
+        elif kind == "MOUNT_STATUS":
+            self._pitch_deg = message.pointing_a / 100
+        elif kind == "CAMERA_CAPTURE_STATUS":
+            is_on = message.video_status or message.image_status >= AT_INTERVALS
+            self._filming = float(is_on), self._clock_ms or 0
+        elif kind in PICTURE_NUMBERS and kind == next(iter(self._numbers), kind):
+            number = getattr(message, PICTURE_NUMBERS[kind])
+            taken = number - self._numbers.get(kind, number - 1)
+            self._pictures = float(np.nan_to_num(self._pictures)) + (taken if taken >= 0 else 1)
+            self._numbers[kind] = number
 
     def _place(self, time_s: float, position: Message) -> None:
         has_fix = (position.lat or position.lon) and abs(position.lat) <= 90e7
@@ -63,7 +85,9 @@ class Recorder:
         self._clock_ms = clock_ms
         degrees = (position.lon / 1e7, position.lat / 1e7)
         heights_m = (position.alt / 1000, position.relative_alt / 1000)
-        self.flights[-1].append(Fix(self._boot_s + clock_ms / 1000, *degrees, *heights_m))
+        filming = self._filming[0] if abs(clock_ms - self._filming[1]) < STALE_MS else nan
+        camera = self._pitch_deg, filming, self._pictures
+        self.flights[-1].append(Fix(self._boot_s + clock_ms / 1000, *degrees, *heights_m, *camera))
 
 
 class Recorders:
@@ -96,10 +120,18 @@ class Recorders:
         return Recorder(f"{name} on {address}" if name in taken else name, system, None)
 
     def replay(self, log: Path, progress: Progress) -> None:
+        """A ground station's .tlog, or an autopilot's own log."""
+        if is_onboard_log(log):
+            onboard = read_onboard_log(log, progress)
+            self.all.append(self._recorder(None, onboard.system, self._uavs))
+            self.all[-1].flights = onboard.flights()
+            return
         for time_s, message in read_log(log, progress):
             self.hear(None, self._uavs, time_s, message)
         if not self.all:
-            raise InputError(f"{log} holds no vehicle's heartbeat. Choose a MAVLink .tlog file.")
+            raise InputError(
+                f"{log} holds no vehicle's heartbeat. Choose a .tlog, a .BIN or a .ulg."
+            )
 
     def listen(self, connection: str, options: TrackOptions, progress: Progress) -> None:
         """Until the time is up, all have landed, every link is lost, or the user cancels."""

@@ -4,20 +4,23 @@ import mmap
 from collections.abc import Iterator
 from pathlib import Path
 
-from pymavlink.dialects.v20 import common as mavlink
+from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from ..errors import InputError
-from ..missions.link.link import Message, is_from_autopilot
+from ..missions.link.link import OF_THE_CAMERA, Message, is_wanted
 from ..progress import Progress
 
 STAMP_BYTES = 8
-WANTED = (mavlink.MAVLINK_MSG_ID_HEARTBEAT, mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT)
+WANTED = {
+    getattr(mavlink, f"MAVLINK_MSG_ID_{name}")
+    for name in ("HEARTBEAT", "GLOBAL_POSITION_INT", *OF_THE_CAMERA)
+}
 LAST_TIME_S = 2**32  # a stamp beyond this is damaged
 BYTES_PER_REPORT = 200_000
 
 
 def read_log(path: Path, progress: Progress) -> Iterator[tuple[float, Message]]:
-    """Each autopilot's heartbeats and positions, with their times. Damage is stepped over."""
+    """Heartbeats, positions and what the cameras did, with their times. Damage is stepped over."""
     try:
         with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as log:
             yield from _records(log, progress)
@@ -40,7 +43,7 @@ def _records(log: mmap.mmap, progress: Progress) -> Iterator[tuple[float, Messag
             except mavlink.MAVError:
                 in_step = False
             time_s = int.from_bytes(log[start - STAMP_BYTES : start], "big") / 1e6
-            if in_step and is_from_autopilot(message) and time_s < LAST_TIME_S:
+            if in_step and is_wanted(message) and time_s < LAST_TIME_S:
                 yield time_s, message
         in_step &= identifier is not None
         start = end + STAMP_BYTES if in_step else start + 1

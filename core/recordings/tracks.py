@@ -8,8 +8,9 @@ import numpy as np
 from ..fleet import Uav
 from ..geometry.arrays import Points
 from ..trajectory.sortie import Sortie
+from .fixes import Fix, camera_of
 from .following import on_survey_lines
-from .recorder import Fix, Recorder
+from .recorder import Recorder
 from .recording import MAX_SILENCE_S, Recording
 from .silences import are_jumps
 
@@ -43,6 +44,8 @@ def flown_sorties(
             continue
         points, heights_m = points[kept], heights_m[kept]
         surveying = on_survey_lines(points, heights_m, lines, uav.swath_m)
+        if recorder.uav:
+            surveying &= camera_of(flight).at(kept).sees(uav, points, heights_m)
         recording = Recording(uav, points, heights_m, surveying, times_s[kept])
         sees = recording.sees(MAX_SILENCE_S)
         # A UAV that hovers is heard all the while, though those fixes are not kept.

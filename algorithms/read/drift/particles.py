@@ -12,13 +12,14 @@ from qgis.PyQt.QtCore import QDateTime, Qt
 
 from ....core import INCIDENT_LIMITS, Floats, Incident, InputError, Mask, Options, Points
 from ...parameters.run import Run
+from ..flights.clock import has_zone
 from ..layer.frame import Frame
 from ..layer.gdal_errors import gdal_failures
 
 MOST_PLACES, MOST_PARTICLES = 3_000_000, 60_000  # of more, every second or third particle is read
 MOST_TIMES = 3000  # a minute apart, for the longest drift
 UNITS_S = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400}
-CLOCK = re.compile(rf"({'|'.join(UNITS_S)})s? since (\d{{4}}-\d\d-\d\d)[ T]?([\d:.]*)")
+CLOCK = re.compile(rf"({'|'.join(UNITS_S)})s? since (\d+-\d+-\d+)[ T]?([\d:.]*) ?(.*)")
 REMEDY = "Choose the file that OpenDrift wrote."
 
 
@@ -77,34 +78,51 @@ def _particles(title: str, root: Any, incident: Incident, options: Options) -> P
     ashore = np.zeros(degrees.shape[1], bool)
     if "status" in arrays:
         ashore = np.asarray((values["status"] == _stranded_flag(arrays["status"])).any(axis=0))
+    if times_s[-1] < incident.search_s:  # OpenDrift stops once no particle is left afloat
+        if (np.isfinite(degrees[-1]).all(axis=1) & ~ashore).any():
+            raise _misses_the_search(title, times_s, incident, options)
+        times_s = np.append(times_s, incident.search_s)
+        degrees = np.concatenate([degrees, np.full_like(degrees[:1], np.nan)])
     return Particles(title, times_s, degrees, ashore)
+
+
+def _misses_the_search(
+    title: str, times_s: Floats, incident: Incident, options: Options
+) -> InputError:
+    return InputError(
+        f"{title} runs from minute {times_s[0] / 60:,.0f} of the search to minute "
+        f"{times_s[-1] / 60:,.0f}, and must cover 0 to {incident.search_time_min:g}. "
+        f"{_remedy(options)}, shorten the search, or run the model for longer."
+    )
+
+
+def _remedy(options: Options) -> str:
+    return "Check START_TIME and its time zone" if options.start_time else "Check ELAPSED"
 
 
 def _times_s(title: str, time: Any, incident: Incident, options: Options) -> Floats:
     """Up to the first that is not before the end of the search."""
     if time.GetDimensionCount() != 1 or not (clock := CLOCK.match(time.GetUnit() or "")):
         raise InputError(f"{title}: the times are not counted from a date. {REMEDY}")
-    unit, day, hour = clock.groups()
-    epoch = QDateTime.fromString(f"{day}T{hour or '00:00'}Z", Qt.DateFormat.ISODate)
+    unit, day, hour, zone = clock.groups()
+    zone = "Z" if zone.strip() in ("", "UTC") else zone.strip()
+    epoch = QDateTime.fromString(f"{day}T{hour or '00:00'}{zone}", Qt.DateFormat.ISODate)
+    if not epoch.isValid() or not has_zone(epoch):
+        raise InputError(f"{title}: its times' unit, “{clock[0]}”, cannot be read. {REMEDY}")
     since_s = epoch.toSecsSinceEpoch() + UNITS_S[unit] * _values(time)
     if len(since_s) < 2 or not (np.diff(since_s) > 0).all():
         raise InputError(f"{title}: the times do not run forwards. Run the model forwards.")
     start = options.start_time
     times_s = since_s - (start.timestamp() if start else since_s[0] + 60 * incident.elapsed_min)
-    remedy = "Check START_TIME and its time zone" if start else "Check ELAPSED"
-    if times_s[0] > 0 or times_s[-1] < incident.search_s:
-        raise InputError(
-            f"{title} runs from minute {times_s[0] / 60:,.0f} of the search to minute "
-            f"{times_s[-1] / 60:,.0f}, and must cover 0 to {incident.search_time_min:g}. {remedy}, "
-            "shorten the search, or run the model for longer."
-        )
+    if times_s[0] > 0:
+        raise _misses_the_search(title, times_s, incident, options)
     times_s = times_s[: times_s.searchsorted(incident.search_s) + 1]
     longest_min = INCIDENT_LIMITS["elapsed_min"][1]
     if len(times_s) > MOST_TIMES or times_s[0] < -60 * longest_min:
         raise InputError(
             f"{title} begins {-times_s[0] / 60:,.0f} min before the search, and has "
             f"{len(times_s):,} times until its end. The limits are {longest_min:,} min and "
-            f"{MOST_TIMES:,} times. {remedy}, or write a shorter or coarser file."
+            f"{MOST_TIMES:,} times. {_remedy(options)}, or write a shorter or coarser file."
         )
     return times_s
 

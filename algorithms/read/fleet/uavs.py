@@ -29,7 +29,7 @@ from ..layer.window import Window
 from ..table.points import read_located
 from ..table.record import Record, is_blank
 from .launch import LAUNCH_TITLE, launch_starts, with_choices
-from .values import stated_values
+from .values import stated_values, unused_columns
 
 STAND_INS = {"swath_m": ("hfov_deg", "focal_mm"), "altitude_m": ("gsd_cm",)}
 
@@ -80,6 +80,11 @@ def read_starts(source: Source) -> Features:
 def checked_values(run: Run, starts: Features) -> list[dict[str, Any]]:
     """What each row states, once its aircraft and its camera are known to make sense."""
     rows = [with_choices(run, values) for values in stated_values(starts)]
+    if unused := unused_columns(starts.attributes, FIELDS.values()):
+        run.progress.warn(
+            f"{starts.title}: these columns are not used: {', '.join(unused)}. If one holds a "
+            "limit, give it the name of its fleet field."
+        )
     for index, values in enumerate(rows):
         uav_arguments(values, f"{starts.label(index)} ({values['name']})", Progress())
     return rows

@@ -1,29 +1,44 @@
 """What a fleet's rows state, under the fields' proper names and checked against each other."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from ...parameters.fleet_fields import FIELDS
+from ...parameters.fleet_fields import FIELDS, Field
 from ..layer.features import Features
-from ..table.record import Record, has_decimal_comma, key
+from ..table.angles import LATITUDE, LONGITUDE
+from ..table.record import Record, has_decimal_comma, is_blank, key, names
 
 VEHICLE_WORDS = {  # in this order: a quadplane is neither a quad nor a plane
     "vtol": ("vtol", "quadplane", "tiltrotor"),
     "plane": ("plane", "wing"),
     "copter": ("copter", "rotor", "quad", "hexa", "octo", "heli"),
 }
+# What a file's format adds by itself, or QGIS leaves beside the points that it made of them.
+OF_THE_FORMAT = {"fid", "id", "objectid", "tessellate", "extrude", "visibility", "altitudemode"}
+OF_THE_FORMAT |= {*LONGITUDE.headings, *LATITUDE.headings}
 
 
 def stated_values(starts: Features) -> list[dict[str, Any]]:
     """For each UAV, its name and the fields that are not empty."""
     comma = has_decimal_comma(starts.attributes)
     records = [Record(starts.label(i), row, comma) for i, row in enumerate(starts.attributes)]
-    names = _names(records)
-    records = [replace(r, label=f"{r.label} ({n})") for r, n in zip(records, names, strict=True)]
-    rows = [_values(record) | {"name": n} for record, n in zip(records, names, strict=True)]
+    named = _names(records)
+    records = [replace(r, label=f"{r.label} ({n})") for r, n in zip(records, named, strict=True)]
+    rows = [_values(record) | {"name": n} for record, n in zip(records, named, strict=True)]
     _require_comparable_shares(records, rows)
     return rows
+
+
+def unused_columns(rows: list[dict[str, Any]], fields: Iterable[Field]) -> list[str]:
+    """The headings of those that hold something, and that nobody reads."""
+    filled = dict.fromkeys(h for row in rows for h, value in row.items() if not is_blank(value))
+    return [
+        heading.strip() or "(no heading)"
+        for heading in filled
+        if key(heading) not in OF_THE_FORMAT and not any(names(heading, f) for f in fields)
+    ]
 
 
 def _names(records: list[Record]) -> list[str]:
@@ -35,11 +50,11 @@ def _names(records: list[Record]) -> list[str]:
                 f'the name "{name}" is also that of {owners[name.casefold()].label}. '
                 "Give each UAV its own."
             )
-    names = []
+    named = []
     for position, (name, record) in enumerate(zip(given, records, strict=True), 1):
-        names.append(name or next(f"uav{n}" for n in count(position) if f"uav{n}" not in owners))
-        owners[names[-1]] = record
-    return names
+        named.append(name or next(f"uav{n}" for n in count(position) if f"uav{n}" not in owners))
+        owners[named[-1]] = record
+    return named
 
 
 def _values(record: Record) -> dict[str, Any]:

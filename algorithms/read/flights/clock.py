@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QTimeZone
 
-from ....core import Floats, InputError, Points, leg_lengths
+from ....core import Floats, InputError, Points, leg_lengths, typed_moment
 from ..table.numbers import parse_number
 from ..table.record import is_blank, key
 
@@ -29,10 +29,11 @@ DAY_S = 86_400
 TIME_OF_DAY = re.compile(
     r"(.*?)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? *(?:([AP])\.?M\.?)? *(?:Z|UTC)?"
 )
-ISO_DATE = re.compile(r"\d{4}[-/]\d\d[-/]\d\d[T ]\d\d:")
+ISO_DATE = re.compile(r"\d{4}[-/]\d\d[-/]\d\d[T ]\d\d:[\d:.,]+")
+FRACTION = re.compile(r":\d\d[.,](\d+)")
 
 DATE = re.compile(r"(\d{1,4})([-/.])(\d\d?)[-/.](\d{1,4})")
-ZONE = re.compile(r"(Z|UTC|:\d\d(\.\d+)? ?[-+]\d\d(:?\d\d)?)$")
+ZONE = re.compile(r"(Z|UTC|GMT|(UTC|GMT|:\d\d([.,]\d+)?) ?[-+]\d\d?(:?\d\d)?)$")
 YEARS, DATED_S = range(2002, 2096), (1e9, 4e9)  # no other count of seconds is as large as theirs
 
 Label = Callable[[int], str]
@@ -132,7 +133,9 @@ def _moment_s(value: Any, dated: str, days: dict[str, int], is_utc: bool) -> flo
     """A date that may be either of two only tells the days apart."""
     if isinstance(value, QTime):
         value = value.toString("HH:mm:ss.zzz")
-    if isinstance(value, str) and ISO_DATE.match(text := value.strip()):
+    if isinstance(value, str) and (zoned_s := _zoned_s(value, dated)) is not None:
+        return zoned_s
+    if isinstance(value, str) and ISO_DATE.fullmatch(text := value.strip()):
         moment = QDateTime.fromString(text.replace("/", "-"), Qt.DateFormat.ISODateWithMs)
         value = moment if moment.isValid() else value
     if isinstance(value, QDateTime):
@@ -148,6 +151,14 @@ def _moment_s(value: Any, dated: str, days: dict[str, int], is_utc: bool) -> flo
         zone = timezone.utc if is_utc or has_zone(value) else None
         return (datetime.combine(known, time(), zone) + timedelta(seconds=into_day_s)).timestamp()
     return DAY_S * days.setdefault(dated + day.strip(), len(days)) + into_day_s
+
+
+def _zoned_s(text: str, dated: str) -> float | None:
+    """None unless it has a date and a time zone. Qt would pass over all but the plainest zones."""
+    if not has_zone(text) or not (moment := typed_moment(text) or typed_moment(f"{dated} {text}")):
+        return None
+    fraction = FRACTION.search(text)
+    return moment.timestamp() + (float(f".{fraction[1]}") if fraction else 0.0)
 
 
 @lru_cache(maxsize=64)  # every row has the same

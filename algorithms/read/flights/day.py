@@ -21,12 +21,13 @@ from ....core import (
     sizes,
     with_settings,
 )
-from ...parameters.flown import NO_LAYERS, PHOTOS, RECORDS, SUBTITLES, TLOG, record_path
+from ...parameters.flown import AUTOPILOT_LOGS, NO_LAYERS, PHOTOS, SUBTITLES, record_path
 from ...parameters.run import Run
 from ..layer.frame import Frame
 from ..layer.source import Source, open_source, source_of, unread_layers
-from .files import origin_of, subtitles_log, tlog_log
+from .files import autopilot_log, origin_of, subtitles_log
 from .flown import describes_its_uavs, max_silence_s, paths_log, recorded_log
+from .folders import records_in
 from .owners import Origin, Owners
 from .photos import folder_log, holds_photos, layer_logs
 from .pieces import read_pieces
@@ -49,7 +50,8 @@ class Flown:
         first, more = run.parameters.get(name), run.parameters.get(MORE) or []
         more = more if isinstance(more, list) else [more]
         paths = [path for value in (first, *more) if (path := record_path(value))]
-        files = list(dict.fromkeys(file.resolve() for path in paths for file in _files(path)))
+        found = (records_in(path, run.progress) if path.is_dir() else [path] for path in paths)
+        files = list(dict.fromkeys(file.resolve() for some in found for file in some))
         others = [value for value in more if value and not record_path(value)]
         others += [str(file) for file in files if file.suffix.lower() not in NO_LAYERS]
         layers = [None if record_path(first) else open_source(run, name)]
@@ -115,21 +117,6 @@ class Flown:
         return [recorded_log(pieces, Origin(source.title, name, (name, *hints)), owners)]
 
 
-def _files(path: Path) -> list[Path]:
-    """A folder's records, also those in its folders. macOS leaves hidden twins on a card."""
-    if not path.is_dir():
-        return [path]
-    found = [
-        file
-        for file in sorted(path.rglob("*"))
-        if file.suffix.lower() in RECORDS and file.is_file()
-        if not any(part.startswith(".") for part in file.relative_to(path).parts)
-    ]
-    if not found:
-        raise InputError(f"The folder {path} holds no flights: no {', '.join(RECORDS)} files.")
-    return found
-
-
 def _opened(run: Run, value: Any) -> Source:
     layers = run.algorithm.parameterAsLayerList({MORE: [value]}, MORE, run.context)
     if len(layers) != 1 or not isinstance(layers[0], QgsVectorLayer):
@@ -151,8 +138,8 @@ def _file_logs(files: list[Path], frame: Frame, owners: Owners) -> Iterator[Log]
     folders = defaultdict(list)
     for file in owners.run.progress.each(files):
         try:
-            if (suffix := file.suffix.lower()) in TLOG:
-                yield tlog_log(file, frame, owners)
+            if (suffix := file.suffix.lower()) in AUTOPILOT_LOGS:
+                yield autopilot_log(file, frame, owners)
             elif suffix in SUBTITLES:
                 yield subtitles_log(file, frame, owners)
             elif suffix in PHOTOS:

@@ -1,11 +1,12 @@
-"""The records that are no layers: a ground station's .tlog, and DJI's subtitles."""
+"""The records that are no layers: an autopilot's log or its telemetry, and DJI's subtitles."""
 
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from ....core import InputError, Log, films_as_planned, read_subtitles, sizes
+from ....core import InputError, Log, camera_of, films_as_planned, read_subtitles, sizes
+from ...parameters.packages import package_advice
 from ..layer.frame import Frame
 from ..table.points import FIXES
 from .clock import Clock
@@ -25,12 +26,16 @@ def origin_of(path: Path) -> Origin:
     return Origin(f'"{path.parent.name}/{path.name}"', name or path.name, (path.stem, *folders))
 
 
-def tlog_log(path: Path, frame: Frame, owners: Owners) -> Log:
-    from ....core import Recorders  # needs pymavlink
+def autopilot_log(path: Path, frame: Frame, owners: Owners) -> Log:
+    origin = origin_of(path)
+    try:
+        from ....core import Recorders  # needs pymavlink
 
-    origin, recorders = origin_of(path), Recorders((), lambda _: None)
-    recorders.replay(path, owners.run.progress.step("", 0, 0))
-    flights = [(r.system, np.array(own)) for r in recorders.all for own in r.flights if own[1:]]
+        recorders = Recorders((), lambda _: None)
+        recorders.replay(path, owners.run.progress.step("", 0, 0))
+    except ImportError as error:
+        raise InputError(f"{origin.title} is not read. {package_advice(error) or error}") from None
+    flights = [(r.system, own) for r in recorders.all for own in r.flights if own[1:]]
     if not flights:
         owners.run.progress.warn(f"{origin.title}: {' '.join(recorders.warnings())}")
         return Log(origin.title, [])
@@ -45,8 +50,10 @@ def tlog_log(path: Path, frame: Frame, owners: Owners) -> Log:
             True,
             np.ones(len(fixes), bool),
             Clock(fixes[:, 0], is_zoned=True),
+            camera=camera_of(flight),
         )
-        for system, fixes in flights
+        for system, flight in flights
+        for fixes in [np.array(flight)]
     ]
     hints = origin.hints if len(recorders.all) == 1 else ()
     return recorded_log(pieces, Origin(origin.title, path.stem, hints), owners)

@@ -10,10 +10,12 @@ import numpy as np
 
 from ....core import (
     HOME_M,
+    CameraLog,
     Fleet,
     InputError,
     Log,
     Mask,
+    Progress,
     Recording,
     Uav,
     leg_lengths,
@@ -25,6 +27,7 @@ from ..layer.frame import Frame
 from ..layer.source import Source
 from ..table.record import is_blank
 from .clock import DAY_S, moment_of, number_in
+from .heights import unit_by_plan_m
 from .owners import Origin, Owners
 from .paths import REQUIRED, read_sorties
 from .pieces import Piece
@@ -65,16 +68,16 @@ def _beginning(source: Source) -> datetime | None:
 
 def recorded_log(pieces: Sequence[Piece], origin: Origin, owners: Owners) -> Log:
     """A line surveys only where the camera is known to have seen."""
+    flown = [(piece, owners.uav_of(piece, origin)) for piece in pieces if len(piece.points) > 1]
     recordings = [
-        _recording(piece, origin, owners.uav_of(piece, origin), owners)
-        for piece in pieces
-        if len(piece.points) > 1
+        _recording(piece, origin, uav, owners) for piece, uav in _in_metres(flown, origin)
     ]
     if not recordings:
         raise InputError(
             f"{origin.title} has no flight. Choose lines, or several points or rows with a time."
         )
-    for text in _doubts(recordings, origin.title):
+    tells_of_camera = any(p.camera and np.isfinite(p.camera[1:]).any() for p in pieces)
+    for text in _doubts(recordings, origin.title, tells_of_camera):
         owners.run.progress.warn(text)
     return log_of(recordings, pieces, origin, owners.run)
 
@@ -103,10 +106,22 @@ def recording_of(piece: Piece, uav: Uav, surveying: Mask, place: str = "") -> Re
     return Recording(uav, piece.points, heights_m, surveying, times_s, place)
 
 
+def _in_metres(flown: list[tuple[Piece, Uav]], origin: Origin) -> list[tuple[Piece, Uav]]:
+    """A layer has one unit, which its highest flight tells best."""
+    known = [(p, uav) for p, uav in flown if p.unitless and np.isfinite(p.heights_m).any()]
+    if not known:
+        return flown
+    top, its_uav = max(known, key=lambda pair: np.nanmax(pair[0].heights_m))
+    unit_m = unit_by_plan_m(top.unitless, top.heights_m, top.above_start, its_uav, origin.title)
+    return [(replace(piece, heights_m=unit_m * piece.heights_m), uav) for piece, uav in flown]
+
+
 def _recording(piece: Piece, origin: Origin, uav: Uav, owners: Owners) -> Recording:
     """Where only the plan can tell that the camera was on, it is asked."""
     place = piece.label.removeprefix(f"{origin.title}, ") if piece.is_line else ""
     recording = recording_of(piece, uav, piece.surveying[:-1] & piece.surveying[1:], place)
+    if piece.camera:
+        recording = _by_its_camera(recording, piece.camera, origin.title, owners.run.progress)
     planned = [line for s in owners.planned if s.uav.name == uav.name for line in s.lines]
     if not planned or "kind" in piece.values:
         return recording
@@ -114,9 +129,26 @@ def _recording(piece: Piece, origin: Origin, uav: Uav, owners: Owners) -> Record
     return replace(recording, surveying=recording.surveying & following)
 
 
-def _doubts(recordings: list[Recording], title: str) -> Iterator[str]:
+def _by_its_camera(
+    recording: Recording, camera: CameraLog, title: str, progress: Progress
+) -> Recording:
+    uav, points = recording.uav, recording.points
+    faults = {
+        "is not at its planned pitch": camera.looks_away(uav),
+        "is off, or its pictures do not meet,": camera.is_off(
+            uav, points, recording.filled_heights_m
+        ),
+    }
+    for fault, legs in faults.items():
+        if (blind_m := leg_lengths(points)[legs & recording.surveying].sum()) > uav.swath_m:
+            progress.warn(f"{title}: the camera {fault} over {blind_m:,.0f} m, which see nothing.")
+        recording = replace(recording, surveying=recording.surveying & ~legs)
+    return recording
+
+
+def _doubts(recordings: list[Recording], title: str, tells_of_camera: bool) -> Iterator[str]:
     """What the record leaves unknown."""
-    if all(recording.surveying.all() for recording in recordings):
+    if not tells_of_camera and all(recording.surveying.all() for recording in recordings):
         yield (
             f"{title} marks no transits, so the camera is taken to be on throughout. To mark "
             "them, give the plan's paths too, or add a field kind with the values survey and "
@@ -124,8 +156,8 @@ def _doubts(recordings: list[Recording], title: str) -> Iterator[str]:
         )
     elif not any(recording.surveying.any() for recording in recordings):
         yield (
-            f"{title}: nothing has the kind survey, or follows a planned survey line, so nothing "
-            "counts as seen."
+            f"{title}: nothing has the kind survey, or follows a planned survey line with the "
+            "camera on, so nothing counts as seen."
         )
     if any(recording.times_s is None for recording in recordings):
         yield (

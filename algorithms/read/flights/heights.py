@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ....core import Floats, InputError
+from ....core import Floats, InputError, Uav
 from ..table.numbers import parse_number
 from ..table.record import is_blank, key, words
 from .clock import Label
@@ -14,13 +14,19 @@ from .clock import Label
 OUR_OWN = ("altitudem", "ele")  # in metres above the sea
 HEIGHT = re.compile(r"alt|height|hoehe|agl|msl|^ele$|^elev|^z$")
 OTHER_HEIGHTS = re.compile(
-    r"max|min|limit|target|err|acc|rate|speed|sonar|vps|mode|rth|gohome|health|geoid|image|^home"
+    r"max|min|limit|target|err|acc|rate|speed|sonar|sonic|lidar|radar|vps|mode|rth|gohome|health|geoid|image|^home"
     r"|ellips|plan(?!e)|desired|setpoint|cmd|terrain|^ground"
 )
 ABOVE_START = re.compile(r"takeoff|launch|rel|abovehome")
 ABOVE_SEA = re.compile(r"sea|msl|asl|abs")
 ABOVE_GROUND = re.compile(r"height|agl")
+LITCHIS_OWN = (
+    "isflying",
+    "gimbalpitchraw",
+    "ultrasonicheight",
+)  # its altitude is from the take-off
 HIGHEST_M = 5000.0  # no survey is flown there, while 5 m are as many millimetres
+AS_PLANNED = 0.3  # of the planned height: a raised transit, and a receiver's error
 UNITS_M = {"ft": 0.3048, "feet": 0.3048, "foot": 0.3048, "mm": 0.001, "cm": 0.01}
 UNITS_M |= dict.fromkeys(("m", "metres", "meters", "metre", "meter"), 1.0)
 
@@ -28,26 +34,31 @@ UNITS_M |= dict.fromkeys(("m", "metres", "meters", "metre", "meter"), 1.0)
 @dataclass(frozen=True)
 class HeightColumn:
     heading: str
+    is_litchis: bool = False
 
     @classmethod
     def among(cls, rows: list[dict[str, Any]]) -> "HeightColumn | None":
         """Ours first. Then that above the take-off, which a barometer knows best."""
         headings = dict.fromkeys(heading for row in rows[:1] + rows[-1:] for heading in row)
+        is_litchis = any(key(heading).startswith(LITCHIS_OWN) for heading in headings)
         found = [
-            cls(h) for h in headings if is_height(h) and not all(is_blank(r.get(h)) for r in rows)
+            cls(h, is_litchis and key(h).startswith("altitude"))
+            for h in headings
+            if is_height(h) and not all(is_blank(r.get(h)) for r in rows)
         ]
 
         def rank(column: HeightColumn) -> list[bool]:
             name = key(column.heading)
             is_ours, is_relative = name in OUR_OWN, ABOVE_START.search(name)
-            return [not is_ours, not is_relative, not column.is_above_start, "elev" in name]
+            ranks = not is_ours, not is_relative, not column.is_above_start, "elev" in name
+            return [*ranks, column.unit_m is None]
 
         return min(found, key=rank, default=None)
 
     @property
     def is_above_start(self) -> bool:
         name = key(self.heading)
-        is_relative = ABOVE_START.search(name) or ABOVE_GROUND.search(name)
+        is_relative = ABOVE_START.search(name) or ABOVE_GROUND.search(name) or self.is_litchis
         return bool(is_relative and not ABOVE_SEA.search(name))
 
     @property
@@ -74,6 +85,18 @@ class HeightColumn:
                 f"Put its unit into the heading, as in “{self.heading} (mm)”."
             )
         return found
+
+
+def unit_by_plan_m(heading: str, values: Floats, above_start: bool, uav: Uav, title: str) -> float:
+    """Of a column that names none: metres or feet, whichever gives the planned height."""
+    planned_m = uav.altitude_m - above_start * uav.start_level_m
+    for unit_m in (UNITS_M["m"], UNITS_M["ft"]):
+        if abs(np.nanmax(values) * unit_m - planned_m) <= AS_PLANNED * uav.height_m:
+            return unit_m
+    raise InputError(
+        f"{title}: “{heading}” names no unit, and is not the planned height of {planned_m:g} m in "
+        f"metres or in feet. Rename it to “{heading} (m)” or “{heading} (ft)”."
+    )
 
 
 def is_height(heading: str) -> bool:

@@ -18,9 +18,9 @@ from ....core import (
     make_valid,
 )
 from ...parameters.mission_settings import MISSION_SETTINGS
-from ...parameters.plan_settings import read_start_time
 from ...parameters.run import Run
 from ...parameters.setting import read_settings
+from ...parameters.start_time import read_start_time
 from ..layer.frame import Frame
 from ..layer.source import open_source, require_source
 from ..site.area import choose_frame
@@ -55,7 +55,8 @@ def read_missions(
     routes = shapely.MultiLineString([sortie.points for sortie in sorties])
     carry_start_time(run, paths)
     terrain = read_terrain(run, frame, routes.envelope.buffer(BESIDE_M))
-    limits = Limits(airspace, *read_no_fly(run, frame, routes), terrain, read_start_time(run))
+    start_time = read_start_time(run)
+    limits = Limits(airspace, *read_no_fly(run, frame, routes, start_time), terrain, start_time)
     for text in _unchecked(sorties, limits, bool(no_fly_names(run))):
         progress.warn(text)
     warn_of_missing_layers(run, paths, ["no_fly_layers", "ground_layer"])

@@ -1,7 +1,7 @@
 """The lines of a recording, and its points in groups, with their heights and times."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,6 +14,7 @@ from ....core import (
     POINTS,
     SURVEY,
     TRANSIT,
+    CameraLog,
     Floats,
     Indexes,
     InputError,
@@ -27,8 +28,9 @@ from ..layer.frame import Frame, OffTheMap
 from ..layer.source import Source, source_of
 from ..table.points import FIXES, read_located
 from ..table.record import key
+from .camera import read_camera, tells_of_camera
 from .clock import Clock, is_time, read_clock
-from .heights import HeightColumn, is_height
+from .heights import LITCHIS_OWN, HeightColumn, is_height
 
 GPX_FIELDS = ("track_fid", "track_seg_id", "route_fid")
 OTHER_FIELDS = (
@@ -57,6 +59,8 @@ class Piece:
     surveying: Mask
     clock: Clock | None
     is_line: bool = False
+    camera: CameraLog | None = None
+    unitless: str = ""  # the heading of its heights, if that names no unit
 
 
 def read_pieces(source: Source, frame: Frame, is_uav: Callable[[Any], bool]) -> list[Piece]:
@@ -66,7 +70,7 @@ def read_pieces(source: Source, frame: Frame, is_uav: Callable[[Any], bool]) -> 
     timed = {field.name() for field in source.source.fields() if field.isDateOrTime()}
 
     def wanted(heading: str) -> bool:
-        usual = key(heading).startswith(OTHER_FIELDS)
+        usual = key(heading).startswith(OTHER_FIELDS + LITCHIS_OWN) or tells_of_camera(heading)
         return usual or heading in timed or is_time(heading) or is_height(heading)
 
     features = read_located(source, FIXES, wanted, z=True)
@@ -114,7 +118,7 @@ class _Layer:
     firsts: Indexes  # each part's first point, and the count of all at the end
     points: Points
     heights_m: Floats
-    above_start: bool
+    column: HeightColumn | None  # that they come from
 
     @classmethod
     def of(cls, source: Source, features: Features, frame: Frame) -> "_Layer":
@@ -132,14 +136,14 @@ class _Layer:
             heights_m = np.full(len(spatial), np.nan)
             if column := HeightColumn.among(features.attributes):
                 heights_m = column.heights_m(features.attributes, features.label)[owners[part]]
-        for text in _assumptions(source, column, heights_m):
-            source.run.progress.warn(text)
+        if np.isnan(heights_m).all():
+            source.run.progress.warn(
+                f"{source.title} has no heights, so each UAV is taken to fly at its planned one. A "
+                "lower flight saw less: add a field altitude_m."
+            )
         firsts = np.searchsorted(part, np.arange(len(parts) + 1))
-        dimensions, above_start = (
-            shapely.get_dimensions(parts),
-            bool(column and column.is_above_start),
-        )
-        return cls(features, rows, owners, dimensions, firsts, points, heights_m, above_start)
+        dimensions = shapely.get_dimensions(parts)
+        return cls(features, rows, owners, dimensions, firsts, points, heights_m, column)
 
     def line(self, part: int, title: Any) -> Piece:
         own = np.arange(self.firsts[part], self.firsts[part + 1])
@@ -149,9 +153,11 @@ class _Layer:
     def track(self, parts: Indexes, title: Any) -> Piece:
         owners = self.owners[parts].tolist()
         rows = [self.rows[owner] for owner in owners]
-        known_s, is_zoned = read_clock(
-            rows, self.points[self.firsts[parts]], lambda index: self.features.label(owners[index])
-        )
+
+        def label(index: int) -> str:
+            return self.features.label(owners[index])
+
+        known_s, is_zoned = read_clock(rows, self.points[self.firsts[parts]], label)
         order, clock = np.arange(len(parts)), None
         if np.isfinite(known_s).sum() > 1:
             order = np.argsort(known_s, kind="stable")[: np.isfinite(known_s).sum()]
@@ -162,7 +168,9 @@ class _Layer:
                 "join them with Points to Path."
             )
         surveying = np.array([_surveys(row) for row in rows])[order]
-        return self._piece(title, parts[0], self.firsts[parts[order]], surveying, clock, False)
+        piece = self._piece(title, parts[0], self.firsts[parts[order]], surveying, clock, False)
+        in_order = [rows[index] for index in order]
+        return replace(piece, camera=read_camera(in_order, lambda index: label(order[index])))
 
     def _piece(
         self,
@@ -173,17 +181,18 @@ class _Layer:
         clock: Clock | None,
         is_line: bool,
     ) -> Piece:
-        owner = self.owners[part]
+        owner, column = self.owners[part], self.column
         return Piece(
             str(title or "").strip(),
             self.features.label(owner),
             self.rows[owner],
             self.points[own],
             self.heights_m[own],
-            self.above_start,
+            bool(column and column.is_above_start),
             surveying,
             clock,
             is_line,
+            unitless=column.heading if column and column.unit_m is None else "",
         )
 
 
@@ -192,16 +201,3 @@ def _surveys(values: dict[str, Any]) -> bool:
     if "kind" in values:
         return str(values["kind"]).strip().lower() == SURVEY
     return values.get("type") != TRANSIT
-
-
-def _assumptions(source: Source, column: HeightColumn | None, heights_m: Floats) -> Iterator[str]:
-    if column and column.unit_m is None:
-        yield (
-            f"{source.title}: “{column.heading}” is taken for the height in metres. If it is in "
-            f"feet, rename it to “{column.heading} (ft)”."
-        )
-    if np.isnan(heights_m).all():
-        yield (
-            f"{source.title} has no heights, so each UAV is taken to fly at its planned one. A "
-            "lower flight saw less: add a field altitude_m."
-        )

@@ -86,6 +86,11 @@ class Source:
     def holds_lines(self) -> bool:
         return QgsWkbTypes.geometryType(self.source.wkbType()) == Qgis.GeometryType.Line
 
+    @property
+    def holds_polygons(self) -> bool:
+        kind = QgsWkbTypes.geometryType(self.source.wkbType())
+        return kind == Qgis.GeometryType.Polygon and not self.folders
+
     def read(
         self, within: QgsRectangle | None = None, attributes: bool | Wanted = True, z: bool = False
     ) -> Features:
@@ -112,6 +117,21 @@ class Source:
         features = Features(self.title, crs, ids, shapes_of(wkbs), rows, noun)
         features.require_possible_coordinates()
         return features
+
+    def with_typed_dates(self, features: Features) -> Features:
+        """With dates as a GeoJSON file spells them: GDAL drops time zones that it cannot read."""
+        dated = [field.name() for field in self.source.fields() if field.isDateOrTime()]
+        if not (dated and self.layer and self.driver == "GeoJSON"):
+            return features
+        as_text = QgsVectorLayer(f"{self.path}|option:DATE_AS_STRING=YES")
+        request = QgsFeatureRequest().setFlags(Qgis.FeatureRequestFlag.NoGeometry)
+        stored = [name for name in dated if name in as_text.fields().names()]
+        typed = {f.id(): {n: _or_none(f[n]) for n in stored} for f in as_text.getFeatures(request)}
+        rows = [
+            {name: typed.get(number, {}).get(name, value) for name, value in row.items()}
+            for number, row in zip(features.ids, features.attributes, strict=True)
+        ]
+        return replace(features, attributes=rows)
 
     def _in_layer(self, within: QgsRectangle | None, wanted: Wanted) -> Iterator[Row]:
         request = QgsFeatureRequest().setFilterRect(within or QgsRectangle())
@@ -166,10 +186,13 @@ def open_source(run: Run, name: str) -> Source | None:
     opened = source_of(run, definition.description(), layer, source)
     # A GPX file's layers are views of the same tracks, and no-fly zones get an error instead.
     if name != "NO_FLY" and (names := unread_layers(opened)) and "track_points" not in names:
-        run.progress.warn(
-            f'{opened.title}: the file has several layers, and only "{names[0]}" is read. To name '
-            f"one, add |layername={names[1]} or the like to the path."
-        )
+        remedy = f"To name one, add |layername={names[1]} or the like to the path."
+        if opened.has_geometry:
+            raise InputError(
+                f"{opened.title}: the file has the layers {', '.join(names)}, and only one would "
+                f"be read. {remedy}"
+            )
+        run.progress.warn(f'{opened.title}: of its sheets, only "{names[0]}" is read. {remedy}')
     return opened
 
 

@@ -7,6 +7,7 @@ import shapely
 
 from ....core import (
     LINES,
+    SPARE_M,
     Fleet,
     InputError,
     Options,
@@ -49,9 +50,11 @@ def read_job(run: Run, options: Options) -> tuple[Frame, Site, Fleet]:
     return frame, site, site.levels.given_to(fleet)
 
 
-def read_site(run: Run, frame: Frame, options: Options, fleet: Fleet = ()) -> Site:
+def read_site(
+    run: Run, frame: Frame, options: Options, fleet: Fleet = (), spare_m: float = SPARE_M
+) -> Site:
     """The site, with the land that matters to the area, the fleet's starts and any SITES."""
-    return _site(run, frame, options, fleet, *_read_area(run, frame))
+    return _site(run, frame, options, fleet, *_read_area(run, frame), spare_m)
 
 
 def read_site_round(
@@ -123,15 +126,18 @@ def _site(
     fleet: Fleet,
     area: shapely.MultiPolygon,
     obstacles: Shapes,
+    spare_m: float = SPARE_M,
 ) -> Site:
     offered = read_launch_sites(run, frame, area) if fleet else []
     sites = near_enough(offered, area, fleet, options) if offered else []
     starts = (*fleet, *(each.hosting(fleet[0]) for each in sites))
-    flown, needed, box = surroundings(area, starts, options)
+    flown, needed, box = surroundings(area, starts, options, spare_m)
     window = Window(frame, box)
     source = land_source(run, options)
     land = read_land(source, window, flown, needed) if source else obstacles[:0]
     land = canonical(np.append(land, obstacles), generous=True)
-    site = Site(area, land, *read_no_fly(run, frame, box), read_terrain(run, frame, box))
+    site = Site(
+        area, land, *read_no_fly(run, frame, box, options.start_time), read_terrain(run, frame, box)
+    )
     judge_terrain(run, site, options)
     return site

@@ -1,10 +1,11 @@
-"""LAND, as polygons or as a coastline."""
+"""LAND, as polygons, as a coastline, and as points for rocks."""
 
 import numpy as np
 import shapely
 
 from ....core import (
     LINES,
+    POINTS,
     POLYGONS,
     InputError,
     Options,
@@ -14,6 +15,7 @@ from ....core import (
     parts,
     singles,
     sizes,
+    widened,
 )
 from ...parameters.inputs import LAND_SIDES
 from ...parameters.run import Run
@@ -23,6 +25,7 @@ from ..layer.source import Source, open_source
 from ..layer.window import Window
 
 RING_REACH_M = 20_000  # the pieces of an island's ring may lie well beyond the water it borders
+ROCK_M = 10.0  # the radius of an islet or a rock that a chart has as a point
 SPACING_SAMPLE = 10_000  # vertices
 
 
@@ -47,13 +50,15 @@ def read_land(
     """The land in the window. A coastline need be whole only where UAVs may fly."""
     if not source.has_geometry:
         raise InputError(f"{source.title} is a table without shapes. Choose polygons or lines.")
-    searched = window.grown(RING_REACH_M) if source.holds_lines or source.folders else window
+    searched = window if source.holds_polygons else window.grown(RING_REACH_M)
     features = searched.unwrapped(searched.read(source))
     _require_few_vertices(features, window)
     shapes = window.near_parts(features.with_shapes(parts(features.shapes)))
     # Tiles are joined in their own CRS, where their shared edges are still one line.
     tiles = shapely.is_valid(shapes) & (shapely.get_dimensions(shapes) == POLYGONS)
     land = readings(np.append(shapes[~tiles], dissolved(shapes[tiles])), features.crs, window.frame)
+    if len(rocks := window.meeting(singles(features.shapes, POINTS), features.crs)):
+        land.append(widened(window.frame.inward(rocks, features.crs), ROCK_M))
     lines = searched.meeting(singles(features.shapes, LINES), features.crs)
     if len(lines := lines[shapely.length(lines) > 0]):
         run = source.run

@@ -17,6 +17,11 @@ SEXAGESIMAL = re.compile(
     rf"([-−+]?) *{NUMBER}(?:[-°ºD: ]+{NUMBER}(?:[-'′’´M: ]+{NUMBER})?)?[°ºM'′’´\"″” ]*"
 )
 RUN_TOGETHER = re.compile(r"^(\d{2,3})(\d\d[.,]\d+)$")  # 3651.48, beside a hemisphere, as in NMEA
+MARK_FIRST = re.compile(r"([°º'′’´\"″”]+)([.,]\d+)")  # 29'.91, as charts print it
+POSITIONS = (  # with each hemisphere after its angle, or before it
+    re.compile(r"([^NSEW]+[NSEW])[\s,;/]*([^NSEW]+[NSEW])"),
+    re.compile(r"([NSEW][^NSEW]+?)[\s,;/]*([NSEW][^NSEW]+)"),
+)
 PARTS = {
     "minutes": {"min", "mins", "minute", "minutes", "m"},
     "seconds": {"sec", "secs", "second", "seconds", "s"},
@@ -79,6 +84,7 @@ class Axis:
             return float(typed)
         bare = typed.strip(self.hemispheres + " ")
         is_sided = bare != typed
+        bare = MARK_FIRST.sub(r"\2\1", bare.replace("·", "."))
         bare = RUN_TOGETHER.sub(r"\1 \2", bare) if is_sided else bare
         if match := SEXAGESIMAL.fullmatch(bare):
             degrees = _from_sixtieths([parse_number(part) for part in match.groups()[1:] if part])
@@ -99,6 +105,17 @@ class Axis:
 
 LONGITUDE = Axis("longitude", ("longitude", "lon", "long", "lng", "x"), "EW")
 LATITUDE = Axis("latitude", ("latitude", "lat", "y"), "NS")
+
+
+def parse_position(text: str) -> tuple[float, float] | None:
+    """The longitude and latitude of two angles with their hemispheres, in either order."""
+    plain = re.sub("|".join(SIDES - set("NSEW")), lambda side: side[0][0], text.strip().upper())
+    if found := next(filter(None, (spelling.fullmatch(plain) for spelling in POSITIONS)), None):
+        for x, y in (found.groups(), found.groups()[::-1]):
+            east, north = LONGITUDE.degrees([x]), LATITUDE.degrees([y])
+            if east is not None and north is not None and abs(east) <= 180 and abs(north) <= 90:
+                return east, north
+    return None
 
 
 def _from_sixtieths(parts: list[float | None]) -> float:

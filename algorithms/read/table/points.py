@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -24,7 +25,11 @@ TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 DELIMITERS = ",;\t|"
 TITLE_ROWS = 200  # above the header, at most
 # Among all that exist, one short name cannot tell an encoding. These are Excel's in Europe.
-ENCODINGS = ["utf_8", "utf_16", "cp1252", "cp1253"]
+CODE_PAGES = {"cp1252": "Western European", "cp1253": "Greek"}
+ENCODINGS = ["utf_8", "utf_16", *CODE_PAGES]
+GARBLED = 0.2  # the library's own limit on how unlike words a text may look
+ACCENTED_WORD = re.compile(r"\w{0,20}[^\W\x00-\xbf]\w{0,20}")
+SAVE_IT = "Save it again as CSV UTF-8, or as a workbook."
 SAMPLE_BYTES = 1000  # the library judges words only once it has some, so a short file is repeated
 
 Grid = Iterator[tuple[int, list[Any]]]  # each row's number as the user sees it, and its cells
@@ -50,7 +55,7 @@ def read_located(
 ) -> Features:
     """A layer's features or, where it has no shapes, a table's rows as points in degrees."""
     if source.has_geometry:
-        return source.read(attributes=wanted, z=z)
+        return source.with_typed_dates(source.read(attributes=wanted, z=z))
     for grid, noun in _grids(source, kind):
         try:
             for _, cells in islice(grid, TITLE_ROWS):
@@ -70,7 +75,7 @@ def _grids(source: Source, kind: Kind) -> Iterator[tuple[Grid, str]]:
     """The ways to read the table. QGIS takes a title for the header, so text is read here."""
     path = source.whole_file
     if path and path.suffix.lower() in TEXT_SUFFIXES:
-        text = _text(source.title, path, kind)
+        text = _text(source, path, kind)
         for delimiter in DELIMITERS:
             lines = io.StringIO(text, newline=None)
             yield enumerate(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1), "row"
@@ -80,7 +85,8 @@ def _grids(source: Source, kind: Kind) -> Iterator[tuple[Grid, str]]:
         yield iter([(0, source.source.fields().names()), *rows]), "feature"
 
 
-def _text(title: str, path: Path, kind: Kind) -> str:
+def _text(source: Source, path: Path, kind: Kind) -> str:
+    title = source.title
     if path.stat().st_size > kind.most_mb * 1e6:
         raise InputError(
             f"{title} is larger than the limit of {kind.most_mb} MB. Check that it is the right "
@@ -91,9 +97,16 @@ def _text(title: str, path: Path, kind: Kind) -> str:
     data = path.read_bytes()
     sample = data * (SAMPLE_BYTES // (len(data) + 1) + 1)
     best = from_bytes(sample, threshold=1, cp_isolation=ENCODINGS).best()
-    if best is None:
-        raise InputError(f"{title} is not text that can be read. Save it as CSV in UTF-8.")
-    return data.decode(best.encoding).removeprefix("\ufeff")
+    is_guess = best is None or best.encoding in CODE_PAGES
+    if best is None or (is_guess and best.chaos > GARBLED):
+        raise InputError(f"{title} is not in UTF-8, and its letters would be garbled. {SAVE_IT}")
+    text = data.decode(best.encoding).removeprefix("\ufeff")
+    if is_guess and (word := ACCENTED_WORD.search(text)):
+        source.run.progress.warn(
+            f"{title} is not in UTF-8, and is read as {CODE_PAGES[best.encoding]} text, which "
+            f"gives “{word[0]}”. If that is wrong: {SAVE_IT}"
+        )
+    return text
 
 
 @dataclass(frozen=True)

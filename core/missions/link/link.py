@@ -7,7 +7,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any, TypeAlias
 
-from pymavlink.dialects.v20 import common as mavlink
+from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from ...errors import CoastCoverError
 from .address import SERIAL, Address
@@ -19,6 +19,20 @@ Message: TypeAlias = Any  # pymavlink's, which has the fields of its type
 # starts a failsafe, and ours stops.
 OUR_SYSTEM, OUR_COMPONENT = 251, mavlink.MAV_COMP_ID_MISSIONPLANNER
 HEARTBEAT_S = 1.0
+PICTURE_NUMBERS = {  # the messages that report a picture, and the field that counts
+    "CAMERA_FEEDBACK": "img_idx",
+    "CAMERA_IMAGE_CAPTURED": "image_index",
+    "CAMERA_TRIGGER": "seq",
+}
+OF_THE_CAMERA = (
+    *PICTURE_NUMBERS,
+    *(
+        "CAMERA_CAPTURE_STATUS",
+        "GIMBAL_DEVICE_ATTITUDE_STATUS",
+        "MOUNT_ORIENTATION",
+        "MOUNT_STATUS",
+    ),
+)
 
 
 class LinkError(CoastCoverError):
@@ -32,6 +46,11 @@ def is_from_autopilot(message: Message) -> bool:
     return message.get_type() != "HEARTBEAT" or (
         message.type != mavlink.MAV_TYPE_GCS and message.autopilot != mavlink.MAV_AUTOPILOT_INVALID
     )
+
+
+def is_wanted(message: Message) -> bool:
+    """From the autopilot, or from its camera or gimbal."""
+    return message.get_type() in OF_THE_CAMERA or is_from_autopilot(message)
 
 
 def is_armed(heartbeat: Message) -> bool:
@@ -109,9 +128,10 @@ class Link:
                 for peer in set(self._peers.values()) or {None}:
                     self._write(_our_heartbeat(), peer)
             received, peer = port.read()
-            for message in filter(is_from_autopilot, parsers[peer].parse_buffer(received) or ()):
+            for message in filter(is_wanted, parsers[peer].parse_buffer(received) or ()):
                 system = message.get_srcSystem()
-                self._peers[system] = peer
+                if is_from_autopilot(message):  # a camera may speak from another address
+                    self._peers[system] = peer
                 if message.get_type() == "HEARTBEAT":
                     self.heartbeats[system] = message
                 elif message.get_type() == "GLOBAL_POSITION_INT" and (message.lat or message.lon):

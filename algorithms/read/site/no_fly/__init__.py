@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from datetime import datetime, timezone
 
 import numpy as np
 import shapely
 
-from .....core import NoFlyZone, Terms, canonical, sizes
+from .....core import NoFlyZone, Terms, canonical, expiry, sizes
 from ....parameters.run import Run
 from ...layer.features import Features
 from ...layer.frame import Frame
 from ...layer.source import Source
 from ...layer.window import Window
+from .dates import out_of_date, require_time_zone
 from .fields import Columns, label_of, names_of
 from .granted import Grants
 from .layers import read_whole
@@ -24,7 +26,7 @@ Read = tuple[Features, Callable[[int], Terms], list[str]]
 
 
 def read_no_fly(
-    run: Run, frame: Frame, near: shapely.Geometry
+    run: Run, frame: Frame, near: shapely.Geometry, start_time: datetime | None
 ) -> tuple[shapely.MultiPolygon, tuple[NoFlyZone, ...]]:
     """The zones of NO_FLY and MORE_NO_FLY that may matter to flights within `near`.
 
@@ -33,7 +35,7 @@ def read_no_fly(
     box = shapely.box(*near.bounds)
     window = Window(frame, box).grown(sizes.way_round_m(box.length))
     sources = no_fly_sources(run)
-    read = list(_read(run, sources, window))
+    read = list(_read(run, sources, window, start_time or datetime.now(timezone.utc)))
     grants = Grants.among(run, (name for _, _, names in read for name in names))
     zones: list[NoFlyZone] = []
     for source, (features, terms_of, _) in zip(sources, read, strict=True):
@@ -48,21 +50,27 @@ def read_no_fly(
         for index, shape in found.items():
             zone = zone_of(label_of(features, index), shape, terms_of(index), frame)
             zones.append(grants.applied(zone, names_of(features.attributes[index])))
+    require_time_zone(run, zones)
     shapes = np.array([zone.shape for zone in zones if zone.is_absolute], dtype=object)
     return canonical(shapes, generous=True), tuple(zones)
 
 
-def _read(run: Run, sources: list[Source | ZoneFile], window: Window) -> Iterator[Read]:
+def _read(
+    run: Run, sources: list[Source | ZoneFile], window: Window, at: datetime
+) -> Iterator[Read]:
     layers = iter(read_whole([source for source in sources if isinstance(source, Source)]))
     for source in sources:
         if isinstance(source, ZoneFile):
-            volumes = source.volumes()
+            volumes = source.volumes(at)
             names = [name for volume in volumes for name in (volume.name, volume.identifier)]
-            yield *features_near(source.title, volumes, window), names
+            yield *features_near(source, volumes, window), names
         else:
             features = next(layers)
             names = [name for values in features.attributes for name in names_of(values)]
-            yield features, Columns(run, features).terms, names
+            terms_of = Columns(run, features).terms
+            if end := expiry(map(terms_of, range(len(features))), at):
+                run.progress.warn(out_of_date(source.title, end))
+            yield features, terms_of, names
 
 
 def zone_of(name: str, shape: shapely.Geometry, terms: Terms, frame: Frame) -> NoFlyZone:

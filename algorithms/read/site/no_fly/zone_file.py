@@ -2,17 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 
 import numpy as np
 import shapely
 
-from .....core import HEAD_BYTES, InputError, Terms, Volume, sizes
+from .....core import HEAD_BYTES, InputError, Terms, Volume, expiry, renewed, sizes
 from ....parameters.run import Run
 from ...layer.features import Features
 from ...layer.frame import WGS84
 from ...layer.gdal_errors import bytes_of
 from ...layer.source import Source
 from ...layer.window import Window
+from .dates import out_of_date
 from .fields import plain
 
 
@@ -35,11 +37,20 @@ class ZoneFile:
         rows = layer.read(attributes=lambda name: name == "identifier").attributes
         return replace(self, identifiers=frozenset(plain(row.get("identifier")) for row in rows))
 
-    def volumes(self) -> list[Volume]:
+    def read(self, at: datetime) -> tuple[list[Volume], datetime | None]:
+        """All that it holds and, if it has expired by that time, when."""
         from .....core import read_geozones  # only a job with such a file loads the readers
 
         data = self._bytes(sizes.MAX_ZONE_FILE_MB * 1_000_000 + 1)
         volumes = read_geozones(data, self.title, self.run.progress)
+        return volumes, expiry((volume.terms() for volume in volumes), at, data)
+
+    def volumes(self, at: datetime) -> list[Volume]:
+        """Those that count for a flight at that time."""
+        volumes, end = self.read(at)
+        if end:
+            volumes = [renewed(volume, at) for volume in volumes]
+            self.run.progress.warn(f"{out_of_date(self.title, end)} Until then, its zones count.")
         if self.identifiers is None:
             return volumes
         if "" in self.identifiers or self.identifiers - {plain(v.identifier) for v in volumes}:
@@ -59,15 +70,17 @@ class ZoneFile:
 
 
 def features_near(
-    title: str, volumes: list[Volume], window: Window
+    file: ZoneFile, volumes: list[Volume], window: Window
 ) -> tuple[Features, Callable[[int], Terms]]:
     """The volumes that may meet the window, and the terms of each by its index."""
+    title, has_radius = file.title, bool(file.run.parameters.get("NO_FLY_RADIUS"))
     bounds = np.reshape([volume.bounds() for volume in volumes], (-1, 4)).T
     boxes = Features(title, WGS84, [], shapely.box(*bounds), [])
     # Bounds that span the antimeridian do not tell where a zone is.
     wanted = window.meets(boxes) | window.swapped(boxes) | (bounds[2] - bounds[0] > 180)
     near = [volumes[index] for index in np.flatnonzero(wanted)]
-    shapes = np.array([volume.shape() for volume in near], dtype=object)
+    shape_of = Volume.with_bare_cables if has_radius else Volume.shape
+    shapes = np.array([shape_of(volume) for volume in near], dtype=object)
     names = [{"name": volume.name, "identifier": volume.identifier} for volume in near]
     features = Features(title, WGS84, [volume.number for volume in near], shapes, names, "zone")
     return features, lambda index: near[index].terms()

@@ -1,0 +1,41 @@
+"""START_TIME. QGIS would drop a typed time zone, and take text that it cannot read for no time."""
+
+from datetime import datetime, timedelta, timezone
+
+from qgis.core import QgsProperty
+from qgis.PyQt.QtCore import QDate
+
+from ...core import InputError
+from .run import Run
+
+TIME_ADVICE = "Write it with its offset from UTC, like 2030-06-21T15:00+03:00 or 2030-06-21T12:00Z."
+
+
+def read_start_time(run: Run) -> datetime | None:
+    """One without a time zone is in the computer's, as in the dialog."""
+    if not run.algorithm.parameterDefinition("START_TIME"):
+        return None
+    if text := typed_start_time(run):
+        from ...core import typed_moment
+
+        if not (moment := typed_moment(text)):
+            raise InputError(
+                f"START_TIME is “{text}”, which leaves the date, the time of day or the time zone "
+                f"open. {TIME_ADVICE}"
+            )
+        return moment if moment.tzinfo else moment.astimezone()
+    given = run.algorithm.parameterAsDateTime(run.parameters, "START_TIME", run.context)
+    if not given.isValid():
+        return None
+    offset = timezone(timedelta(seconds=given.offsetFromUtc()))
+    return datetime.fromtimestamp(given.toMSecsSinceEpoch() / 1000, offset)
+
+
+def typed_start_time(run: Run) -> str:
+    """Empty unless it is given as text, or as a bare date."""
+    value = run.parameters.get("START_TIME")
+    if isinstance(value, QgsProperty):
+        value = value.value(run.context.expressionContext())[0]
+    if isinstance(value, QDate):
+        value = value.toString("yyyy-MM-dd")
+    return value.strip() if isinstance(value, str) else ""

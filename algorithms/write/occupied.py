@@ -1,0 +1,58 @@
+"""The files and tables that a run reads, which no output may replace."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from osgeo import gdal
+from qgis.core import QgsMapLayer, QgsProviderRegistry
+
+from ..parameters.definitions import layers_given
+from ..parameters.flown import RECORDS, record_path
+from ..parameters.run import Run
+from ..parameters.zone_files import split_zone_files
+from .destination import Destination, tables_in
+
+
+def input_files(run: Run) -> Iterator[Destination]:
+    if (project := run.context.project()) and project.fileName():
+        yield Destination("the project", Path(project.fileName()).resolve())
+    for definition in run.algorithm.parameterDefinitions():
+        name, kind = definition.name(), definition.type()
+        if not (value := run.parameters.get(name)):
+            continue
+        if kind == "file":
+            file = run.algorithm.parameterAsFile(run.parameters, name, run.context)
+            yield Destination(name, Path(file).resolve())
+        elif kind in ("source", "multilayer"):
+            files = [*split_zone_files(name, value)[0], *_records(value)]
+            yield from (Destination(name, file.resolve()) for file in files)
+    for name, layer in input_layers(run):
+        yield from _files_of(name, layer)
+
+
+def input_layers(run: Run) -> Iterator[tuple[str, QgsMapLayer]]:
+    for definition in run.algorithm.parameterDefinitions():
+        name = definition.name()
+        if run.parameters.get(name) and definition.type() in ("source", "multilayer", "raster"):
+            layers = layers_given(run.algorithm, run.parameters, name, run.context)
+            yield from ((name, layer) for layer in layers)
+
+
+def _records(value: Any) -> Iterator[Path]:
+    for path in filter(None, map(record_path, value if isinstance(value, list) else [value])):
+        yield from (file for file in (path, *path.rglob("*")) if file.suffix.lower() in RECORDS)
+
+
+def _files_of(name: str, layer: QgsMapLayer) -> Iterator[Destination]:
+    place = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    if not place.get("path") or not (file := Path(place["path"]).resolve()).exists():
+        return
+    if file.is_file() or file.suffix.lower() == ".gdb":
+        yield Destination(name, file, place.get("layerName") or next(iter(tables_in(file)), None))
+    if file.is_dir() or file.suffix.lower() == ".vrt" or layer.providerType() == "gdal":
+        # A folder's files, a virtual layer's sources, or a raster's sidecars.
+        with suppress(RuntimeError), gdal.ExceptionMgr(useExceptions=True):
+            parts = (Path(part).resolve() for part in gdal.OpenEx(str(file)).GetFileList() or ())
+            yield from (Destination(name, part) for part in parts if part != file)
