@@ -62,7 +62,7 @@ class Levels:
         return not (self.land.is_empty or self.area.convex_hull.covers(self.land))
 
     def _is_steep(self, uav: Uav) -> bool:
-        return bool(self.terrain and self.terrain.relief_m(np.array([uav.start]))[0] > STEEP_M)
+        return bool(self.terrain and np.ptp(self.terrain.around_m(uav.start)) > STEEP_M)
 
     def require_known(self, uav: Uav, volumes: Volumes, progress: Progress) -> None:
         """Refuse a UAV whose safety or swath rests on a height that nothing gives."""
@@ -114,13 +114,16 @@ class Levels:
                 f"TERRAIN_CLEARANCE from {options.terrain_clearance_m:g} m.",
             )
         ground_m = float(terrain.elevations_m(np.array([uav.start]))[0])
-        is_off = abs(uav.start_level_m - ground_m) > options.vertical_clearance_m
-        if is_off and not self._is_afloat(start):
-            progress.warn(
-                f"{uav.label}: elevation_m is {uav.start_level_m:g}, and the terrain has "
-                f"{ground_m:.0f} m there. If elevation_m is wrong, the whole flight is that much "
-                "too high or too low."
-            )
+        if ground_m > 0 and not self._is_afloat(start):
+            around_m = terrain.around_m(uav.start)
+            off_m = max(around_m.min() - uav.start_level_m, uav.start_level_m - around_m.max())
+            if off_m > options.vertical_clearance_m:
+                raise UavError(
+                    uav,
+                    f"elevation_m is {uav.start_level_m:g}, and the terrain has {ground_m:.0f} m "
+                    "there, so the whole flight may be that much too high or too low. Correct or "
+                    f"empty it. If it is right, raise VERTICAL_CLEARANCE to {np.ceil(off_m):.0f}.",
+                )
 
     def _why_unknown(self, uav: Uav, terrain: Terrain) -> str | None:
         """None for a beach that reads zero, and for a hole, which is refused as such."""

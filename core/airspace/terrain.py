@@ -124,11 +124,10 @@ class Terrain:
         """As the raster has it."""
         return self._at(self.heights_m, points)
 
-    def relief_m(self, points: Points) -> Floats:
-        """From the lowest to the highest of the cells round each point."""
-        around = self.to_grid(points)[:, None] + np.argwhere(np.ones((3, 3))) - 1
-        heights_m = np.fmax(self.own_m(self.to_frame(around.reshape(-1, 2))), 0)
-        return np.ptp(heights_m.reshape(len(points), -1), axis=1)
+    def around_m(self, point: tuple[float, float]) -> Floats:
+        """The heights of a point's cell and of its neighbours. A hole is at the sea's level."""
+        around = self.to_grid(np.array([point])) + np.argwhere(np.ones((3, 3))) - 1
+        return np.fmax(self.own_m(self.to_frame(around)), 0)
 
     def pad_m(self, clearance_m: float) -> float:
         """How far round a start the pilot judges the ground by eye."""

@@ -46,6 +46,12 @@ def uav_from_fields(
     rest = uav_arguments(values, label, progress)
     uav = Uav(start=start, source=source, swath_m=rest.pop("swath_m", math.inf), **rest)
     if "altitude_m" not in values:  # the default, and a pixel's height, count from the water
+        if uav.altitude_m < LEAST_HEIGHT_M:
+            raise UavError(
+                uav,
+                f"it would fly {uav.altitude_m:.2g} m above the water. Raise that to "
+                f"{LEAST_HEIGHT_M:g} m or more, by a larger gsd_cm.",
+            )
         uav = replace(uav, follows_water=True)
         uav = uav if uav.water_m is None else over_water(uav, uav.water_m)
     if not uav.follows_water:  # else a lake that only the terrain tells of may still lift it

@@ -49,13 +49,14 @@ def test_a_named_format_still_gets_each_aircrafts_model_or_a_warning(run, bay, f
     assert any("Skua (PX4 multicopter) cannot fly a dji file" in t for t in feedback.warnings)
 
 
-def test_a_parameter_goes_before_the_aircraft_only_if_it_was_changed(run, bay, rows_of):
+def test_a_parameter_goes_before_the_aircraft_whatever_its_value(run, bay, rows_of):
     def figures(**parameters):
         fleet = bay.fleet((((100, 100), {"aircraft": "dji-p4pro"}),))
         layer = run("footprint", FLEET=fleet, OUTPUT="memory:", **parameters)["OUTPUT"]
         return [rows_of(layer)[0][1][name] for name in ("swath_m", "speed_ms")]
 
-    assert figures(SWATH=50, SPEED=12) == [100, 10]
+    assert figures() == [100, 10]
+    assert figures(SWATH=50, SPEED=12) == [50, 12]
     assert figures(SWATH=40, SPEED=8) == [40, 8]
 
 

@@ -75,12 +75,11 @@ def test_times_in_any_unit_or_spelling_leave_no_holes(seen_m2, times):
         {"altitude(m)": 40},
         {"height_above_takeoff(feet)": 131.3, "max_altitude(feet)": 400},
         {"OSD.height [ft]": 131.3, "OSD.altitude [ft]": 900},
-        {"ground_elevation(m)": 3, "RelAlt": 40, "Alt": 77},
-        {"alt": 40},
+        {"ground_elevation(m)": 3, "RelAlt (m)": 40, "Alt": 77},
         {"Ellipsoidal height (m)": 80, "Altitude MSL (m)": 40},
         {"planned_alt_m": 100, "alt_m": 40},
-        {"elevation": 40},
-        {"elevation": 2, "altitude": 40},
+        {"elevation (m)": 40},
+        {"elevation": 2, "altitude_ft": 131.3},
     ],
 )
 def test_a_low_flight_sees_a_narrow_swath(seen_m2, heights):
@@ -94,12 +93,20 @@ def test_a_height_above_the_take_off_counts_from_the_starts_elevation(seen_m2, b
     assert seen_m2({"time": SECONDS, "rel_alt (m)": 40}, FLEET=fleet) == one_pass_m2(35)
 
 
-@pytest.mark.parametrize(
-    ("heights", "assumed"), [({}, "has no heights"), ({"alt": 40}, "in metres")]
-)
-def test_what_is_assumed_of_the_heights_is_said(seen_m2, feedback, heights, assumed):
-    seen_m2({"time": SECONDS} | heights)
-    assert assumed in feedback.warnings[0]
+@pytest.mark.parametrize("height", [100, 328])
+def test_a_height_without_a_unit_is_in_the_one_that_gives_the_planned_height(seen_m2, height):
+    assert seen_m2({"time": SECONDS, "alt": height}) == one_pass_m2(50)
+    assert seen_m2({"time": SECONDS, "alt": np.where(SECONDS, 0.4, 1) * height}) == one_pass_m2(20)
+
+
+def test_any_other_height_without_a_unit_is_refused(seen_m2):
+    with pytest.raises(QgsProcessingException, match=r"names no unit.*“alt \(m\)”"):
+        seen_m2({"time": SECONDS, "alt": 40})
+
+
+def test_a_log_without_heights_says_so(seen_m2, feedback):
+    seen_m2({"time": SECONDS})
+    assert "has no heights" in feedback.warnings[0]
 
 
 def test_millimetres_are_not_taken_for_metres(seen_m2):

@@ -44,7 +44,7 @@ def test_paths_in_any_format_verify_and_export_as_they_were_planned(
     feedback.warnings.clear()
     results = run("verify", **layers_of(job), PATHS=path)
     assert results["COVERAGE_PCT"] == pytest.approx(first["COVERAGE_PCT"], abs=0.001)
-    checks = {"AIRSPACE": first["AIRSPACE"], "NO_FLY": job["NO_FLY"]}
+    checks = {"AIRSPACE": first["AIRSPACE"], "NO_FLY": job["NO_FLY"], "FORMAT": "plan"}
     missions = run("export", PATHS=path, **checks, OUTPUT=str(tmp_path / "m"))["MISSIONS"]
     assert (missions, feedback.warnings) == (first["SORTIE_COUNT"], [])
 
@@ -117,15 +117,15 @@ def test_two_uavs_on_one_line_at_one_time_are_counted_and_warned_of(
     results = run("verify", **job | {"FLEET": None}, PATHS=twins, CONFLICTS="memory:")
     assert results["CONFLICT_COUNT"] == own[0][1]["sortie_count"]
     assert {row["distance_m"] for _, row in bay.rows(results["CONFLICTS"])} == {0}
-    run("export", PATHS=twins, OUTPUT=str(tmp_path))
+    run("export", PATHS=twins, FORMAT="plan", OUTPUT=str(tmp_path))
     assert "first Heron and Gull, 0 m apart" in feedback.warnings[-1]
 
 
 def test_an_export_says_what_it_could_not_check(run, bay, planned, feedback, tmp_path):
     job, first = planned
     feedback.warnings.clear()
-    run("export", PATHS=first["PATHS"], NO_FLY=job["NO_FLY"], OUTPUT=str(tmp_path))
-    run("export", PATHS=first["PATHS"], AIRSPACE=first["AIRSPACE"], OUTPUT=str(tmp_path))
+    for check in ({"NO_FLY": job["NO_FLY"]}, {"AIRSPACE": first["AIRSPACE"]}):
+        run("export", PATHS=first["PATHS"], **check, FORMAT="plan", OUTPUT=str(tmp_path))
     no_airspace, no_zones = feedback.warnings
     assert no_airspace.startswith("Without AIRSPACE, no leg is checked against land")
     assert "“seals”" in no_zones

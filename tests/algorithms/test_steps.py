@@ -79,13 +79,19 @@ def test_a_zone_drawn_over_land_and_a_no_fly_zone_is_flown_safely(run, bay, step
     assert bay.rows(results["GAPS"])[0][1]["reason"] == "in no zone"
 
 
-def test_a_far_start_goes_round_a_no_fly_zone_that_is_far_from_the_area(run, bay):
-    far_zone = shapely.box(200, -4200, 800, -4000)
-    region = run("region", **bay.site() | {"NO_FLY": bay.layer([far_zone])}, REGION="memory:")
-    fleet = bay.fleet([((500, -6000), {"name": "Heron", "swath_m": 150})])
-    zones = bay.layer([(bay.area, {"uav": "Heron"})])
-    paths = run("paths", **region, FLEET=fleet, ZONES=zones, PATHS="memory:")["PATHS"]
-    assert min(line.distance(far_zone) for line, _ in bay.rows(paths)) >= 10
+@pytest.mark.parametrize("layer", ["LAND", "NO_FLY"])
+def test_a_far_start_goes_round_what_lies_between_or_is_refused(run, bay, layer):
+    between = shapely.box(200, -1200, 800, -1000)
+    region = run("region", **bay.site() | {layer: bay.layer([between])}, REGION="memory:")
+
+    def paths_from(north_m):
+        fleet = bay.fleet([((500, north_m), {"name": "Heron", "swath_m": 150})])
+        zones = bay.layer([(bay.area, {"uav": "Heron"})])
+        return run("paths", **region, FLEET=fleet, ZONES=zones, PATHS="memory:")["PATHS"]
+
+    assert min(line.distance(between) for line, _ in bay.rows(paths_from(-1500))) >= 10
+    with pytest.raises(QgsProcessingException, match="starts too far from the water"):
+        paths_from(-6000)
 
 
 @pytest.mark.parametrize(

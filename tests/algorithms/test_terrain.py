@@ -125,15 +125,10 @@ def test_a_raster_that_breaks_off_is_refused(run, job, raster, tmp_path):
         run("plan", **job, TERRAIN=str(tmp_path / "half.tif"), PATHS="memory:")
 
 
-def test_a_sea_above_the_sea_is_doubted(run, job, raster, feedback):
-    run("plan", **job, TERRAIN=raster(sea_m=38), PATHS="memory:")
-    assert "has the water 38 m above the sea" in " ".join(feedback.warnings)
-
-
 def test_the_briefing_and_the_later_steps_know_the_ground(
     run, bay, job, raster, tmp_path, feedback
 ):
-    report, terrain = tmp_path / "report.html", raster()
+    report, terrain = tmp_path / "report.html", raster(sea_m=0)
     paths = run("plan", **job, TERRAIN=terrain, PATHS="memory:", REPORT=str(report))["PATHS"]
     assert "Least clearance" in report.read_text()
     assert ">85 m<" in report.read_text()

@@ -78,11 +78,13 @@ def flown_points(sortie):
     if uav.vehicle == "plane":
         climbed_m = shares * flown.length * 2.5 / (uav.speed_ms + sortie.options.wind_speed_ms)
         left_m = (1 - shares) * flown.length * np.tan(np.radians(5))
-        low_m = np.minimum(low_m, uav.elevation_m + climbed_m + 1e6 * sortie.begins_in_the_air)
-        low_m = np.minimum(low_m, uav.elevation_m + left_m + 1e6 * bool(sortie.circuit))
+        low_m = np.minimum(
+            low_m, (uav.elevation_m or 0) + climbed_m + 1e6 * sortie.begins_in_the_air
+        )
+        low_m = np.minimum(low_m, (uav.elevation_m or 0) + left_m + 1e6 * bool(sortie.circuit))
     times_s = sortie.takeoff_s + shares * sortie.duration_s
     rows = np.column_stack([xy, low_m, high_m, times_s])
-    return np.vstack([rows, [*uav.start, uav.elevation_m, heights_m[-1], sortie.landing_s]])
+    return np.vstack([rows, [*uav.start, uav.elevation_m or 0, heights_m[-1], sortie.landing_s]])
 
 
 def assert_clear(sorties, site, options):

@@ -207,7 +207,7 @@ def test_a_uav_that_cannot_come_home_is_given_no_water():
 @pytest.mark.parametrize(("altitude_m", "count"), [(100, 1), (60, 0)])
 def test_a_pass_by_a_uav_that_must_hold_its_place_is_a_conflict(altitude_m, count):
     site = Site(box(0, 0, 900, 50), NOTHING, box(-200, -200, -100, -100))
-    held = Uav("a", (-150, -150), 100, altitude_m, airborne=Airborne((450, 25)))
+    held = Uav("a", (-150, -150), 100, altitude_m, elevation_m=0, airborne=Airborne((450, 25)))
     options, progress = Options(clearance_m=0), Progress()
     result = replan(site, (held, Uav("b", (10, 25), 100, 100)), site.area, options, progress)
     assert {conflict.uavs for conflict in result.flights.conflicts} == set([("a", "b")] * count)

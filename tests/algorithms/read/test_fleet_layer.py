@@ -18,8 +18,8 @@ def fleet_of(read, coast):
 
 def test_bare_points_take_the_parameters(fleet_of):
     assert fleet_of({}, {"swath_m": 80}, SWATH=30, ALTITUDE=60, SPEED=9) == (
-        Uav("uav1", (0, -300), 30, 60, 9),
-        Uav("uav2", (0, -300), 80, 60, 9),
+        Uav("uav1", (0, -300), 30, 60, 9, elevation_m=0),
+        Uav("uav2", (0, -300), 80, 60, 9, elevation_m=0),
     )
 
 
@@ -129,7 +129,9 @@ def test_a_field_that_looks_like_another_is_not_replaced_by_a_default(fleet_of, 
 def test_fields_that_mean_something_else_are_left_alone(fleet_of):
     others = {"latitude": 36.8, "area_id": 4, "Shape_Area": 0, "altitudeMode": "clampToGround"}
     others |= {"pilot": "A", "type": "Mavic 3", "range_name": "North", "weight_kg": 2, "id": 1}
-    assert fleet_of(others | {"altitude_m": 100, "altitude_ft": 328}) == fleet_of({})
+    assert fleet_of(others | {"altitude_m": 100, "altitude_ft": 328}) == fleet_of(
+        {"altitude_m": 100}
+    )
 
 
 @pytest.mark.parametrize(

@@ -99,7 +99,7 @@ def test_a_missing_crs_is_named(read, coast, name):
         read(**{name: layer})
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", [name for name in NAMES if name != "NO_FLY"])
 @pytest.mark.parametrize("origin", [(25.5, 36.86), (174.1, -41.2)])
 def test_swapped_latitude_and_longitude_are_named(read, coast, make_layer, rows_of, name, origin):
     layers = coast.at(*origin).layers()
@@ -117,3 +117,11 @@ def test_coordinates_that_do_not_fit_their_crs_are_named(read, coast, name, real
     layer.setCrs(QgsCoordinateReferenceSystem(stated))
     with pytest.raises(InputError, match=f'"{layer.name()}".* its CRS, {stated}'):
         read(**{name: layer})
+
+
+def test_a_swapped_zone_is_kept_out_of_where_it_belongs(read, coast, make_layer, rows_of, feedback):
+    layers = coast.at(25.5, 36.86).layers()
+    right = read(**layers).no_fly
+    layers["NO_FLY"] = swapped(layers["NO_FLY"], make_layer, rows_of)
+    assert read(**layers).no_fly.hausdorff_distance(right) < 0.05 < right.area
+    assert "coordinates were swapped" in feedback.warnings[-1]

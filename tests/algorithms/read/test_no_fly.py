@@ -39,9 +39,11 @@ def test_a_radius_in_another_unit_is_not_replaced_by_the_default(read, coast):
         read(NO_FLY=coast.layer((MAST, {"radius_nm": 2})), NO_FLY_RADIUS=10)
 
 
-def test_a_closed_line_warns_that_its_inside_is_open(read, coast, feedback):
-    read(NO_FLY=coast.layer(shapely.LineString(coast.zone.exterior)), NO_FLY_RADIUS=5)
-    assert "Lines to Polygons" in feedback.warnings[0]
+def test_only_its_own_radius_opens_the_inside_of_a_closed_line(read, coast, feedback):
+    ring = shapely.LineString(coast.zone.exterior)
+    assert read(NO_FLY=coast.layer(ring), NO_FLY_RADIUS=5).no_fly.covers(coast.zone.buffer(4.9))
+    assert not read(NO_FLY=coast.layer((ring, {"radius_m": 5}))).no_fly.covers(coast.zone.centroid)
+    assert ["closed line" in text for text in feedback.warnings] == [True]
 
 
 def test_a_feature_without_a_shape_is_not_skipped_in_silence(read, coast, feedback):

@@ -81,15 +81,13 @@ def test_every_folder_of_a_kml_file_is_read(read, coast, tmp_path):
     assert read(NO_FLY=str(path)).no_fly.equals(coast.zone | FAR)
 
 
-def test_a_file_of_several_layers_says_which_one_is_read(read, coast, save_layer, run, feedback):
+def test_a_file_of_several_layers_needs_one_named(read, coast, save_layer, run):
     path = save_layer(coast.layer(coast.zone), "zones.gpkg")
     run("native:package", LAYERS=[coast.layer(FAR, name="harbour")], OUTPUT=path, SAVE_STYLES=False)
-    with pytest.raises(InputError, match="has the layers zones, harbour, and only one"):
-        read(NO_FLY=path)
-    read(LAND=path)
-    assert "|layername=harbour" in feedback.warnings[0]
+    for name in ("NO_FLY", "LAND", "AREA"):
+        with pytest.raises(InputError, match="has the layers zones, harbour, and only one"):
+            read(**{name: path})
     assert read(NO_FLY=f"{path}|layername=harbour").no_fly.equals(FAR)
-    assert len(feedback.warnings) == 1
 
 
 def test_a_file_that_mixes_kinds_of_geometry_loses_none(read, coast, tmp_path):

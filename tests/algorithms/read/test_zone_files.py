@@ -36,7 +36,7 @@ PIN = shapely.Point(-100, 50)
 def zones(reading, coast, context):
     """`zones(NO_FLY=…)` gives the records."""
     frame = Frame(*coast.origin, context.transformContext())
-    return lambda **parameters: read_no_fly(reading(**parameters), frame, coast.area)[1]
+    return lambda **parameters: read_no_fly(reading(**parameters), frame, coast.area, None)[1]
 
 
 @pytest.fixture
@@ -144,7 +144,7 @@ def test_a_zone_of_all_the_world_but_one_country_leaves_that_free(
 def test_a_zone_across_the_antimeridian_is_found(reading, coast, ed269, context):
     path = ed269(shapely.Polygon([(179.5, 0), (179.9, 0.1), (-179.9, 0.1), (-179.5, 0)]))
     frame = Frame(180, 0.05, context.transformContext())
-    assert read_no_fly(reading(NO_FLY=path), frame, coast.area)[0].covers(coast.area)
+    assert read_no_fly(reading(NO_FLY=path), frame, coast.area, None)[0].covers(coast.area)
 
 
 @pytest.mark.parametrize("name", ["NO_FLY", "MORE_NO_FLY"])

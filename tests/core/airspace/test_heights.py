@@ -274,7 +274,7 @@ def test_a_flight_above_the_legal_height_is_told_at_every_step(altitude_m, warne
     sorties, verifying = result.flights.sorties, Progress()
     assert not verify(Site(SEA), sorties, progress=verifying).breaches
     for warnings in (planning, verifying.warnings, missions_of(sorties, Site(SEA))[1]):
-        assert any("121 m above the sea, and the ceiling is 120" in t for t in warnings) == warned
+        assert any("121 m above the water, and the ceiling is 120" in t for t in warnings) == warned
 
 
 def test_the_same_job_gives_the_same_plan():

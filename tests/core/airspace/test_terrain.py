@@ -61,31 +61,37 @@ def test_the_sea_bed_is_no_clearance():
         planned(ridge(), [replace(UAV, altitude_m=20)])
 
 
-@pytest.mark.parametrize(
-    ("stated_m", "elevation_m", "warning"),
-    [(0, 12, None), (14, 14, None), (40, 40, "the terrain has 12 m there")],
-)
-def test_a_start_ashore_takes_its_elevation_unless_it_has_one(stated_m, elevation_m, warning):
+@pytest.mark.parametrize(("stated_m", "elevation_m"), [(None, 12), (0, 0), (14, 14)])
+def test_a_start_ashore_takes_its_elevation_unless_it_has_one(stated_m, elevation_m):
     ashore = replace(UAV, start=(915, 550), elevation_m=stated_m)
-    result, warnings = planned(ridge(12, 12), [ashore])
+    result, _ = planned(ridge(12, 12), [ashore])
     assert {sortie.uav.elevation_m for sortie in result.flights.sorties} == {elevation_m}
-    assert [warning in text for text in warnings if "elevation_m" in text] == [True] * bool(warning)
 
 
-def test_a_start_afloat_is_at_sea_level_whatever_the_raster_says():
-    result, _ = planned(ridge(sea_m=3), [UAV])
-    assert result.access.fleet[0].elevation_m == 0
+@pytest.mark.parametrize(("ground_m", "stated_m", "off_m"), [(12, 40, 28), (60, 0, 60)])
+def test_an_elevation_that_the_terrain_belies_is_refused(ground_m, stated_m, off_m):
+    site, ashore = ridge(ground_m, ground_m), replace(UAV, start=(1000, 550), elevation_m=stated_m)
+    with pytest.raises(InputError, match=f"terrain has {ground_m} m there.*CLEARANCE to {off_m}"):
+        planned(site, [ashore], overfly_land=True)
+    result, _ = planned(site, [ashore], overfly_land=True, vertical_clearance_m=off_m)
+    assert result.access.fleet[0].elevation_m == stated_m
+
+
+@pytest.mark.parametrize(("sea_m", "level_m"), [(-40, 0), (1, 0), (3, 3)])
+def test_a_start_afloat_is_at_the_level_of_the_water(sea_m, level_m):
+    result, _ = planned(ridge(sea_m=sea_m), [UAV])
+    assert result.access.fleet[0].elevation_m == level_m
 
 
 def test_a_start_on_a_cliffs_edge_is_asked_for_its_elevation():
-    _, warnings = planned(ridge(50, 50), [replace(UAV, start=(905, 550))])
-    assert any("steep ground, where the terrain's 50 m" in text for text in warnings)
+    with pytest.raises(InputError, match=r"steep ground.*elevation_m"):
+        planned(ridge(50, 50), [replace(UAV, start=(905, 550))])
 
 
 @pytest.mark.parametrize(
     ("site", "start", "message"),
     [
-        (ridge(), (1000, 100), "start is 95 m above the sea.*Raise that to 125"),
+        (ridge(sea_m=0), (1000, 100), "at 95 m. Raise altitude_m to 125"),
         (ridge(), (870, 100), "too near ground that it cannot clear by 30 m.*at least 16 m"),
         (ridge(np.nan), (1000, 100), "terrain has no height for"),
     ],
@@ -122,7 +128,7 @@ def test_the_checker_finds_a_leg_that_is_too_low_over_a_single_cell():
 
 def test_a_straight_return_into_a_hill_is_told():
     result, _ = planned(ridge(), [UAV], overfly_land=True)
-    assert {each.reason for each in result.flights.returns} == {"meets high ground"}
+    assert {each.reason for each in result.flights.returns} == {"meets high ground", "crosses land"}
 
 
 @pytest.mark.parametrize("seed", range(10))

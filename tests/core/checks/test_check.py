@@ -154,8 +154,8 @@ def test_a_line_that_is_raised_above_the_ceiling_is_found():
     ("late_s", "higher_m", "meets"), [(0, 0, True), (1, 9, True), (0, 10, False), (60, 0, False)]
 )
 def test_two_uavs_on_one_line_at_one_time_and_height_are_found(late_s, higher_m, meets):
-    one = drawn(Uav("a", (-1000, 0), 50), (-1000, 0), (1000, 0))
-    other = Uav("b", (0, -1000), 50, 100 + higher_m)
+    one = drawn(Uav("a", (-1000, 0), 50, elevation_m=0), (-1000, 0), (1000, 0))
+    other = Uav("b", (0, -1000), 50, 100 + higher_m, elevation_m=0)
     crossing = drawn(other, (0, -1000), (0, 1000), takeoff_s=late_s - higher_m / 2.5)
     conflicts = findings([one, crossing], WIDE, ()).conflicts
     assert len(conflicts) == meets

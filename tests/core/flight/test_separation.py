@@ -17,7 +17,7 @@ from coastcover.tests.core.coasts import example, planned
 def positions(sortie, times_s, evenly):
     """East, north and up. `evenly` knows only when each line begins and ends, as a layer does."""
     uav = sortie.uav
-    rows = [(sortie.takeoff_s, *uav.start, uav.elevation_m)]
+    rows = [(sortie.takeoff_s, *uav.start, uav.elevation_m or 0)]
     for line in sortie.lines:
         along_m = np.append(0, np.cumsum(np.hypot(*np.diff(line.points, axis=0).T)))
         at_s = line.times_s[0] + line.duration_s * along_m / along_m[-1] if evenly else line.times_s
@@ -25,7 +25,7 @@ def positions(sortie, times_s, evenly):
             (time_s, *point, line.altitude_m)
             for time_s, point in zip(at_s, line.points, strict=True)
         ]
-    known_s, *columns = np.array([*rows, (sortie.landing_s, *uav.start, uav.elevation_m)]).T
+    known_s, *columns = np.array([*rows, (sortie.landing_s, *uav.start, uav.elevation_m or 0)]).T
     return np.column_stack([np.interp(times_s, known_s, column) for column in columns])
 
 
@@ -39,13 +39,14 @@ def breaches(sorties, options, evenly=False):
     return count
 
 
-def head_on(options, altitudes_m=(80, 80)):
+def head_on(options, altitudes_m=(80, 80), elevation_m=0):
     """Two UAVs fly a long way out along one line, from its two ends, and survey beyond it."""
     flights, performances = [], []
     for name, side, altitude_m in zip("ab", (1, -1), altitudes_m, strict=True):
         points = side * np.array([[-3000.0, 0], [2000, 0], [2000, 500], [2000, 0], [-3000, 0]])
         flights.append([Path(points, np.array([False, True, True, False]))])
-        performances.append(Performance(Uav(name, tuple(points[0]), 50, altitude_m), options))
+        uav = Uav(name, tuple(points[0]), 50, altitude_m, elevation_m=elevation_m)
+        performances.append(Performance(uav, options))
     sorties = schedule(flights, performances, options, Progress())
     return sorties, check(sorties, Bounds(), (), options, Progress()).conflicts
 
@@ -103,3 +104,10 @@ def test_sorties_change_places_so_that_no_landing_holds_up_another():
         assert second.takeoff_s - first.landing_s == pytest.approx(300, abs=1)
     alone_s = sum(sortie.duration_s for sortie in sorties[:2]) + 300
     assert max(sortie.landing_s for sortie in sorties) < alone_s + 100
+
+
+def test_heights_do_not_part_uavs_whose_starts_are_of_unknown_height():
+    """From a start 10 m higher than the other, the lower UAV flies level with the higher."""
+    sorties, conflicts = head_on(Options(), (80, 90), elevation_m=None)
+    assert not conflicts
+    assert breaches(sorties, Options(vertical_separation_m=1000)) == 0
