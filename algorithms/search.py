@@ -97,6 +97,7 @@ class Search(Algorithm):
             frame, crs, incident, cloud, land = read_drift(run, options)
             fleet = read_fleet(run, frame, cloud.outline())
             site = read_site_round(run, frame, options, fleet, search_area(cloud, fleet))
+            fleet = site.levels.given_to(fleet)
         incident = replace(incident, search_pattern=SEARCH_PATTERN.read(run))
         missed: list[Sortie] = []
         if flown:

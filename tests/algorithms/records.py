@@ -1,11 +1,12 @@
 """A flight over the bay, written as a ground station, a DJI aircraft and a camera write it."""
 
+import struct
 from datetime import datetime, timedelta, timezone
 
 import numpy as np
 import pyproj
 from PIL import Image
-from pymavlink.dialects.v20 import common as mavlink
+from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 MORNING = datetime(2030, 6, 21, 9, 0, tzinfo=timezone.utc)
 XMP = (
@@ -76,25 +77,100 @@ def write_srt(bay, path, fixes, model="Mavic 3T", pitch=-90, mm=24):
     return str(path)
 
 
-def write_csv(bay, path, fixes):
+def write_csv(bay, path, fixes, height="height_above_takeoff(feet)", **more):
     rows = [f"{at:%F %T},{lat},{lon},{m / 0.3048}" for at, lon, lat, m in placed(bay, fixes)]
-    heading = "datetime(utc),latitude,longitude,height_above_takeoff(feet)"
+    for values in more.values():
+        rows = [f"{a},{b}" for a, b in zip(rows, np.broadcast_to(values, len(rows)), strict=True)]
+    heading = ",".join(["datetime(utc)", "latitude", "longitude", height, *more])
     _made(path).write_text("\n".join([heading, *rows]))
     return str(path)
 
 
-def write_tlog(bay, path, fixes, system=1):
+def attitude(pitch):
+    return np.cos(np.radians(pitch) / 2), 0, np.sin(np.radians(pitch) / 2), 0
+
+
+def write_tlog(bay, path, fixes, system=1, pitch=None, every_s=None, told=lambda link: ()):
+    """`every_s` is the time between pictures, and `told` gives any other messages."""
     link, log = mavlink.MAVLink(None, system, 1), bytearray()
     for at, lon, lat, m in placed(bay, fixes):
         boot_ms, place = round(1000 * (at - MORNING).total_seconds()), (lat * 1e7, lon * 1e7)
+        camera = list(told(link))
+        if pitch is not None:
+            state = boot_ms, 0, attitude(pitch), 0, 0, 0, 0
+            camera.append(link.gimbal_device_attitude_status_encode(0, 0, *state))
+        if every_s and not boot_ms % (1000 * every_s):
+            camera.append(link.camera_trigger_encode(0, boot_ms // (1000 * every_s)))
         for message in (
             link.heartbeat_encode(2, 3, mavlink.MAV_MODE_FLAG_SAFETY_ARMED, 3, 4),
+            *camera,
             link.global_position_int_encode(
                 boot_ms, *map(round, (*place, 1000 * m + 30_000, 1000 * m)), 0, 0, 0, 0
             ),
         ):
             log += round(at.timestamp() * 1e6).to_bytes(8, "big") + message.pack(link)
     _made(path).write_bytes(log)
+    return str(path)
+
+
+def write_dataflash(bay, path, fixes, pitch=None, every_s=None):
+    """As .BIN, or as the text of a .log. Its barometer began 30 m off the sea's level."""
+    forms = {
+        "FMT": ("BBnNZ", "BB4s16s64s", "Type,Length,Name,Format,Columns"),
+        "ARM": ("QB", "QB", "TimeUS,ArmState"),
+        "GPS": ("QBBIH", "QBBIH", "TimeUS,I,Status,GMS,GWk"),
+        "POS": ("QLLff", "Qiiff", "TimeUS,Lat,Lng,Alt,RelHomeAlt"),
+        "MNT": ("QBff", "QBff", "TimeUS,I,DPitch,Pitch"),
+        "CAM": ("QB", "QB", "TimeUS,I"),
+    }
+    numbers = {name: number for number, name in enumerate(forms, 128)}
+    rows = [
+        ("FMT", numbers[name], 3 + struct.calcsize(f"<{layout}"), name, codes, columns)
+        for name, (codes, layout, columns) in forms.items()
+    ]
+    rows.append(("ARM", 0, 1))
+    for count, (at, lon, lat, m) in enumerate(placed(bay, fixes)):
+        boot_us = round(1e6 * (5 + fixes[count, 0] - fixes[0, 0]))
+        week, into_s = divmod(round(at.timestamp()) - 315_964_782, 604_800)
+        rows += [("GPS", boot_us, 0, 3, 1000 * into_s, week), ("POS", boot_us, lat, lon, m + 30, m)]
+        rows += [("MNT", boot_us, 0, -90, pitch)] * (pitch is not None)
+        rows += [("CAM", boot_us - 1, 0)] * bool(every_s and not count % every_s)
+    if path.suffix == ".log":
+        _made(path).write_text("".join(", ".join(map(str, row)) + "\r\n" for row in rows))
+        return str(path)
+    with _made(path).open("wb") as log:
+        for name, *values in rows:
+            codes, layout, _ = forms[name]
+            stored = [
+                round(value * 1e7) if code == "L" else value.encode() if code in "nNZ" else value
+                for code, value in zip(codes, values, strict=True)
+            ]
+            log.write(struct.pack(f"<3B{layout}", 0xA3, 0x95, numbers[name], *stored))
+    return str(path)
+
+
+def write_ulog(bay, path, fixes, pitch=None, every_s=None):
+    forms = {
+        "actuator_armed": ("?", "bool armed;"),
+        "home_position": ("f", "float alt;"),
+        "vehicle_gps_position": ("Q", "uint64_t time_utc_usec;"),
+        "vehicle_global_position": ("ddf", "double lat;double lon;float alt;"),
+        "gimbal_device_attitude_status": ("4f", "float[4] q;"),
+        "camera_trigger": ("I", "uint32_t seq;"),
+    }
+    rows = [("actuator_armed", 1, True), ("home_position", 1, 30)]
+    for count, (at, lon, lat, m) in enumerate(placed(bay, fixes)):
+        boot_us = round(1e6 * (5 + fixes[count, 0] - fixes[0, 0]))
+        rows.append(("vehicle_gps_position", boot_us, round(1e6 * at.timestamp())))
+        rows.append(("vehicle_global_position", boot_us, lat, lon, m + 30))
+        rows += [("gimbal_device_attitude_status", boot_us, *attitude(pitch))] if pitch else []
+        rows += [("camera_trigger", boot_us - 1, count)] * bool(every_s and not count % every_s)
+    numbers = {name: number for number, name in enumerate(forms)}
+    records = [(b"F", f"{name}:uint64_t timestamp;{forms[name][1]}".encode()) for name in forms]
+    records += [(b"A", struct.pack("<BH", 0, n) + name.encode()) for name, n in numbers.items()]
+    records += [(b"D", struct.pack(f"<HQ{forms[n][0]}", numbers[n], *rest)) for n, *rest in rows]
+    body = b"".join(struct.pack("<Hc", len(data), kind) + data for kind, data in records)
+    _made(path).write_bytes(b"ULog\x01\x12\x35\x00" + bytes(8) + body)
     return str(path)
 
 

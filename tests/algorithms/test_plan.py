@@ -2,6 +2,7 @@ import dataclasses
 import json
 from itertools import pairwise
 
+import pyproj
 import pytest
 import shapely
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException, QgsProperty
@@ -150,3 +151,25 @@ def test_qgis_process_returns_the_figures_and_refuses_a_bad_angle(qgis_process, 
     refused = qgis_process("plan", **files, PATHS="other.gpkg", MIN_ANGLE=36)
     assert refused.returncode
     assert "MIN_ANGLE is 36. Enter a number from 0 to 33." in refused.stderr
+
+
+def test_a_charts_rocks_are_points_and_get_their_clearance(run, bay):
+    rocks = [shapely.Point(x, y) for x in range(150, 1000, 170) for y in range(150, 800, 170)]
+    paths = run("plan", **bay.job() | {"LAND": bay.layer(rocks)}, PATHS="memory:")["PATHS"]
+    assert min(line.distance(shapely.MultiPoint(rocks)) for line, _ in bay.rows(paths)) >= 19.9
+
+
+def test_a_misspelt_parameter_is_refused(run, bay):
+    with pytest.raises(QgsProcessingException, match="If it means WIND_SPEED"):
+        run("plan", **bay.job(), WIND_SPED=9, PATHS="memory:")
+
+
+@pytest.mark.parametrize(
+    "typed", ["36°52.2'N 27°00.3'E", "N 36 52 12, E 27 0 18", "36°52'.2N 27°0'.3E"]
+)
+def test_a_launch_point_may_be_typed_as_on_a_chart(run, bay, rows_of, typed):
+    results = run(
+        "plan", AREA=bay.site()["AREA"], LAUNCH=typed, AIRCRAFT="dji-m3t", PATHS="memory:"
+    )
+    start = pyproj.Transformer.from_crs(4326, bay.crs).transform(36.87, 27.005)
+    assert rows_of(results["PATHS"])[0][0].coords[0][:2] == pytest.approx(start, abs=0.05)

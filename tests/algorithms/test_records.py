@@ -16,13 +16,16 @@ from coastcover.tests.algorithms.records import (
     SUBTITLES,
     along,
     write_csv,
+    write_dataflash,
     write_photos,
     write_srt,
     write_tlog,
+    write_ulog,
 )
 
 OUTPUTS = dict.fromkeys(("BREACHES", "SEEN", "SILENCES", "CONFLICTS"), "memory:")
 WRITERS = {"log.tlog": write_tlog, "DJI_0001.SRT": write_srt, "log.csv": write_csv}
+WRITERS |= {"1.BIN": write_dataflash, "1.log": write_dataflash, "log.ulg": write_ulog}
 HERON = ((100, 500), {"name": "Heron", "swath_m": 50})
 TERN = ((100, 560), {"name": "Tern", "swath_m": 20})
 

@@ -22,14 +22,16 @@ def incident(bay):
 
 
 @pytest.fixture
-def opendrift(bay, tmp_path):
+def opendrift(bay, tmp_path, request):
     """An hour of 2,000 particles that go east at 0.1 m/s. Half strand after ten minutes."""
+    step, unit = getattr(request, "param", (2, "seconds since 1970-01-01 00:00:00"))
     times_s = np.arange(0, 3601, 300.0)
     starts = np.random.default_rng(0).normal((400, 450), 30, (2000, 2)) + bay.origin
     x, y = starts[:, :1] + 0.1 * times_s, starts[:, 1:] + 0 * times_s
     lon, lat = pyproj.Transformer.from_crs(bay.crs, 4326, always_xy=True).transform(x, y)
     status = np.zeros(lon.shape, np.int32)
-    status[::2, 2], status[::2, 3:], lon[::2, 3:], lat[::2, 3:] = 1, 2**31 - 1, np.nan, np.nan
+    status[::step, 2], status[::step, 3:] = 1, 2**31 - 1
+    lon[::step, 3:] = lat[::step, 3:] = np.nan
     path = str(tmp_path / "leeway.nc")
     root = (file := gdal.GetDriverByName("netCDF").CreateMultiDimensional(path)).GetRootGroup()
     axes = [
@@ -39,7 +41,7 @@ def opendrift(bay, tmp_path):
     for name, values in {"lon": lon, "lat": lat, "time": 1908250200 + times_s}.items():
         array = root.CreateMDArray(name, axes[-values.ndim :], real)
         array.WriteArray(values)
-    array.SetUnit("seconds since 1970-01-01 00:00:00")
+    array.SetUnit(unit)
     array = root.CreateMDArray("status", axes, whole)
     array.WriteArray(status)
     array.CreateAttribute("flag_values", [2], whole).WriteDoubleArray([0, 1])
@@ -126,6 +128,18 @@ def test_opendrifts_stranded_particles_stay_where_they_came_in(run, bay, opendri
     assert max(flown.distance(shapely.Point(x, 450)) for x in (460, 600)) < 45
     assert found["FOUND_PCT"] > 90
     assert any("has 2,000 particles" in text for text in feedback.warnings)
+
+
+@pytest.mark.parametrize("opendrift", [(1, "seconds since 1970-01-01")], indirect=True)
+def test_a_model_that_stopped_when_all_had_stranded_still_serves(run, opendrift):
+    results = run("drift", PARTICLES=opendrift, ELAPSED=90, SEARCH_TIME=30, **MAPS)
+    assert results["STRANDED_PCT"] == pytest.approx(100)
+
+
+@pytest.mark.parametrize("opendrift", [(2, "seconds since 1970-01-01 03:00 +03:00")], indirect=True)
+def test_the_time_zone_of_a_models_clock_is_kept(run, opendrift):
+    results = run("drift", PARTICLES=opendrift, START_TIME=NINE, SEARCH_TIME=6, **MAPS)
+    assert results["STRANDED_PCT"] == pytest.approx(50)
 
 
 def test_what_cannot_be_drifted_is_refused_with_a_remedy(run, bay, incident, opendrift, tmp_path):

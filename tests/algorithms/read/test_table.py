@@ -7,7 +7,7 @@ import pytest
 from osgeo import ogr
 from qgis.core import QgsProcessingFeatureSourceDefinition, QgsVectorLayer
 
-from coastcover.algorithms.read.table.angles import LATITUDE
+from coastcover.algorithms.read.table.angles import LATITUDE, parse_position
 from coastcover.core.errors import InputError
 
 CLEAN = (
@@ -178,3 +178,43 @@ def test_any_angle_reads_back_from_its_degrees_minutes_and_seconds(seed):
 )
 def test_an_angle_is_read_as_meant_or_not_at_all(cells, degrees):
     assert LATITUDE.degrees(cells) == pytest.approx(degrees, nan_ok=True)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_position_reads_back_as_a_chart_prints_it(seed):
+    random = np.random.default_rng(seed)
+    east, north = random.integers(-180 * 6000, 180 * 6000), random.integers(-540_000, 540_000)
+
+    def printed(hundredths, sides, form):
+        whole, part = divmod(abs(hundredths) % 6000, 100)
+        return form.format(abs(hundredths) // 6000, whole, part, sides[int(hundredths < 0)])
+
+    for form in (
+        "{}°{:02}.{:02}'{}",
+        "{}°{:02}'.{:02}{}",
+        "{} {:02}·{:02} {}",
+        "{3} {0}° {1}.{2:02}′",
+    ):
+        angles = [printed(north, "NS", form), printed(east, "EW", form)]
+        for text in (" ".join(angles), ", ".join(angles[::-1]).lower()):
+            assert parse_position(text) == pytest.approx((east / 6000, north / 6000), abs=1e-9)
+
+
+@pytest.mark.parametrize("name", ["Żółć Łąka", "Błękitna Mewa", "Čáp Říční", "Чайка"])
+def test_a_name_in_another_code_page_is_never_garbled_in_silence(fleet_in, feedback, name):
+    try:
+        fleet_in(CLEAN.replace("Héron", name), "cp1251" if name == "Чайка" else "cp1250")
+    except InputError as error:
+        feedback.warnings.append(str(error))
+    assert "Save it again as CSV UTF-8" in feedback.warnings[0]
+
+
+def test_columns_that_are_not_used_are_named(fleet_in, feedback):
+    fleet_in("name,lon,lat,pilot,empty,Colour\nTern,25.5,36.86,A,,red\n")
+    assert "these columns are not used: pilot, colour." in feedback.warnings[0].lower()
+
+
+@pytest.mark.parametrize("heading", ["max_wnd_ms", "wind limit", "Max wind (kt)", "maxwind_kmh"])
+def test_a_misspelt_wind_limit_does_not_vanish(fleet_in, heading):
+    with pytest.raises(InputError, match="max_wind_ms"):
+        fleet_in(f"name,lon,lat,{heading}\nTern,25.5,36.86,8\n")

@@ -7,11 +7,12 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pytest
-from osgeo import gdal
+from osgeo import gdal, osr
 from qgis.core import QgsProcessingException, QgsProviderRegistry, QgsVectorLayer
 
 from coastcover.core.errors import InputError
 from coastcover.core.missions.staging import Staging
+from coastcover.tests.algorithms.records import along, write_csv
 
 
 def contents(folder):
@@ -155,3 +156,71 @@ def test_a_database_with_other_layers_is_not_replaced(run, bay, save_layer, tmp_
 
 def test_a_suffix_may_be_in_capitals(run, bay, tmp_path):
     assert run("plan", **bay.job(), PATHS=str(tmp_path / "PATHS.SHP"))["PATHS"].featureCount() > 2
+
+
+def test_no_output_replaces_any_file_that_is_read(run, bay, save_layer, tmp_path, project, context):
+    area = save_layer(bay.site()["AREA"], "area.geojson")
+    gdal.VectorTranslate(str(tmp_path / "job.gdb"), area, format="OpenFileGDB", layerName="area")
+    (tmp_path / "area.vrt").write_text(
+        f'<OGRVRTDataSource><OGRVRTLayer name="area"><SrcDataSource>{area}</SrcDataSource>'
+        "</OGRVRTLayer></OGRVRTDataSource>"
+    )
+    dem = gdal.GetDriverByName("MEM").Create("", 40, 40, 1, gdal.GDT_Float32)
+    dem.SetGeoTransform((bay.origin[0] - 1500, 100, 0, bay.origin[1] + 2000, 0, -100))
+    dem.SetProjection(osr.GetUserInputAsWKT(bay.crs))
+    for name in ("dem.gpkg", "dem.tif"):
+        gdal.Translate(str(tmp_path / name), dem)
+    gdal.BuildVRT(str(tmp_path / "dem.vrt"), [str(tmp_path / "dem.tif")])
+    write_csv(bay, tmp_path / "day/log.csv", along(500))
+    project.write(str(tmp_path / "job.qgs"))
+    context.setProject(project)
+    before = contents(tmp_path)
+    for algorithm, given, output in [
+        ("plan", {"AREA": "job.gdb"}, {"PATHS": "job.gdb"}),
+        ("plan", {"AREA": "area.vrt"}, {"GAPS": "area.geojson"}),
+        ("plan", {"TERRAIN": "dem.gpkg"}, {"PATHS": "dem.gpkg"}),
+        ("plan", {"TERRAIN": "dem.gpkg"}, {"PATHS": "dem.gpkg|layername=dem"}),
+        ("plan", {"TERRAIN": "dem.vrt"}, {"REPORT": "dem.tif"}),
+        ("plan", {}, {"REPORT": "job.qgs"}),
+        ("verify", {"PATHS": "day/log.csv"}, {"SEEN": "day/log.csv"}),
+        ("verify", {"PATHS": "day"}, {"SEEN": "day/log.csv"}),
+    ]:
+        files = {name: f"{tmp_path}/{file}" for name, file in (given | output).items()}
+        with pytest.raises(QgsProcessingException, match="would replace"):
+            run(algorithm, **bay.job() | {"PATHS": "memory:"} | files)
+    assert contents(tmp_path).items() >= before.items()
+
+
+def test_no_output_replaces_an_inputs_table_in_a_database(run, bay, save_layer, tmp_path):
+    file = str(tmp_path / "job.sqlite")
+    source = save_layer(bay.site()["AREA"], "area.geojson")
+    gdal.VectorTranslate(file, source, datasetCreationOptions=["SPATIALITE=YES"], layerName="area")
+    table = f"dbname='{file}' table=\"area\" (geometry)"
+    area = QgsVectorLayer(table, "area", "spatialite")
+    with pytest.raises(QgsProcessingException, match="would replace the table of AREA"):
+        run("plan", **bay.job() | {"AREA": area}, PATHS=f"spatialite://{table}")
+
+
+@pytest.mark.parametrize("use", ["BEGIN IMMEDIATE", "SELECT * FROM job"])
+def test_a_geopackage_in_use_stops_all_the_outputs(run, bay, save_layer, tmp_path, use):
+    one, other = (save_layer(bay.site()["AREA"], f"{name}.gpkg") for name in ("free", "job"))
+    outputs = {"PATHS": f"{one}|layername=paths", "ZONES": f"{other}|layername=zones"}
+    with closing(sqlite3.connect(other, isolation_level=None)) as program:
+        program.execute("PRAGMA journal_mode = DELETE")
+        if "SELECT" in use:
+            program.execute("BEGIN")
+        program.execute(use).fetchall()
+        with pytest.raises(QgsProcessingException, match=r"job\.gpkg.*None has been replaced"):
+            run("plan", **bay.job(), **outputs, REPORT=str(tmp_path / "report.html"))
+    assert (tables(one), tables(other)) == (["free"], ["job"])
+    assert not (tmp_path / "report.html").exists()
+
+
+def test_a_geopackage_that_is_on_the_map_takes_new_tables(run, bay, save_layer):
+    shown = QgsVectorLayer(path := save_layer(bay.site()["AREA"], "job.gpkg"))
+    shown.startEditing()
+    shown.rollBack()
+    features = shown.getFeatures()
+    next(features)
+    run("plan", **bay.job() | {"AREA": shown}, PATHS=f"{path}|layername=paths")
+    assert tables(path) == ["job", "paths"]

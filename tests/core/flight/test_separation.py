@@ -111,3 +111,11 @@ def test_heights_do_not_part_uavs_whose_starts_are_of_unknown_height():
     sorties, conflicts = head_on(Options(), (80, 90), elevation_m=None)
     assert not conflicts
     assert breaches(sorties, Options(vertical_separation_m=1000)) == 0
+
+
+def test_a_uav_alone_keeps_the_take_off_times_that_it_is_given():
+    options, line = Options(), np.array([[0.0, 0], [900, 0], [0, 0]])
+    flights = [[Path(line, np.array([True, True])) for _ in range(2)]]
+    alone = [Performance(Uav("a", (0, 0), 50), options)]
+    sorties = schedule(flights, alone, options, Progress(), takeoffs_s=[[120, 2000]])
+    assert [sortie.takeoff_s for sortie in sorties] == [120, 2000]

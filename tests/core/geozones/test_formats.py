@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
+import shapely
 
 from coastcover.core import InputError, Terms, read_geozones, sizes, zone_format
 from coastcover.core.airspace.hours import ALWAYS, UTC
@@ -243,3 +244,31 @@ def test_damaged_files_are_read_or_refused_but_never_crash():
             assert all(isinstance(v.terms(), Terms) and v.shape().area for v in volumes)
             outcomes.append("read")
     assert min(outcomes.count("read"), outcomes.count("refused")) > 100
+
+
+@pytest.mark.parametrize("corners", [2, 3])
+def test_a_cable_is_a_strip_as_wide_as_its_positions_are_unsure(corners):
+    ends = ["DP 36:48:00 N 025:30:00 E", "DP 36:48:10 N 025:30:00 E"] * 2
+    [cable] = read_geozones(openair(shape="\n".join(ends[:corners])))
+    middle, metre = np.array([25.5, 36.8014]), np.array([1 / 89_240, 0])
+    places = [middle + east_m * metre for east_m in (-21, 21, 24)]
+    assert shapely.contains_xy(cable.shape(), places).tolist() == [True, True, False]
+
+
+def test_a_centre_holds_for_the_next_zone_but_a_direction_does_not():
+    first = openair(shape="V X=36:48:00N 025:30:00E\nV D=-\nDC 1\n")
+    wedge = openair(shape="DP 36:48:00N 025:30:00E\nDA 2,0,90")
+    circle, quarter = (volume.shape() for volume in read_geozones(first + wedge))
+    assert quarter.area == pytest.approx(circle.area, rel=0.02)
+    assert quarter.bounds[:2] == pytest.approx((25.5, 36.8), abs=1e-4)
+
+
+def test_labels_and_positions_without_colons_change_nothing():
+    [plain], [other] = (
+        read_geozones(openair(shape=shape))
+        for shape in (
+            TRIANGLE,
+            "TO Cave\n" + TRIANGLE.replace("36:48:00 N 025:36:00", "364800N 0253600"),
+        )
+    )
+    assert other.shape().equals(plain.shape())
