@@ -66,7 +66,7 @@ PATH_SETTINGS = (
         "PATTERN", "pattern", "Flight pattern",
         "spiral follows the shore and then works inwards. sweep follows the shore and then flies "
         "straight lanes. quickest takes whichever lands sooner, basin by basin. cells is the "
-        "paper's tour of every cell, and 2 to 4 times as long. lanes is for photo mosaics: parallel "
+        "paper's tour of every cell, 2 to 4 times as long. lanes is for photo mosaics: parallel "
         "lanes only, with SIDE_OVERLAP and FORWARD_OVERLAP.",
         choices=PATTERNS, advanced=False,
     ),
