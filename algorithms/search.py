@@ -78,7 +78,7 @@ class Search(Algorithm):
         from .read.flights.carried import carry_on
         from .read.flights.day import Flown
         from .read.layer.source import open_source
-        from .read.site.area import read_job, read_site_round
+        from .read.site.area import levelled, read_job, read_site_round
         from .write.day import second_zero
         from .write.launched import write_launched
         from .write.plan import WRITING
@@ -97,7 +97,7 @@ class Search(Algorithm):
             frame, crs, incident, cloud, land = read_drift(run, options)
             fleet = read_fleet(run, frame, cloud.outline())
             site = read_site_round(run, frame, options, fleet, search_area(cloud, fleet))
-            fleet = site.levels.given_to(fleet)
+            fleet = levelled(fleet, frame, site)
         incident = replace(incident, search_pattern=SEARCH_PATTERN.read(run))
         missed: list[Sortie] = []
         if flown:

@@ -114,7 +114,7 @@ SECTIONS = {
             "A plan in a stronger wind is refused.",
             "m/s",
             (0, 60),
-            lookalikes=("wind", "gust"),
+            lookalikes=("wind", "wnd", "gust"),
         ),
         Field(
             "turn_radius_m",

@@ -20,8 +20,8 @@ def read_start_time(run: Run) -> datetime | None:
 
         if not (moment := typed_moment(text)):
             raise InputError(
-                f"START_TIME is “{text}”, which leaves the date, the time of day or the time zone "
-                f"open. {TIME_ADVICE}"
+                f"START_TIME is “{text}”, from which the date, the time of day or the time zone "
+                f"is not sure. {TIME_ADVICE}"
             )
         return moment if moment.tzinfo else moment.astimezone()
     given = run.algorithm.parameterAsDateTime(run.parameters, "START_TIME", run.context)

@@ -38,6 +38,7 @@ from .flights.carried import carried_names, numbers_in
 from .layer.features import Features
 from .layer.frame import Frame
 from .layer.source import Source, require_source
+from .site.inland import require_lake_level
 from .site.no_fly import zone_of
 from .site.no_fly.dates import require_time_zone
 from .site.no_fly.fields import Columns
@@ -85,6 +86,7 @@ def read_access(run: Run, options: Options) -> tuple[Frame, Access]:
         zones, terrain, fleet, options
     )
     access = find_access(region, fleet, options, run.progress)
+    require_lake_level(frame, access.fleet, tuple(zones))
     _require_known_land(source, access)
     return frame, access
 

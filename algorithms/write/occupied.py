@@ -6,7 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from osgeo import gdal
-from qgis.core import QgsMapLayer, QgsProviderRegistry
+from qgis.core import (
+    QgsMapLayer,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+    QgsVirtualLayerDefinition,
+)
+from qgis.PyQt.QtCore import QUrl
 
 from ..parameters.definitions import layers_given
 from ..parameters.flown import RECORDS, record_path
@@ -46,13 +53,37 @@ def _records(value: Any) -> Iterator[Path]:
 
 
 def _files_of(name: str, layer: QgsMapLayer) -> Iterator[Destination]:
+    if layer.providerType() == "virtual":
+        for source in _sources_of(layer):
+            yield from _files_of(name, source)
     place = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     if not place.get("path") or not (file := Path(place["path"]).resolve()).exists():
         return
     if file.is_file() or file.suffix.lower() == ".gdb":
         yield Destination(name, file, place.get("layerName") or next(iter(tables_in(file)), None))
     if file.is_dir() or file.suffix.lower() == ".vrt" or layer.providerType() == "gdal":
-        # A folder's files, a virtual layer's sources, or a raster's sidecars.
-        with suppress(RuntimeError), gdal.ExceptionMgr(useExceptions=True):
-            parts = (Path(part).resolve() for part in gdal.OpenEx(str(file)).GetFileList() or ())
-            yield from (Destination(name, part) for part in parts if part != file)
+        yield from (Destination(name, part) for part in _parts(file, {file}))
+
+
+def _sources_of(virtual: QgsMapLayer) -> list[QgsMapLayer]:
+    """Those that it opens itself, and those of the project that its query names."""
+    own = QgsVirtualLayerDefinition.fromUrl(QUrl.fromEncoded(virtual.source().encode()))
+    opened = [
+        QgsVectorLayer(each.source(), each.name(), each.provider())
+        for each in own.sourceLayers()
+        if not each.isReferenced()
+    ]
+    named = (QgsProject.instance().mapLayer(each.layerId()) for each in virtual.dependencies())
+    return [*opened, *filter(None, named)]
+
+
+def _parts(file: Path, known: set[Path]) -> Iterator[Path]:
+    """A folder's files, a raster's sidecars, or a VRT's sources, however nested."""
+    parts = []
+    with suppress(RuntimeError), gdal.ExceptionMgr(useExceptions=True):
+        parts = [Path(part).resolve() for part in gdal.OpenEx(str(file)).GetFileList() or ()]
+    for part in (each for each in parts if each not in known):
+        known.add(part)
+        yield part
+        if part.suffix.lower() == ".vrt":
+            yield from _parts(part, known)

@@ -13,11 +13,11 @@ from ..fleet.errors import UavError
 from ..fleet.fields import over_water, require_height, within_view
 from ..progress import Progress
 from .band import UNKNOWN_RISE_M, Band, lowest_ground_m
-from .terrain import TIDE_M, Terrain
+from .terrain import SHORE_CELLS, TIDE_M, Terrain
 from .volumes import Volumes
 
 STEEP_M = 30.0  # across the cells round a start: its own may then be off by a vertical clearance
-BEACH_CELLS = 2  # this near the shore, land may well read zero
+SHORE_ERROR_M = 20.0  # a start this near a coastline may be on either side of it
 HIGHEST_CLIFF_M = 100.0  # a higher start is as likely to be by a lake
 
 
@@ -46,15 +46,17 @@ class Levels:
         if terrain and terrain.doubt and (terrain.water_m or not self._is_afloat(start)):
             return None
         # Without a shore, the area may hold land, which only the terrain shows.
-        if terrain and (self.land.intersects(start) or not self._has_shore):
+        if terrain and not (self._is_afloat(start) and self._has_shore):
             ground_m = round(float(terrain.elevations_m(np.array([uav.start]))[0]), 1)
             if ground_m > 0:
                 return None if self._is_steep(uav) else max(ground_m, uav.water_level_m)
+            if ground_m == 0 and self._has_shore and not self.land.intersects(start):
+                return None if self._is_steep(uav) else uav.water_level_m
         return uav.water_level_m if self._is_afloat(start) else None
 
     def _is_afloat(self, start: Point) -> bool:
         is_known = self._has_shore or self.area.distance(start) < 1
-        return is_known and not self.land.intersects(start)
+        return is_known and not shapely.dwithin(self.land, start, SHORE_ERROR_M)
 
     @cached_property
     def _has_shore(self) -> bool:
@@ -132,7 +134,7 @@ class Levels:
             return terrain.doubt
         if self._is_steep(uav):
             return "the start is on steep ground, where the terrain may be well off"
-        beach_m = BEACH_CELLS * terrain.sides_m.max()
+        beach_m = SHORE_CELLS * terrain.sides_m.max()
         is_inland = self.land.intersects(start) and self.land.boundary.distance(start) > beach_m
         if is_inland and terrain.own_m(np.array([uav.start]))[0] == 0:
             return "the terrain reads zero at the start, as it does where it has no height"

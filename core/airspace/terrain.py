@@ -24,6 +24,8 @@ ELLIPSOID = "ellipsoid"
 GEOID_M = 110.0  # the sea is nowhere farther from the ellipsoid
 TIDE_M = 5.0  # with the error of a model: water this near to zero is the sea
 FLAT_M = 1.5  # a raster's water lies within this of one level, and a sea bed does not
+SHORE_CELLS = 2  # this near the shore, a cell may be of the land or of the water
+KNOWN_SHARE = 0.5  # of the water: fewer heights than that may be those of unmapped land
 WATER_SAMPLES = 40  # along each side of the water's box
 
 
@@ -63,8 +65,11 @@ class Terrain:
         """
         if self.water_m is not None:
             return self
-        known_m = self.sampled_m(water)
-        known_m = known_m[~np.isnan(known_m)]
+        # Cells by the shore hold land, and are all that is left where the sea has no heights.
+        open_water = offset(water, -SHORE_CELLS * float(self.sides_m.max()))
+        sampled_m = self.sampled_m(water if open_water.is_empty else open_water)
+        known_m = sampled_m[~np.isnan(sampled_m)]
+        known_m = known_m if len(known_m) > KNOWN_SHARE * len(sampled_m) else known_m[:0]
         low_m, level_m = np.quantile(known_m, [0.1, 0.5]) if len(known_m) else (np.nan, np.nan)
         is_flat = len(known_m) and np.mean(abs(known_m - level_m) < FLAT_M) > 0.5
         if self.datum == ELLIPSOID:
@@ -75,11 +80,11 @@ class Terrain:
                     "sea, or install PROJ's grid us_nga_egm96_15.tif."
                 )
             return replace(self, heights_m=self.heights_m - level_m, datum=SEA, water_m=0.0)
-        if not len(known_m):
+        is_lake = low_m > FLAT_M
+        if not len(known_m) or (is_lake and not is_flat):  # a lake's bed tells no level
             return self
         level_m, doubt = round(float(level_m), 1), ""
-        is_lake = low_m > FLAT_M
-        if not self.datum and (is_lake or is_flat) and TIDE_M < abs(level_m) <= GEOID_M:
+        if not self.datum and is_flat and TIDE_M < abs(level_m) <= GEOID_M:
             other = "a lake" if is_lake else "the sea bed"
             doubt = (
                 f"the terrain has the water at {level_m:g} m, which is either {other} or the sea "

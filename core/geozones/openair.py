@@ -39,9 +39,13 @@ NO_KIND = {"G", "UNC", "UNCLASSIFIED", "NONE"}
 KNOWN_TERMS = {"AC", "AY", "AN", "AI", "AL", "AH", "AA", "AF", "AG", "AX", "AR"}
 ONLY_DRAWING = {"AT", "SP", "SB"}  # a label's place, a pen and a brush
 TERRAIN = {"TO", "TC"}  # each begins a line on the map that is no zone
+MOST_MASTS = 50  # of a cable: a longer outline is not worth the look
 ANGLE = r"(\d{1,3}(?:\.\d+)?)(?::(\d\d?(?:\.\d+)?)(?::(\d\d?(?:\.\d+)?))?)?\s*"
 POSITION = re.compile(rf"\s*{ANGLE}([NS])[\s,]*{ANGLE}([EW])\s*", re.IGNORECASE)
 RUN_TOGETHER = re.compile(r"(?<![\d.:])(\d{2,3})(\d\d)(\d\d)(?!\d)")  # 534706N, as in an AIP
+SIDES_FIRST = re.compile(r"^\s*([NS])(.*?)[\s,]*([EW])(.*)", re.IGNORECASE)
+MARKS = re.compile(r"(?<=\d)[°'′\"″ ]+(?=(\d)?)")  # 53°47'06", or with spaces alone
+COMMENT = re.compile(r"\*.*|(?<=[\dEW])\s+;.*")
 SECONDS, MINUTES = r":\d\d:\d\d(?:\.\d+)?", r":\d\d(?:\.\d+)?"
 # Most of a large file is corners in one plain spelling, and a run of those is read as one array.
 PLAIN_RUNS = [
@@ -71,6 +75,8 @@ class _Block:
             name, _, setting = (part.strip().upper() for part in value.partition("="))
             if name not in ("X", "D", "W", "Z") or (name == "D" and setting not in ("+", "-")):
                 raise Unreadable("it sets no centre, direction or width")
+            if name == "X":
+                _position(setting)  # so that a fault is named at its own line
             self.variables[name] = setting
         elif command == "DC":
             self.circles.append(Circle(self._centre(), _numbers(value, 1)[0] * NAUTICAL_MILE_M))
@@ -91,8 +97,10 @@ class _Block:
         corners = np.concatenate([NO_CORNERS, *self.corners])
         if self.arcs:
             return [*found, Boundary(corners.tolist(), self.arcs)]
-        if 0 < len(corners) <= 4 and len(ends := np.unique(corners, axis=0)) < 3:
-            return [*found, Cable.along(ends)]
+        if 0 < len(corners) <= MOST_MASTS and Cable.is_one(corners):
+            found.append(Cable.along(corners))
+            if len(np.unique(corners, axis=0)) < 3:
+                return found
         return [*found, Rings.of([corners])] if self.corners or not found else found
 
     @property
@@ -138,7 +146,7 @@ def _blocks(text: str) -> Iterator[_Block]:
         if len(corners) and block:
             block.corners.append(corners)
             continue
-        if not (words := line.partition("*")[0].strip("\ufeff\x1a").split(None, 1)):
+        if not (words := COMMENT.sub("", line).strip("\ufeff\x1a").split(None, 1)):
             continue
         command, value = words[0].upper(), words[1] if words[1:] else ""
         if command in TERRAIN and block and not block.has_shape:
@@ -183,7 +191,8 @@ def _corners(run: str, parts: int) -> Points:
 
 
 def _position(text: str) -> Position:
-    if not (found := POSITION.fullmatch(RUN_TOGETHER.sub(r"\1:\2:\3", text))):
+    plain = RUN_TOGETHER.sub(r"\1:\2:\3", SIDES_FIRST.sub(r"\2\1 \4\3", text))
+    if not (found := POSITION.fullmatch(MARKS.sub(lambda m: ":" if m[1] else "", plain))):
         raise Unreadable("a position must be like 53:47:06N 008:21:41E")
     y, y_min, y_s, north, x, x_min, x_s, east = found.groups("0")
     parts = float(y_min), float(y_s), float(x_min), float(x_s)
@@ -195,7 +204,8 @@ def _position(text: str) -> Position:
 
 
 def _numbers(text: str, count: int) -> list[float]:
-    parts = text.split(",")
+    text = re.sub(r"(?i)\s*nm\s*$", "", text)
+    parts = text.split(",") if count > 1 else [text.replace(",", ".")]
     if len(parts) != count or not all(re.fullmatch(r"\s*-?\d{0,4}\.?\d+\s*", p) for p in parts):
         raise Unreadable(f"it needs {count} number{'s' * (count > 1)}, with a point for decimals")
     return [float(part) for part in parts]

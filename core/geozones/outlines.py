@@ -147,14 +147,22 @@ class Corridor:
 
 @dataclass(frozen=True)
 class Cable(Corridor):
-    """A zone of one or two points."""
+    """A zone of points that enclose next to nothing."""
+
+    @staticmethod
+    def is_one(points: Points) -> bool:
+        """Whether they lie in a line, as far as whole seconds tell."""
+        flat_m = (points - points[0]) * (math.cos(math.radians(points[0, 1])), 1) * LEAST_DEGREE_M
+        hull = shapely.multipoints(flat_m).convex_hull
+        return bool(2 * hull.area <= CABLE_M * hull.length / 2)
 
     @classmethod
     def along(cls, points: Points) -> "Cable":
         return cls([Circle((east, north), CABLE_M) for east, north in points.tolist()])
 
     def line(self) -> shapely.Geometry:
-        return shapely.MultiPoint([circle.centre for circle in self.circles]).convex_hull
+        centres = [circle.centre for circle in self.circles]
+        return shapely.LineString(centres) if len(set(centres)) > 1 else shapely.Point(centres[0])
 
 
 def positions(nested: Any) -> Points:

@@ -1,7 +1,7 @@
 """Dates, times of day and days of the week, as files and people write them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone
 from typing import Any
@@ -19,6 +19,7 @@ EVENTS = {
     **dict.fromkeys(("eect", "dusk"), "dusk"),
 }
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 ALL_DAYS = ("any", "daily")
 
 ZONE = r"(?:z|(?:utc|gmt)(?: ?[-+]\d\d?(?::?\d\d)?)?|[-+]\d\d(?::?\d\d)?)"
@@ -62,7 +63,9 @@ def typed_moment(text: str) -> datetime | None:
     >>> typed_moment("21.6.2030 3:05 pm UTC+3").isoformat()
     '2030-06-21T15:05:00+03:00'
     """
-    plain = re.sub(r"(\d\d?)(:[\d:]+) ?([ap])m\b", _in_24_hours, _plain(text).replace(", ", " "))
+    plain = _plain(text).replace(", ", " ").replace("−", "-")
+    for spelling, usual in SPELLINGS:
+        plain = re.sub(spelling, usual, plain)
     found = DATE.fullmatch(plain)
     clock = found and CLOCK.fullmatch(found[5] or "")
     if not found or not clock or len(days := _dates(*found.groups()[:4])) != 1:
@@ -76,6 +79,20 @@ def typed_moment(text: str) -> datetime | None:
 
 def _in_24_hours(clock: re.Match[str]) -> str:
     return f"{int(clock[1]) % 12 + 12 * (clock[3] == 'p')}{clock[2]}"
+
+
+def _with_month(day: re.Match[str]) -> str:
+    return f"{day[3]}-{MONTHS.index(day[2]) + 1}-{day[1]}"
+
+
+SPELLINGS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
+    (r"(?<=\d)\[\S+\]$", ""),  # a zone's name, after its offset
+    (r"^(\d{4})(\d\d)(\d\d)(?=t)", r"\1-\2-\3"),
+    (r"(?<=\dt)(\d\d)(\d\d)(\d\d)(?!\d)", r"\1:\2:\3"),
+    (r"(?<=\d[t ])(\d\d)(\d\d)(?![\d:]| \d)", r"\1:\2"),
+    (rf"^(\d\d?)\.? ({'|'.join(MONTHS)})[a-z]*\.? (\d{{4}})", _with_month),
+    (r"(\d\d?)(:[\d:]+) ?([ap])m\b", _in_24_hours),
+)
 
 
 def weekly_of(days: frozenset[int], start: Any, end: Any) -> Weekly:

@@ -1,6 +1,8 @@
 """ArduPilot's own logs: .BIN, and the .log that Mission Planner makes of one."""
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
@@ -9,7 +11,8 @@ from pymavlink import DFReader
 from ..progress import Progress
 from .fixes import OnboardLog
 
-WANTED = {"POS", "GPS", "ARM", "EV", "MNT", "CAM", "PARM"}
+WANTED = {"POS", "GPS", "ARM", "EV", "MNT", "CAM", "TRIG", "CMD", "MISE", "PARM"}
+BY_DISTANCE = 206  # the mission's command, DO_SET_CAM_TRIGG_DIST
 ARMING_EVENTS = {10: 1, 11: 0}  # of EV
 SYSTEM_PARAMETERS = ("SYSID_THISMAV", "MAV_SYSID")
 GPS_EPOCH_S = 315_964_800 - 18  # in Unix time, less the leap seconds since
@@ -17,7 +20,9 @@ WEEK_S, FIX_3D = 604_800, 3
 
 
 def read(path: Path, progress: Progress) -> OnboardLog:
-    log = OnboardLog()
+    log, is_triggered = OnboardLog(), False
+    gimbals: dict[int, list[Sequence[float]]] = defaultdict(list)
+    cameras: dict[tuple[str, int], list[float]] = defaultdict(list)
     is_text = path.suffix.lower() == ".log"
     reader = (DFReader.DFReader_text if is_text else DFReader.DFReader_binary)(str(path))
     with closing(reader):
@@ -33,11 +38,18 @@ def read(path: Path, progress: Progress) -> OnboardLog:
                 log.armings.append((time_s, message.ArmState))
             elif kind == "EV" and message.Id in ARMING_EVENTS:
                 log.armings.append((time_s, ARMING_EVENTS[message.Id]))
-            elif kind == "MNT" and not message.I:  # a servo gimbal knows only where it should point
+            elif kind == "MNT":  # a servo gimbal knows only where it should point
                 pitch_deg = message.DPitch if math.isnan(message.Pitch) else message.Pitch
-                log.pitches.append((time_s, pitch_deg))
-            elif kind == "CAM" and not getattr(message, "I", 0):
-                log.pictures_s.append(time_s)
+                gimbals[message.I].append((time_s, pitch_deg))
+            elif kind in ("CAM", "TRIG"):
+                cameras[kind, getattr(message, "I", 0)].append(time_s)
+            elif kind in ("CMD", "MISE") and message.CId == BY_DISTANCE:
+                is_triggered |= message.Prm1 > 0
+            elif kind == "PARM" and message.Name.endswith("TRIGG_DIST"):
+                is_triggered |= message.Value > 0
             elif kind == "PARM" and message.Name in SYSTEM_PARAMETERS:
                 log.system = int(message.Value)
+    log.pitches = gimbals[min(gimbals, default=0)]
+    # CAM is a picture that the camera confirmed, if it can, and TRIG only the order to take it.
+    log.pictures_s = cameras[min(cameras)] if cameras else [] if is_triggered else None
     return log

@@ -19,6 +19,7 @@ from ..trajectory.sortie import Sortie
 from .completed import Completed, flown_until, read_completed
 from .logs import Log, on_one_clock
 from .numbering import next_sorties, numbered_in_turn, once_each
+from .overruling import overruled
 from .recording import MAX_SILENCE_S
 from .silences import Silence, silences_of
 
@@ -82,7 +83,7 @@ def day_of(
     progress = progress or Progress()
     logs, beginning = on_one_clock(logs, progress)
     plans = sorted((log for log in logs if log.is_plan), key=lambda log: log.from_s)
-    records = [log for log in logs if not log.is_plan]
+    records = overruled([log for log in logs if not log.is_plan])
     if not plans and (completed or until_s is not None):
         raise InputError(
             f"{'COMPLETED' if completed else 'FLOWN_UNTIL'} needs a plan's paths, with their "

@@ -35,7 +35,7 @@ class OnboardLog:
     positions: list[Sequence[float]] = field(default_factory=list)  # as a `Fix` has them
     armings: list[Sequence[float]] = field(default_factory=list)  # 1 or 0
     pitches: list[Sequence[float]] = field(default_factory=list)
-    pictures_s: list[float] = field(default_factory=list)
+    pictures_s: list[float] | None = None  # None unless it has any, or was told to take some
     boot_s: float = 0.0  # Unix time, once the satellites have told it
     system: int = 0
 
@@ -46,7 +46,8 @@ class OnboardLog:
         rows = rows[(abs(rows[:, 1:3]) <= (180, 90)).all(axis=1)]
         rows = rows[np.unique(rows[:, 0] // STEP_S, return_index=True)[1]]
         times_s, unknown = rows[:, 0], np.full(len(rows), nan)
-        pictures = np.sort(self.pictures_s).searchsorted(times_s) if self.pictures_s else unknown
+        taken_s = self.pictures_s
+        pictures = unknown if taken_s is None else np.sort(taken_s).searchsorted(times_s)
         pitches_deg = _held(self.pitches, times_s, nan)
         fixes = np.column_stack(
             [times_s + self.boot_s, rows[:, 1:], pitches_deg, unknown, pictures]

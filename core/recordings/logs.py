@@ -21,6 +21,7 @@ class Log:
     is_zoned: bool = True  # else that is local time, which is taken for the computer's
     pictured: Geometry = field(default_factory=MultiPolygon)  # what its photos see
     is_from_card: bool = False  # so its UAV has landed, wherever the record ends
+    knows_camera: bool = False  # else that is taken to be as planned
 
     @property
     def is_plan(self) -> bool:

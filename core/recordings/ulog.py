@@ -35,7 +35,7 @@ def read(path: Path, progress: Progress) -> OnboardLog:
         log.armings[0] = (0.0, log.armings[0][1])
     attitudes = rows(GIMBAL, *(f"q[{n}]" for n in range(4)))
     log.pitches = np.column_stack([attitudes[:, 0], pitches_deg(attitudes[:, 1:])]).tolist()
-    log.pictures_s = next((rows(each)[:, 0].tolist() for each in PICTURES if each in topics), [])
+    log.pictures_s = next((rows(each)[:, 0].tolist() for each in PICTURES if each in topics), None)
     clocks = np.vstack([rows(each, "time_utc_usec") for each in RECEIVERS])
     for time_s, utc_us in clocks[clocks[:, 1] > 0][:1].tolist():
         log.boot_s = utc_us / 1e6 - time_s

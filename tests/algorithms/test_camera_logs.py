@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+import shapely
 from qgis.core import QgsProcessingException
 
 from coastcover.tests.algorithms.records import (
@@ -48,6 +49,13 @@ def seen_m2(run, bay):
         ({"isVideo": 0, "isPhoto": (np.arange(81) % 4 == 0) * 1}, 800),
         ({"isVideo": 0, "isPhoto": (np.arange(81) % 20 == 0) * 1}, 0),
         ({"camera": "Zenmuse H20T"}, 800),
+        ({"camera": np.where(FIRST_HALF, "on", "standby")}, 400),
+        ({"gimbalInfo:Pitch": 0}, 0),
+        ({"Pitch Gimbal": 0}, 0),
+        ({"CAMERA_INFO.recordState": "No"}, 0),
+        ({"filming": 0}, 0),
+        ({"photo": np.arange(81) // 4 + 1}, 800),
+        ({"RC.recordDepressed": 0, "GIMBAL.isPitchAtLimit": 0, "record": 0, "pitch": 3}, 800),
     ],
     ids=lambda value: " ".join(value) if isinstance(value, dict) else None,
 )
@@ -87,6 +95,26 @@ def test_other_telemetry_of_the_camera_counts(bay, seen_m2, tmp_path, told, leng
     assert seen_m2(log) == seen_along(length_m)
 
 
+def test_a_lines_own_fields_count(bay, seen_m2):
+    line = shapely.LineString([(100, 500), (900, 500)])
+    for fields, length_m in (({"isVideo": 1}, 800), ({"isVideo": 0}, 0), ({"gimbal_pitch": 0}, 0)):
+        assert seen_m2(bay.layer([(line, fields)])) == seen_along(length_m)
+
+
+def test_of_two_records_of_a_flight_that_which_knows_the_camera_decides(bay, seen_m2, tmp_path):
+    write_dataflash(bay, tmp_path / "Heron/1.BIN", along(500))
+    write_csv(bay, tmp_path / "Heron/app.csv", along(500, seconds=range(40, 81)), gimbal_pitch=0)
+    fleet = bay.fleet([((100, 500), {"name": "Heron", "swath_m": 50})])
+    assert seen_m2(str(tmp_path / "Heron"), FLEET=fleet) == seen_along(400)
+
+
+def test_a_camera_that_was_told_to_take_pictures_and_took_none_saw_nothing(bay, seen_m2, tmp_path):
+    write_dataflash(bay, log := tmp_path / "1.log", along(500))
+    order = "FMT, 200, 17, CMD, QHf, TimeUS,CId,Prm1\nCMD, 1, 206, 25\nARM,"
+    log.write_text(log.read_text().replace("\nARM,", f"\n{order}"))
+    assert seen_m2(str(log)) == seen_along(0)
+
+
 def test_litchis_altitude_is_above_the_take_off(bay, seen_m2, tmp_path):
     fleet = bay.fleet([((100, 500), {"name": "Heron", "swath_m": 50, "elevation_m": 60})])
     fixes, litchis = along(500, height_m=40), {"isflying": 1, "isTakingVideo": 1}
@@ -99,10 +127,10 @@ def test_litchis_altitude_is_above_the_take_off(bay, seen_m2, tmp_path):
 def test_a_folders_logs_are_all_read_and_its_other_files_named(bay, seen_m2, tmp_path, feedback):
     for count, (name, write) in enumerate(AUTOPILOTS.items()):
         write(bay, tmp_path / f"day/{count}/{name}", along(420 + 55 * count, 600 * count))
-    for name in ("notes.docx", "console.log", "DJI_0001.MP4"):
+    for name in ("notes.docx", "console.log", "DJI_0001.MP4", "0/a.rlog", "0/a.kml"):
         (tmp_path / "day" / name).write_text("no flight")
     assert seen_m2(str(tmp_path / "day")) / 4 == seen_along(800)
-    assert any("not read: console.log, notes.docx." in text for text in feedback.warnings)
+    assert any("not read: a.kml, console.log, notes.docx." in text for text in feedback.warnings)
     (tmp_path / "day/DJIFlightRecord_2030-06-21.txt").write_bytes(bytes(200))
     with pytest.raises(QgsProcessingException, match=r"DJIFlightRecord.*encrypted"):
         seen_m2(str(tmp_path / "day"))

@@ -54,6 +54,10 @@ def written(path, ring, properties, geometry=None, **members):
         "2030-06-21 04:00 GMT-8",
         "2030-06-21 12:00 UTC",
         "2030-06-21t12:00z",
+        "20300621T120000Z",
+        "2030-06-21T1500+0300",
+        "21 June 2030 12:00 UTC",
+        "2030-06-21T07:00−05:00[America/Chicago]",
     ],
 )
 def test_a_typed_offset_is_kept(run, bay, noon):

@@ -73,6 +73,7 @@ def test_times_in_any_unit_or_spelling_leave_no_holes(seen_m2, times):
     "heights",
     [
         {"altitude(m)": 40},
+        {"altitude(m)": "40 m"},
         {"height_above_takeoff(feet)": 131.3, "max_altitude(feet)": 400},
         {"OSD.height [ft]": 131.3, "OSD.altitude [ft]": 900},
         {"ground_elevation(m)": 3, "RelAlt (m)": 40, "Alt": 77},
@@ -97,6 +98,10 @@ def test_a_height_above_the_take_off_counts_from_the_starts_elevation(seen_m2, b
 def test_a_height_without_a_unit_is_in_the_one_that_gives_the_planned_height(seen_m2, height):
     assert seen_m2({"time": SECONDS, "alt": height}) == one_pass_m2(50)
     assert seen_m2({"time": SECONDS, "alt": np.where(SECONDS, 0.4, 1) * height}) == one_pass_m2(20)
+
+
+def test_a_climb_for_the_way_home_leaves_the_unit_clear(seen_m2):
+    assert seen_m2({"time": SECONDS, "alt": np.where(SECONDS < 70, 100, 140)}) == one_pass_m2(50)
 
 
 def test_any_other_height_without_a_unit_is_refused(seen_m2):

@@ -28,7 +28,8 @@ def raster(bay, tmp_path):
         made.SetGeoTransform((bay.origin[0] - 600, 20, 0, bay.origin[1] + 1400, 0, -20))
         made.SetProjection(osr.GetUserInputAsWKT(bay.crs))
         places = [shapely.contains_xy(shape, x, y) for shape in (SHORE, PEAK)]
-        made.GetRasterBand(1).WriteArray(np.select(places, [shore, peak], water))
+        sea = water(x, y) if callable(water) else water
+        made.GetRasterBand(1).WriteArray(np.select(places, [shore, peak], sea))
         if crs in ("EPSG:4979", "+proj=utm +zone=35 +datum=WGS84 +units=ft"):
             made = gdal.Warp("", made, options=["-of", "MEM", "-novshift", "-t_srs", crs])
         if crs:
@@ -188,3 +189,35 @@ def test_a_floor_above_the_ground_is_that_much_lower_over_the_caspian(run, bay, 
     for level_m, passes in ((0, True), (-28, False)):
         given = job(swath_m=100, altitude_m=100, water_m=level_m, elevation_m=level_m)
         assert route_of(bay, run("plan", **given, NO_FLY=zone)).intersects(bay.zone) == passes
+
+
+@pytest.mark.parametrize("crs", [None, "EPSG:32635+3855"])
+def test_land_that_spills_into_a_sea_without_heights_makes_no_lake(
+    run, job, raster, above_start_m, crs
+):
+    terrain = raster(lambda x, y: np.where(y < 70, 40, -9999), 40, 40, crs)
+    assert above_start_m(run("plan", **job((100, 400)), TERRAIN=terrain)["PATHS"]) == 100
+
+
+def test_a_lakes_bed_is_not_its_surface(run, job, raster):
+    terrain = raster(lambda x, y: 175 - y / 25, 185, 190)
+    with pytest.raises(QgsProcessingException, match="may be a lake"):
+        run("plan", **job(**SQUARE, altitude_m=260), TERRAIN=terrain)
+
+
+def test_a_start_just_off_the_coastline_may_be_on_the_cliff(run, bay, job, raster):
+    zone = bay.layer([(bay.zone, {"floor_m": 120})])
+    for terrain in (None, raster(lambda x, y: 60 * (y < 20), 60, 60)):
+        with pytest.raises(QgsProcessingException, match="elevation_m"):
+            run("plan", **job((100, 3)), NO_FLY=zone, TERRAIN=terrain)
+
+
+def test_far_from_the_sea_the_water_needs_its_level(run, make_layer):
+    ontario = box(-77.8, 43.7, -77.79, 43.706)
+    job = {"AREA": make_layer([ontario]), "FLEET": make_layer([ontario.centroid]), "SWATH": 200}
+    above = make_layer([(ontario.centroid.buffer(0.001), {"floor_m": 150})])
+    assert run("plan", **job, PATHS="memory:")["COVERAGE_PCT"] > 99
+    for given in ({"ELEVATION": 77}, {"NO_FLY": above}):
+        with pytest.raises(QgsProcessingException, match=r"lies inland.*WATER_LEVEL"):
+            run("plan", **job, **given, PATHS="memory:")
+    assert run("plan", **job, ELEVATION=77, WATER_LEVEL=75, PATHS="memory:")["COVERAGE_PCT"] > 99

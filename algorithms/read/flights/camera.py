@@ -11,44 +11,61 @@ from ..table.numbers import parse_number
 from ..table.record import is_blank, key
 from .clock import Label
 
-# As Airdata, Litchi and the converters of DJI's flight records head them.
-PITCH = re.compile(r"(gimbal|camera|cam|mount)(pitch|tilt)(angle)?(deg|degrees?|raw|rad|radians)?")
-VIDEO = re.compile(
-    r"(camera)?(is)?((taking)?video|recording|recordstate|filming)|camera(on|state)?"
+# Airdata, Litchi and each converter of DJI's flight records head them in their own way.
+PITCH = re.compile(
+    r"(?=.*(gimbal|cam|mount))(?=.*(pitch|tilt)).*?(raw|rad|radians)?|gimbal(angle)?(deg\w*)?"
 )
-PHOTO = re.compile(r"(camera)?(is)?(taking)?photo")
+VIDEO = re.compile(r".*(video|record|filming).*|cam(era)?(is)?(on|state|status|active|enabled)?")
+PHOTO = re.compile(r"(cam\w*)?(is)?(taking)?(photo|picture|image)s?(count|number|taken)?")
+OTHERS = re.compile(
+    r"limit|max|min(?!g)|rate|speed|target|desired|time|sec|duration|remain|left|size|res|fps|format"
+    r"|name|file|type|mode|dist|signal|link|version|flight|index|number$|^record(id|no)?$"
+    r"|^rc|button|depress|recorder|channel|quality"
+)
 DEGREES = {"raw": 0.1, "rad": np.degrees(1), "radians": np.degrees(1)}  # Litchi's raw is tenths
-OFF = ("0", "false", "no", "n", "off", "stop", "stopped", "stopping", "idle")
+OFF = ("0", "false", "no", "n", "off", "stop", "stopped", "stopping", "idle", "standby", "paused")
 ON = ("1", "true", "yes", "y", "on", "recording", "start", "starting", "single", "multiple")
 
 
 def tells_of_camera(heading: str) -> bool:
-    return any(pattern.fullmatch(key(heading)) for pattern in (PITCH, VIDEO, PHOTO))
+    return any(_matches(pattern, heading) for pattern in (PITCH, VIDEO, PHOTO))
+
+
+def _matches(pattern: re.Pattern[str], heading: str) -> bool:
+    is_other = pattern is not PHOTO and OTHERS.search(key(heading))
+    return bool(pattern.fullmatch(key(heading)) and not is_other)
 
 
 def read_camera(rows: list[dict[str, Any]], label: Label) -> CameraLog:
     def column(pattern: re.Pattern[str], parse: Callable[[str, Any], float | None]) -> Floats:
         """The first of those that match, and that hold what they should."""
-        for heading in (each for each in rows[0] if pattern.fullmatch(key(each))):
+        for heading in (each for each in rows[0] if _matches(pattern, each)):
             values = [np.nan if is_blank(r[heading]) else parse(heading, r[heading]) for r in rows]
-            if None in values and key(heading) != "camera":  # which may as well be its model
+            found = np.array(values, float)
+            if None in values and (np.isfinite(found).any() or key(heading).startswith("is")):
                 index = values.index(None)
                 raise InputError(
                     f"{label(index)}: {heading} is “{rows[index][heading]}”. Enter "
                     f"{'degrees' if pattern is PITCH else '1 for on and 0 for off'}."
                 )
-            if None not in values and np.isfinite(found := np.array(values, float)).any():
+            if np.isfinite(found).any():  # else it holds something else, such as a model's name
                 # An angle holds until the next, and a flag may be written only where it is set.
                 latest = np.maximum.accumulate(np.isfinite(found) * np.arange(len(found)))
                 return found[latest] if pattern is PITCH else np.nan_to_num(found)
         return np.full(len(rows), np.nan)
 
-    return CameraLog(column(PITCH, _pitch_deg), column(VIDEO, _flag), column(PHOTO, _flag).cumsum())
+    photos = column(PHOTO, _flag_or_count)
+    pictures = np.maximum.accumulate(photos) if photos.max() > 1 else photos.cumsum()
+    return CameraLog(column(PITCH, _pitch_deg), column(VIDEO, _flag), pictures)
 
 
 def _pitch_deg(heading: str, value: Any) -> float | None:
     number, found = parse_number(value, "°"), PITCH.fullmatch(key(heading))
-    return number and number * DEGREES.get(found[4] if found else "", 1.0)
+    return number and number * DEGREES.get(found[3] if found else "", 1.0)
+
+
+def _flag_or_count(heading: str, value: Any) -> float | None:
+    return parse_number(value) or _flag(heading, value)
 
 
 def _flag(heading: str, value: Any) -> float | None:

@@ -86,4 +86,5 @@ def subtitles_log(path: Path, frame: Frame, owners: Owners) -> Log:
             "counts as seeing nothing."
         )
     recording = recording_of(piece, uav, filming[:-1] & filming[1:], path.name)
-    return replace(log_of([recording], [piece], origin, owners.run), is_from_card=True)
+    log = log_of([recording], [piece], origin, owners.run)
+    return replace(log, is_from_card=True, knows_camera=True)

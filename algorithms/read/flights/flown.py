@@ -79,7 +79,8 @@ def recorded_log(pieces: Sequence[Piece], origin: Origin, owners: Owners) -> Log
     tells_of_camera = any(p.camera and np.isfinite(p.camera[1:]).any() for p in pieces)
     for text in _doubts(recordings, origin.title, tells_of_camera):
         owners.run.progress.warn(text)
-    return log_of(recordings, pieces, origin, owners.run)
+    knows_camera = any(p.camera and np.isfinite(p.camera).any() for p in pieces)
+    return replace(log_of(recordings, pieces, origin, owners.run), knows_camera=knows_camera)
 
 
 def log_of(

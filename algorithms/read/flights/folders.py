@@ -7,19 +7,7 @@ from ....core import InputError, Progress, is_onboard_log
 from ...parameters.flown import RECORDS
 
 # What a camera or a ground station writes beside a record, and that holds no flight of its own.
-COMPANIONS = (
-    ".mp4",
-    ".mov",
-    ".lrf",
-    ".lrv",
-    ".thm",
-    ".scr",
-    ".dng",
-    ".raw",
-    ".rlog",
-    ".db",
-    ".ini",
-)
+COMPANIONS = re.compile(r"(?i).*\.(mp4|mov|lrf|lrv|thm|scr|dng|raw)|thumbs\.db|desktop\.ini")
 ENCRYPTED = re.compile(r"DJIFlightRecord.*\.txt|FlightRecord.*\.txt|.*FLY\d+\.DAT", re.IGNORECASE)
 POSITIONS = re.compile(rb"(?is)\blat.*\b(lon|lng)|\b(lon|lng).*\blat")
 HEADER_BYTES = 2000
@@ -34,8 +22,10 @@ def records_in(folder: Path, progress: Progress) -> list[Path]:
         if file.is_file() and not any(part[0] == "." for part in file.relative_to(folder).parts)
     ]
     records = list(filter(_is_record, files))
-    read = {file.with_suffix("") for file in records}  # a video's subtitles, or a log as a table
-    others = [f for f in files if f.with_suffix("") not in read]
+    stems = {file.with_suffix("") for file in records}
+    # Beside a record of the same name, these two kinds are its source.
+    twins = [f for f in files if ENCRYPTED.fullmatch(f.name) or f.suffix.lower() == ".rlog"]
+    others = sorted({*files} - {*records} - {f for f in twins if f.with_suffix("") in stems})
     for file in (each for each in others if ENCRYPTED.fullmatch(each.name)):
         raise InputError(
             f"{file} is one of DJI's own logs, which are encrypted. Convert it to a CSV file of "
@@ -43,7 +33,7 @@ def records_in(folder: Path, progress: Progress) -> list[Path]:
         )
     if not records:
         raise InputError(f"The folder {folder} holds no flights: no {', '.join(RECORDS)} files.")
-    if unread := [file.name for file in others if file.suffix.lower() not in COMPANIONS]:
+    if unread := [file.name for file in others if not COMPANIONS.fullmatch(file.name)]:
         more = f" and {len(unread) - MOST_NAMED:,} more" * (len(unread) > MOST_NAMED)
         progress.warn(
             f"In the folder {folder}, these are not read: {', '.join(unread[:MOST_NAMED])}{more}. "

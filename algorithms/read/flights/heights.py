@@ -73,7 +73,7 @@ class HeightColumn:
         found = np.full(len(rows), np.nan)
         for index, row in enumerate(rows):
             if not is_blank(value := row.get(self.heading)):
-                if (number := parse_number(value)) is None:
+                if (number := parse_number(value, "m" if self.unit_m == 1 else None)) is None:
                     raise InputError(
                         f"{label(index)}: {self.heading} is “{value}”. Enter a plain number."
                     )
@@ -90,9 +90,12 @@ class HeightColumn:
 def unit_by_plan_m(heading: str, values: Floats, above_start: bool, uav: Uav, title: str) -> float:
     """Of a column that names none: metres or feet, whichever gives the planned height."""
     planned_m = uav.altitude_m - above_start * uav.start_level_m
-    for unit_m in (UNITS_M["m"], UNITS_M["ft"]):
-        if abs(np.nanmax(values) * unit_m - planned_m) <= AS_PLANNED * uav.height_m:
-            return unit_m
+    # The usual height tells, unless the UAV was mostly low or on the ground: then the highest does.
+    for height in (np.nanmedian(values), np.nanmax(values)):
+        for unit_m in (UNITS_M["m"], UNITS_M["ft"]):
+            is_planned = abs(height * unit_m - planned_m) <= AS_PLANNED * uav.height_m
+            if is_planned and np.nanmax(values) * unit_m < 2 * planned_m:
+                return unit_m
     raise InputError(
         f"{title}: “{heading}” names no unit, and is not the planned height of {planned_m:g} m in "
         f"metres or in feet. Rename it to “{heading} (m)” or “{heading} (ft)”."

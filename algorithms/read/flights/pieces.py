@@ -147,8 +147,12 @@ class _Layer:
 
     def line(self, part: int, title: Any) -> Piece:
         own = np.arange(self.firsts[part], self.firsts[part + 1])
-        surveying = np.full(len(own), _surveys(self.rows[self.owners[part]]))
-        return self._piece(title, part, own, surveying, None, is_line=True)
+        row = self.rows[owner := self.owners[part]]
+        piece = self._piece(title, part, own, np.full(len(own), _surveys(row)), None, is_line=True)
+        camera = read_camera([row], lambda _: self.features.label(owner)).at([0] * len(own))
+        # A line does not tell where its pictures were taken, so a count of them only says "on".
+        filming = np.fmax(camera.filming, np.minimum(camera.pictures, 1))
+        return replace(piece, camera=CameraLog(camera.pitches_deg, filming, filming * np.nan))
 
     def track(self, parts: Indexes, title: Any) -> Piece:
         owners = self.owners[parts].tolist()

@@ -32,6 +32,7 @@ from ..layer.features import Features
 from ..layer.frame import Frame
 from ..layer.source import require_source
 from ..layer.window import Window
+from .inland import require_lake_level
 from .land import land_source, read_land
 from .no_fly import read_no_fly
 from .terrain import judge_terrain, read_terrain
@@ -47,7 +48,14 @@ def read_job(run: Run, options: Options) -> tuple[Frame, Site, Fleet]:
     site = _site(run, frame, options, fleet, area, obstacles)
     if sizes.estimate_cells(area.area, fleet, options.overlap_pct) > sizes.MAX_CELLS:
         sizes.require_few_cells(build_region(site, options).water.area, fleet, options.overlap_pct)
-    return frame, site, site.levels.given_to(fleet)
+    return frame, site, levelled(fleet, frame, site)
+
+
+def levelled(fleet: Fleet, frame: Frame, site: Site) -> Fleet:
+    """With the heights of its starts and its water, as far as the site tells them."""
+    fleet = site.levels.given_to(fleet)
+    require_lake_level(frame, fleet, site.no_fly_zones)
+    return fleet
 
 
 def read_site(

@@ -17,6 +17,7 @@ SEXAGESIMAL = re.compile(
     rf"([-−+]?) *{NUMBER}(?:[-°ºD: ]+{NUMBER}(?:[-'′’´M: ]+{NUMBER})?)?[°ºM'′’´\"″” ]*"
 )
 RUN_TOGETHER = re.compile(r"^(\d{2,3})(\d\d[.,]\d+)$")  # 3651.48, beside a hemisphere, as in NMEA
+WITH_SECONDS = re.compile(r"^(\d{2,3})(\d\d)(\d\d(?:[.,]\d+)?)$")  # 365129, as in an AIP
 MARK_FIRST = re.compile(r"([°º'′’´\"″”]+)([.,]\d+)")  # 29'.91, as charts print it
 POSITIONS = (  # with each hemisphere after its angle, or before it
     re.compile(r"([^NSEW]+[NSEW])[\s,;/]*([^NSEW]+[NSEW])"),
@@ -84,8 +85,9 @@ class Axis:
             return float(typed)
         bare = typed.strip(self.hemispheres + " ")
         is_sided = bare != typed
-        bare = MARK_FIRST.sub(r"\2\1", bare.replace("·", "."))
-        bare = RUN_TOGETHER.sub(r"\1 \2", bare) if is_sided else bare
+        bare = MARK_FIRST.sub(r"\2\1", bare.replace("·", ".").replace("˚", "°"))
+        if is_sided:
+            bare = WITH_SECONDS.sub(r"\1 \2 \3", RUN_TOGETHER.sub(r"\1 \2", bare))
         if match := SEXAGESIMAL.fullmatch(bare):
             degrees = _from_sixtieths([parse_number(part) for part in match.groups()[1:] if part])
             is_negative = match[1] in ("-", "−") or (is_sided and self.hemispheres[1] in typed)

@@ -314,7 +314,8 @@ def test_the_layer_is_drawn_by_its_restrictions(
 
 def test_a_cable_takes_the_radius_of_lines(zones, tmp_path):
     (file := tmp_path / "cables.txt").write_text(
-        "AC Q\nAN Cable\nAL GND\nAH 900ft AMSL\nDP 36:51:30N 025:30:00E\nDP 36:51:40N 025:30:00E\n"
+        "AC Q\nAN Cable\nAL GND\nAH 900ft AMSL\nDP 36:51:30N 025:30:00E\n"
+        "DP 36:51:35N 025:30:00E\nDP 36:51:40N 025:30:00E\n"
     )
     for given, radius_m in (({}, 22), ({"NO_FLY_RADIUS": 60}, 60)):
         west, _, east, _ = zones(NO_FLY=str(file), **given)[0].shape.bounds

@@ -171,6 +171,7 @@ def test_no_output_replaces_any_file_that_is_read(run, bay, save_layer, tmp_path
     for name in ("dem.gpkg", "dem.tif"):
         gdal.Translate(str(tmp_path / name), dem)
     gdal.BuildVRT(str(tmp_path / "dem.vrt"), [str(tmp_path / "dem.tif")])
+    gdal.BuildVRT(str(tmp_path / "mosaic.vrt"), [str(tmp_path / "dem.vrt")])
     write_csv(bay, tmp_path / "day/log.csv", along(500))
     project.write(str(tmp_path / "job.qgs"))
     context.setProject(project)
@@ -181,6 +182,7 @@ def test_no_output_replaces_any_file_that_is_read(run, bay, save_layer, tmp_path
         ("plan", {"TERRAIN": "dem.gpkg"}, {"PATHS": "dem.gpkg"}),
         ("plan", {"TERRAIN": "dem.gpkg"}, {"PATHS": "dem.gpkg|layername=dem"}),
         ("plan", {"TERRAIN": "dem.vrt"}, {"REPORT": "dem.tif"}),
+        ("plan", {"TERRAIN": "mosaic.vrt"}, {"REPORT": "dem.tif"}),
         ("plan", {}, {"REPORT": "job.qgs"}),
         ("verify", {"PATHS": "day/log.csv"}, {"SEEN": "day/log.csv"}),
         ("verify", {"PATHS": "day"}, {"SEEN": "day/log.csv"}),
@@ -188,6 +190,10 @@ def test_no_output_replaces_any_file_that_is_read(run, bay, save_layer, tmp_path
         files = {name: f"{tmp_path}/{file}" for name, file in (given | output).items()}
         with pytest.raises(QgsProcessingException, match="would replace"):
             run(algorithm, **bay.job() | {"PATHS": "memory:"} | files)
+    project.addMapLayer(QgsVectorLayer(area, "drawn"))
+    for source in (f"?layer=ogr:{area}:own&query=select * from own", "?query=select * from drawn"):
+        with pytest.raises(QgsProcessingException, match="would replace"):
+            run("plan", **bay.job() | {"AREA": QgsVectorLayer(source, "v", "virtual")}, PATHS=area)
     assert contents(tmp_path).items() >= before.items()
 
 

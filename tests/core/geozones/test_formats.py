@@ -190,7 +190,7 @@ def test_schedules_and_several_periods_are_read():
         (openair(shape=TRIANGLE + "DC 1"), "V X="),
         (openair(shape=TRIANGLE + "AN Next\n" + TRIANGLE), "without an AC"),
         (openair(shape=TRIANGLE + "AC P\nAN Cut"), "“Cut” at line 6"),
-        (openair(shape="V X=36:48N 025:30E\nDC 1,5"), "point for decimals"),
+        (openair(shape="V X=36:48N 025:30E\nDC 1,5,2"), "point for decimals"),
         (openair(shape="V X=36:48N 025:30E\nDC 0"), "radius"),
         (b'<m xmlns:aixm="http://www.aixm.aero/schema/5.1"/>', "AIXM. Ask"),
         (file({"properties": {"CEILING": 200}, "geometry": POLYGON}), "FAA.*select the cells"),
@@ -261,6 +261,22 @@ def test_a_centre_holds_for_the_next_zone_but_a_direction_does_not():
     circle, quarter = (volume.shape() for volume in read_geozones(first + wedge))
     assert quarter.area == pytest.approx(circle.area, rel=0.02)
     assert quarter.bounds[:2] == pytest.approx((25.5, 36.8), abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "circle",
+    [
+        "V X=36°48'09\"N 025°30'14\"E\nDC 0,5",
+        "V X=N36:48:09 E025:30:14\nDC 0.5 NM",
+        "V X=36 48 09 N 025 30 14 E ; the cave\nDC .5",
+    ],
+)
+def test_a_circle_is_the_same_however_it_is_typed(circle):
+    [plain], [typed] = (
+        read_geozones(openair(shape=shape))
+        for shape in ("V X=36:48:09N 025:30:14E\nDC 0.5", circle)
+    )
+    assert typed.shape().equals(plain.shape())
 
 
 def test_labels_and_positions_without_colons_change_nothing():

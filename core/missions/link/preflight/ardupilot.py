@@ -7,7 +7,7 @@ from ....fleet import Aircraft
 from ...approach import ARMS_OF_BRAKING
 from ...mission import Mission
 from .board import Board, Spellings
-from .demands import high_return, outside_range, shallow_bank, straight_return, tight_fence
+from .demands import Hazard, high_return, outside_range, shallow_bank, straight_return, tight_fence
 from .failsafes import (
     CRITICAL_BATTERY,
     FENCE_BREACH,
@@ -21,7 +21,7 @@ from .failsafes import (
 
 BATTERY_ACTIONS = {
     f"{battery}_FS_{level}_ACT": cause
-    for battery in ("BATT", "BATT2")
+    for battery in ("BATT", *(f"BATT{number}" for number in range(2, 10)))
     for level, cause in (("LOW", LOW_BATTERY), ("CRT", CRITICAL_BATTERY))
 }
 # The values are those of ArduPilot's Parameters.cpp, AP_BattMonitor_Params.cpp and AC_Fence.cpp.
@@ -99,7 +99,8 @@ def _fence(mission: Mission, board: Board) -> Iterator[str]:
         for text in tight_fence(
             mission, *((name, _limit_m(board, name, bit)) for name, bit in limits)
         ):
-            yield f"{text} Raise it, or set FENCE_TYPE to 4, for polygons alone."
+            finding = Hazard if board["FENCE_ENABLE"] > 0 and board["FENCE_ACTION"] > 0 else str
+            yield finding(f"{text} Raise it, or set FENCE_TYPE to 4, for polygons alone.")
 
 
 def _limit_m(board: Board, name: str, bit: int) -> float:

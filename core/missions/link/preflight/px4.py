@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ....fleet import Aircraft
 from ...mission import Mission
 from .board import Board, Spellings
-from .demands import high_return, outside_range, shallow_bank, straight_return, tight_fence
+from .demands import Hazard, high_return, outside_range, shallow_bank, straight_return, tight_fence
 from .failsafes import (
     FENCE_BREACH,
     LOST_RC,
@@ -62,9 +62,9 @@ def findings(mission: Mission, board: Board) -> Iterator[str]:
     radius, ceiling = (
         (name, board[name] or math.nan) for name in ("GF_MAX_HOR_DIST", "GF_MAX_VER_DIST")
     )
-    yield from (
-        f"{text} Raise it, or set it to 0." for text in tight_fence(mission, radius, ceiling)
-    )
+    finding = Hazard if board["GF_ACTION"] >= 2 else str
+    for text in tight_fence(mission, radius, ceiling):
+        yield finding(f"{text} Raise it, or set it to 0.")
     returns = {
         "NAV_RCL_ACT": board["NAV_RCL_ACT"] == RETURN and not board.has_bit("COM_RCL_EXCEPT", 0),
         "NAV_DLL_ACT": board["NAV_DLL_ACT"] == RETURN,

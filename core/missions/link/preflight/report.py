@@ -21,7 +21,8 @@ METRES_PER_DEGREE = 111_195
 MISJUDGED_M = 15.0  # between home's height and the start's: more than a receiver's error
 RULES = {ARDUPILOT: ardupilot, PX4: px4}
 # Small boards are built without them.
-MAY_LACK = {"OA_TYPE", "MNT_MODE_IN", "TRIG_MODE", "BATT2_FS_LOW_ACT", "BATT2_FS_CRT_ACT"}
+MAY_LACK = {"OA_TYPE", "MNT_MODE_IN", "TRIG_MODE"}
+MAY_LACK |= {name for name in ardupilot.BATTERY_ACTIONS if not name.startswith("BATT_")}
 
 
 def preflight(vehicle: RemoteVehicle, mission: Mission, timeout_s: float) -> Iterator[str]:
@@ -43,9 +44,9 @@ def _parameters(vehicle: RemoteVehicle, mission: Mission, timeout_s: float) -> I
     board = Board.read(vehicle, rules.names(aircraft), vital, timeout_s)
     if not board.values and not vehicle.has_answered and vehicle.is_still_heard():
         raise LinkError(ONE_WAY)
-    if board.values.keys().isdisjoint(vital):
+    if untold := [name for name in vital if name in board.unread]:
         yield Hazard(
-            f"It did not tell {', '.join(vital)}, so a failsafe may bring it down in the sea. "
+            f"It did not tell {', '.join(untold)}, so a failsafe may bring it down in the sea. "
             "Check the link, and upload again."
         )
         return

@@ -61,6 +61,18 @@ def test_a_copters_land_is_a_planes_return():
     assert uploaded("plane", parameters={"BATT_FS_LOW_ACT": 1}).status == "uploaded"
 
 
+@pytest.mark.parametrize(
+    ("parameters", "cause"),
+    [
+        ({"BATT3_FS_LOW_ACT": 1}, "BATT3_FS_LOW_ACT is 1"),
+        ({"FS_THR_ENABLE": None}, "did not tell FS_THR_ENABLE"),
+        ({"FENCE_TYPE": 6}, "FENCE_RADIUS is 300 m"),
+    ],
+)
+def test_a_third_battery_an_untold_failsafe_and_a_sure_breach_are_refused(parameters, cause):
+    assert cause in uploaded(parameters=parameters).problem
+
+
 def test_lost_packets_hide_no_failsafe():
     assert "FENCE_ACTION is 2" in uploaded(parameters={"FENCE_ACTION": 2}, loss=0.3).problem
 
