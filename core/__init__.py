@@ -84,7 +84,7 @@ if TYPE_CHECKING:
     from .recordings.following import follower, on_survey_lines
     from .recordings.last_position import last_position
     from .recordings.logs import Log
-    from .recordings.onboard import is_onboard_log
+    from .recordings.onboard import begins_as_a_log
     from .recordings.photos import Photos, films_as_planned, half_view
     from .recordings.recorder import Recorder, Recorders
     from .recordings.recording import Recording

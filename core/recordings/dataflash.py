@@ -11,7 +11,8 @@ from pymavlink import DFReader
 from ..progress import Progress
 from .fixes import OnboardLog
 
-WANTED = {"POS", "GPS", "ARM", "EV", "MNT", "CAM", "TRIG", "CMD", "MISE", "PARM"}
+WANTED = {"POS", "GPS", "ARM", "EV", "ATT", "MNT", "CAM", "TRIG", "CMD", "MISE", "PARM"}
+MOUNT_TYPES, SERVO = ("MNT1_TYPE", "MNT2_TYPE"), 1
 BY_DISTANCE = 206  # the mission's command, DO_SET_CAM_TRIGG_DIST
 ARMING_EVENTS = {10: 1, 11: 0}  # of EV
 SYSTEM_PARAMETERS = ("SYSID_THISMAV", "MAV_SYSID")
@@ -20,7 +21,7 @@ WEEK_S, FIX_3D = 604_800, 3
 
 
 def read(path: Path, progress: Progress) -> OnboardLog:
-    log, is_triggered = OnboardLog(), False
+    log, is_triggered, servos, lean_deg = OnboardLog(), False, set(), 0.0
     gimbals: dict[int, list[Sequence[float]]] = defaultdict(list)
     cameras: dict[tuple[str, int], list[float]] = defaultdict(list)
     is_text = path.suffix.lower() == ".log"
@@ -38,9 +39,15 @@ def read(path: Path, progress: Progress) -> OnboardLog:
                 log.armings.append((time_s, message.ArmState))
             elif kind == "EV" and message.Id in ARMING_EVENTS:
                 log.armings.append((time_s, ARMING_EVENTS[message.Id]))
-            elif kind == "MNT":  # a servo gimbal knows only where it should point
-                pitch_deg = message.DPitch if math.isnan(message.Pitch) else message.Pitch
+            elif kind == "ATT":
+                lean_deg = message.Pitch
+            elif kind == "MNT":
+                # A servo's angle is to the airframe, and some gimbals tell only their target.
+                pitch_deg = message.Pitch + (lean_deg if message.I in servos else 0)
+                pitch_deg = message.DPitch if math.isnan(pitch_deg) else pitch_deg
                 gimbals[message.I].append((time_s, pitch_deg))
+            elif kind == "PARM" and message.Name in MOUNT_TYPES and message.Value == SERVO:
+                servos.add(MOUNT_TYPES.index(message.Name))
             elif kind in ("CAM", "TRIG"):
                 cameras[kind, getattr(message, "I", 0)].append(time_s)
             elif kind in ("CMD", "MISE") and message.CId == BY_DISTANCE:

@@ -23,12 +23,12 @@ MOST_MB = 1000
 def is_onboard_log(path: Path) -> bool:
     """By its suffix. Since any program writes a .log, that must also begin as ArduPilot's do."""
     suffix = path.suffix.lower()
-    return _begins_right(path) if suffix == ".log" else suffix in BEGINNINGS
+    return begins_as_a_log(path) if suffix == ".log" else suffix in BEGINNINGS
 
 
 def read_onboard_log(path: Path, progress: Progress) -> "OnboardLog":
     remedy = "Download it from the aircraft again, or leave it out."
-    if not _begins_right(path):
+    if not begins_as_a_log(path):
         raise InputError(f"{path} is damaged, or is no log of ArduPilot or PX4. {remedy}")
     if path.stat().st_size > MOST_MB * 1e6:
         raise InputError(f"{path} is over {MOST_MB:,} MB. Give that flight's .tlog instead.")
@@ -43,7 +43,7 @@ def read_onboard_log(path: Path, progress: Progress) -> "OnboardLog":
         raise InputError(f"{path} is damaged, or too old to be read: {error}. {remedy}") from None
 
 
-def _begins_right(path: Path) -> bool:
+def begins_as_a_log(path: Path) -> bool:
     with suppress(OSError), path.open("rb") as file:
         return file.read(4).startswith(BEGINNINGS[path.suffix.lower()])
     return False

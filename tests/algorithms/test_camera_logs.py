@@ -115,6 +115,15 @@ def test_a_camera_that_was_told_to_take_pictures_and_took_none_saw_nothing(bay, 
     assert seen_m2(str(log)) == seen_along(0)
 
 
+@pytest.mark.parametrize(("mount_type", "length_m"), [(1, 800), (8, 0)])
+def test_a_servos_angle_counts_from_the_airframe(bay, seen_m2, tmp_path, mount_type, length_m):
+    write_dataflash(bay, log := tmp_path / "1.log", along(500), pitch=-60)
+    forms = "FMT, 200, 15, ATT, Qf, TimeUS,Pitch\nFMT, 201, 31, PARM, QNf, TimeUS,Name,Value"
+    leaning = f"\n{forms}\nPARM, 1, MNT1_TYPE, {mount_type}\nATT, 1, -30\nARM,"
+    log.write_text(log.read_text().replace("\nARM,", leaning))
+    assert seen_m2(str(log)) == seen_along(length_m)
+
+
 def test_litchis_altitude_is_above_the_take_off(bay, seen_m2, tmp_path):
     fleet = bay.fleet([((100, 500), {"name": "Heron", "swath_m": 50, "elevation_m": 60})])
     fixes, litchis = along(500, height_m=40), {"isflying": 1, "isTakingVideo": 1}
@@ -127,10 +136,13 @@ def test_litchis_altitude_is_above_the_take_off(bay, seen_m2, tmp_path):
 def test_a_folders_logs_are_all_read_and_its_other_files_named(bay, seen_m2, tmp_path, feedback):
     for count, (name, write) in enumerate(AUTOPILOTS.items()):
         write(bay, tmp_path / f"day/{count}/{name}", along(420 + 55 * count, 600 * count))
-    for name in ("notes.docx", "console.log", "DJI_0001.MP4", "0/a.rlog", "0/a.kml"):
+    for name in ("notes.docx", "console.log", "eeprom.bin", "DJI_0001.MP4", "0/a.rlog", "0/a.kml"):
         (tmp_path / "day" / name).write_text("no flight")
     assert seen_m2(str(tmp_path / "day")) / 4 == seen_along(800)
-    assert any("not read: a.kml, console.log, notes.docx." in text for text in feedback.warnings)
+    assert any(
+        "not read: a.kml, console.log, eeprom.bin, notes.docx." in text
+        for text in feedback.warnings
+    )
     (tmp_path / "day/DJIFlightRecord_2030-06-21.txt").write_bytes(bytes(200))
     with pytest.raises(QgsProcessingException, match=r"DJIFlightRecord.*encrypted"):
         seen_m2(str(tmp_path / "day"))

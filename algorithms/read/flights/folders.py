@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from ....core import InputError, Progress, is_onboard_log
+from ....core import InputError, Progress, begins_as_a_log
 from ...parameters.flown import RECORDS
 
 # What a camera or a ground station writes beside a record, and that holds no flight of its own.
@@ -47,4 +47,4 @@ def _is_record(file: Path) -> bool:
     if suffix == ".txt" and not ENCRYPTED.fullmatch(file.name):
         with file.open("rb") as text:
             return bool(POSITIONS.search(text.readline(HEADER_BYTES)))
-    return is_onboard_log(file) if suffix == ".log" else suffix in RECORDS
+    return begins_as_a_log(file) if suffix in (".log", ".bin") else suffix in RECORDS
