@@ -86,6 +86,12 @@ def test_a_uav_is_its_three_parts():
     )
 
 
+def test_a_uav_over_a_lake_is_made_again_from_its_parts():
+    uav = Uav("Tern", (1, 2), 80, 283, elevation_m=185, water_m=183)
+    assert uav.sensor.altitude_m == 100
+    assert Uav.of("Tern", uav.aircraft, uav.sensor, uav.launch) == uav
+
+
 def test_a_plane_without_a_radius_does_not_turn_on_the_spot():
     plane = Uav("a", (450, 300), 150, speed_ms=18, vehicle="plane")
     (sortie,) = plan(Site(SEA), [plane], Options(margin_m=300)).flights.sorties

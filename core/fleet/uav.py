@@ -51,6 +51,7 @@ class Uav:
 
     @classmethod
     def of(cls, name: str, aircraft: Aircraft, sensor: Sensor, launch: LaunchState) -> "Uav":
+        sensor = replace(sensor, altitude_m=sensor.altitude_m + (launch.water_m or 0))
         return cls(name, **vars(aircraft), **vars(sensor), **vars(launch))
 
     @cached_property
