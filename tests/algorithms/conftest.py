@@ -1,5 +1,6 @@
 """A small bay that plans in a fraction of a second."""
 
+import time
 from dataclasses import dataclass
 
 import pytest
@@ -57,3 +58,16 @@ class Bay:
 @pytest.fixture
 def bay(make_layer, rows_of):
     return Bay(make_layer, rows_of)
+
+
+@pytest.fixture
+def set_time_zone(monkeypatch):
+    """`set_time_zone("EET-2EEST")` moves the computer's clock there, for one test."""
+
+    def set_time_zone(zone):
+        monkeypatch.setenv("TZ", zone)
+        time.tzset()
+
+    yield set_time_zone
+    monkeypatch.undo()
+    time.tzset()

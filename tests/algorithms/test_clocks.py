@@ -1,7 +1,6 @@
 """A time means one moment, wherever the computer stands."""
 
 import json
-import time
 
 import numpy as np
 import pytest
@@ -13,12 +12,8 @@ HOURS = {"name": "Range", "active_from": "2030-06-21T11:30Z", "active_until": "2
 
 
 @pytest.fixture(autouse=True)
-def in_anchorage(monkeypatch):
-    monkeypatch.setenv("TZ", "AKST9AKDT")
-    time.tzset()
-    yield
-    monkeypatch.undo()
-    time.tzset()
+def in_anchorage(set_time_zone):
+    set_time_zone("AKST9AKDT")
 
 
 @pytest.fixture

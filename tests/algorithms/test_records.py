@@ -3,7 +3,6 @@
 import json
 import math
 import shutil
-import time
 from datetime import timedelta
 
 import numpy as np
@@ -35,13 +34,9 @@ def one_pass_m2(swath_m, length_m=800):
 
 
 @pytest.fixture(autouse=True)
-def in_athens(monkeypatch):
+def in_athens(set_time_zone):
     """Local time must differ from UTC, or mixing them up would go unnoticed."""
-    monkeypatch.setenv("TZ", "EET-2EEST")
-    time.tzset()
-    yield
-    monkeypatch.undo()
-    time.tzset()
+    set_time_zone("EET-2EEST")
 
 
 @pytest.fixture

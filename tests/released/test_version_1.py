@@ -2,7 +2,6 @@
 
 import inspect
 import re
-import shutil
 from importlib import import_module
 from pathlib import Path
 
@@ -12,12 +11,6 @@ from shapely import MultiPolygon, box
 STORED = Path(__file__).with_name("1")
 # Each entry point or type, its parameters, and its other public members.
 NAMES = re.findall(r"(?m)^(\S+)\.(\w+)\((.*)\)(.*)$", (STORED / "names.txt").read_text())
-
-
-@pytest.fixture
-def layers(tmp_path):
-    file = shutil.copy(STORED / "layers.gpkg", tmp_path)
-    return lambda names: {name: f"{file}|layername={name.lower()}" for name in names.split()}
 
 
 def test_its_paths_and_tracks_measure_as_they_did(run, layers):

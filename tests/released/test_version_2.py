@@ -1,17 +1,10 @@
 """What version 2 stored, as it was made with that version, in the folder `2`."""
 
-import shutil
 from pathlib import Path
 
 import pytest
 
 STORED = Path(__file__).with_name("2")
-
-
-@pytest.fixture
-def layers(tmp_path):
-    file = shutil.copy(STORED / "layers.gpkg", tmp_path)
-    return lambda names: {name: f"{file}|layername={name.lower()}" for name in names.split()}
 
 
 def test_its_paths_and_tracks_measure_as_they_did(run, layers):
