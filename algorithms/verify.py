@@ -78,11 +78,10 @@ class Verify(Algorithm):
         fleet = site.levels.given_to(read_fleet(run, frame, site.area))
         changes = {s.field: getattr(options, s.field) for s in CHECKED}
         day = flown.read(frame, site, fleet, is_whole=True, changes=changes)
-        options, sorties = (
-            replace(options, start_time=day.start_time(options.start_time)),
-            day.sorties,
-        )
-        if (homes := homes_of(sorties, fleet, site.area)) or options.start_time:
+        stated, sorties = options.start_time, day.sorties
+        options = replace(options, start_time=day.start_time(stated))
+        is_other_time = options.start_time not in (None, stated)
+        if (homes := homes_of(sorties, fleet, site.area)) or is_other_time:
             site = read_site(run, frame, options, homes)  # now for that time, and those starts
         checking = run.progress.step("", 0.05, 0.8)
         verdict = verify(site, sorties, fleet, options, checking, day.pictured)

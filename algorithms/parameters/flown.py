@@ -37,9 +37,9 @@ def record_path(value: Any) -> Path | None:
     path = Path(value)
     try:
         if path.is_dir():  # to QGIS, a geodatabase or a folder of Shapefiles is a layer
-            has_records = any(file.suffix.lower() in RECORDS for file in path.rglob("*"))
             is_layer = path.suffix.lower() == ".gdb" or any(path.glob("*.shp"))
-            return None if is_layer and not has_records else path
+            records = (file for file in path.rglob("*") if file.suffix.lower() in RECORDS)
+            return None if is_layer and not any(records) else path
         return path if path.suffix.lower() in NO_LAYERS and path.is_file() else None
     except OSError:  # a layer's address may be too long for a path
         return None

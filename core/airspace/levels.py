@@ -76,7 +76,7 @@ class Levels:
             )
         require_height(uav)
         if self.terrain:
-            self._require_agreement(uav, self.terrain, volumes, progress)
+            self._require_agreement(uav, self.terrain, volumes)
         if uav.elevation_m is None:
             self._require_no_floor(uav, volumes)
             progress.note(f"{uav.label} is taken to start at the water's level, as none is given.")
@@ -94,9 +94,7 @@ class Levels:
                     "ELEVATION, which is 0 on a beach or a boat, or give TERRAIN.",
                 )
 
-    def _require_agreement(
-        self, uav: Uav, terrain: Terrain, volumes: Volumes, progress: Progress
-    ) -> None:
+    def _require_agreement(self, uav: Uav, terrain: Terrain, volumes: Volumes) -> None:
         options, start = volumes.options, Point(uav.start)
         if uav.elevation_m is None and (cause := self._why_unknown(uav, terrain)):
             raise UavError(uav, f"{cause}. Give the start's height as elevation_m, or ELEVATION.")

@@ -100,8 +100,9 @@ class Terrain:
         axes = np.linspace(shape.bounds[:2], shape.bounds[2:], WATER_SAMPLES).T
         points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
         points = points[shapely.contains_xy(shape, *points.T)]
-        inside = shapely.get_coordinates(shapely.point_on_surface(shapely.get_parts(shape)))
-        return self.own_m(points if len(points) else inside)
+        if not len(points):
+            points = shapely.get_coordinates(shapely.point_on_surface(shapely.get_parts(shape)))
+        return self.own_m(points)
 
     @cached_property
     def sides_m(self) -> Floats:

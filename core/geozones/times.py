@@ -65,7 +65,7 @@ def typed_moment(text: str) -> datetime | None:
     """
     plain = _plain(text).replace(", ", " ").replace("−", "-")
     for spelling, usual in SPELLINGS:
-        plain = re.sub(spelling, usual, plain)
+        plain = spelling.sub(usual, plain)
     found = DATE.fullmatch(plain)
     clock = found and CLOCK.fullmatch(found[5] or "")
     if not found or not clock or len(days := _dates(*found.groups()[:4])) != 1:
@@ -85,13 +85,13 @@ def _with_month(day: re.Match[str]) -> str:
     return f"{day[3]}-{MONTHS.index(day[2]) + 1}-{day[1]}"
 
 
-SPELLINGS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
-    (r"(?<=\d)\[\S+\]$", ""),  # a zone's name, after its offset
-    (r"^(\d{4})(\d\d)(\d\d)(?=t)", r"\1-\2-\3"),
-    (r"(?<=\dt)(\d\d)(\d\d)(\d\d)(?!\d)", r"\1:\2:\3"),
-    (r"(?<=\d[t ])(\d\d)(\d\d)(?![\d:]| \d)", r"\1:\2"),
-    (rf"^(\d\d?)\.? ({'|'.join(MONTHS)})[a-z]*\.? (\d{{4}})", _with_month),
-    (r"(\d\d?)(:[\d:]+) ?([ap])m\b", _in_24_hours),
+SPELLINGS: tuple[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]], ...] = (
+    (re.compile(r"(?<=\d)\[\S+\]$"), ""),  # a zone's name, after its offset
+    (re.compile(r"^(\d{4})(\d\d)(\d\d)(?=t)"), r"\1-\2-\3"),
+    (re.compile(r"(?<=\dt)(\d\d)(\d\d)(\d\d)(?!\d)"), r"\1:\2:\3"),
+    (re.compile(r"(?<=\d[t ])(\d\d)(\d\d)(?![\d:]| \d)"), r"\1:\2"),
+    (re.compile(rf"^(\d\d?)\.? ({'|'.join(MONTHS)})[a-z]*\.? (\d{{4}})"), _with_month),
+    (re.compile(r"(\d\d?)(:[\d:]+) ?([ap])m\b"), _in_24_hours),
 )
 
 

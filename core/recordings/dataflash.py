@@ -8,12 +8,12 @@ from pathlib import Path
 
 from pymavlink import DFReader
 
+from ..missions.commands import Code
 from ..progress import Progress
 from .fixes import OnboardLog
 
 WANTED = {"POS", "GPS", "ARM", "EV", "ATT", "MNT", "CAM", "TRIG", "CMD", "MISE", "PARM"}
 MOUNT_TYPES, SERVO = ("MNT1_TYPE", "MNT2_TYPE"), 1
-BY_DISTANCE = 206  # the mission's command, DO_SET_CAM_TRIGG_DIST
 ARMING_EVENTS = {10: 1, 11: 0}  # of EV
 SYSTEM_PARAMETERS = ("SYSID_THISMAV", "MAV_SYSID")
 GPS_EPOCH_S = 315_964_800 - 18  # in Unix time, less the leap seconds since
@@ -50,7 +50,7 @@ def read(path: Path, progress: Progress) -> OnboardLog:
                 servos.add(MOUNT_TYPES.index(message.Name))
             elif kind in ("CAM", "TRIG"):
                 cameras[kind, getattr(message, "I", 0)].append(time_s)
-            elif kind in ("CMD", "MISE") and message.CId == BY_DISTANCE:
+            elif kind in ("CMD", "MISE") and message.CId == Code.TRIGGER_DISTANCE:
                 is_triggered |= message.Prm1 > 0
             elif kind == "PARM" and message.Name.endswith("TRIGG_DIST"):
                 is_triggered |= message.Value > 0

@@ -24,8 +24,8 @@ class Fix(NamedTuple):
     pictures: float = nan
 
 
-def camera_of(flight: Sequence[Fix]) -> CameraLog:
-    return CameraLog(*np.array(flight)[:, -3:].T)
+def camera_of(flight: Sequence[Fix] | Floats) -> CameraLog:
+    return CameraLog(*np.asarray(flight)[:, -3:].T)
 
 
 @dataclass

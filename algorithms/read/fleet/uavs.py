@@ -80,7 +80,7 @@ def read_starts(source: Source) -> Features:
 def checked_values(run: Run, starts: Features) -> list[dict[str, Any]]:
     """What each row states, once its aircraft and its camera are known to make sense."""
     rows = [with_choices(run, values) for values in stated_values(starts)]
-    if unused := unused_columns(starts.attributes, FIELDS.values()):
+    if unused := unused_columns(starts.attributes):
         run.progress.warn(
             f"{starts.title}: these columns are not used: {', '.join(unused)}. If one holds a "
             "limit, give it the name of its fleet field."

@@ -1,11 +1,10 @@
 """What a fleet's rows state, under the fields' proper names and checked against each other."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from ...parameters.fleet_fields import FIELDS, Field
+from ...parameters.fleet_fields import FIELDS
 from ..layer.features import Features
 from ..table.angles import LATITUDE, LONGITUDE
 from ..table.record import Record, has_decimal_comma, is_blank, key, names
@@ -31,8 +30,9 @@ def stated_values(starts: Features) -> list[dict[str, Any]]:
     return rows
 
 
-def unused_columns(rows: list[dict[str, Any]], fields: Iterable[Field]) -> list[str]:
+def unused_columns(rows: list[dict[str, Any]]) -> list[str]:
     """The headings of those that hold something, and that nobody reads."""
+    fields = FIELDS.values()
     filled = dict.fromkeys(h for row in rows for h, value in row.items() if not is_blank(value))
     return [
         heading.strip() or "(no heading)"

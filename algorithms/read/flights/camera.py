@@ -37,10 +37,10 @@ def _matches(pattern: re.Pattern[str], heading: str) -> bool:
 
 
 def read_camera(rows: list[dict[str, Any]], label: Label) -> CameraLog:
-    def column(pattern: re.Pattern[str], parse: Callable[[str, Any], float | None]) -> Floats:
+    def column(pattern: re.Pattern[str], parse: Callable[[Any], float | None]) -> Floats:
         """The first of those that match, and that hold what they should."""
         for heading in (each for each in rows[0] if _matches(pattern, each)):
-            values = [np.nan if is_blank(r[heading]) else parse(heading, r[heading]) for r in rows]
+            values = [np.nan if is_blank(r[heading]) else parse(r[heading]) for r in rows]
             found = np.array(values, float)
             if None in values and (np.isfinite(found).any() or key(heading).startswith("is")):
                 index = values.index(None)
@@ -51,23 +51,29 @@ def read_camera(rows: list[dict[str, Any]], label: Label) -> CameraLog:
             if np.isfinite(found).any():  # else it holds something else, such as a model's name
                 # An angle holds until the next, and a flag may be written only where it is set.
                 latest = np.maximum.accumulate(np.isfinite(found) * np.arange(len(found)))
-                return found[latest] if pattern is PITCH else np.nan_to_num(found)
+                if pattern is PITCH:
+                    return found[latest] * _unit_deg(heading)
+                return np.nan_to_num(found)
         return np.full(len(rows), np.nan)
 
     photos = column(PHOTO, _flag_or_count)
     pictures = np.maximum.accumulate(photos) if photos.max() > 1 else photos.cumsum()
-    return CameraLog(column(PITCH, _pitch_deg), column(VIDEO, _flag), pictures)
+    return CameraLog(column(PITCH, _angle), column(VIDEO, _flag), pictures)
 
 
-def _pitch_deg(heading: str, value: Any) -> float | None:
-    number, found = parse_number(value, "°"), PITCH.fullmatch(key(heading))
-    return number and number * DEGREES.get(found[3] if found else "", 1.0)
+def _angle(value: Any) -> float | None:
+    return parse_number(value, "°")
 
 
-def _flag_or_count(heading: str, value: Any) -> float | None:
-    return parse_number(value) or _flag(heading, value)
+def _unit_deg(heading: str) -> float:
+    found = PITCH.fullmatch(key(heading))
+    return float(DEGREES.get(found[3] if found else "", 1.0))
 
 
-def _flag(heading: str, value: Any) -> float | None:
+def _flag_or_count(value: Any) -> float | None:
+    return parse_number(value) or _flag(value)
+
+
+def _flag(value: Any) -> float | None:
     word = str(value).strip().casefold().removesuffix(".0")
     return 1.0 if word in ON else 0.0 if word in OFF else None

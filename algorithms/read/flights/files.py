@@ -35,7 +35,7 @@ def autopilot_log(path: Path, frame: Frame, owners: Owners) -> Log:
         recorders.replay(path, owners.run.progress.step("", 0, 0))
     except ImportError as error:
         raise InputError(f"{origin.title} is not read. {package_advice(error) or error}") from None
-    flights = [(r.system, own) for r in recorders.all for own in r.flights if own[1:]]
+    flights = [(r.system, np.array(own)) for r in recorders.all for own in r.flights if own[1:]]
     if not flights:
         owners.run.progress.warn(f"{origin.title}: {' '.join(recorders.warnings())}")
         return Log(origin.title, [])
@@ -50,10 +50,9 @@ def autopilot_log(path: Path, frame: Frame, owners: Owners) -> Log:
             True,
             np.ones(len(fixes), bool),
             Clock(fixes[:, 0], is_zoned=True),
-            camera=camera_of(flight),
+            camera=camera_of(fixes),
         )
-        for system, flight in flights
-        for fixes in [np.array(flight)]
+        for system, fixes in flights
     ]
     hints = origin.hints if len(recorders.all) == 1 else ()
     return recorded_log(pieces, Origin(origin.title, path.stem, hints), owners)

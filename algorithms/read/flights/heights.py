@@ -20,11 +20,8 @@ OTHER_HEIGHTS = re.compile(
 ABOVE_START = re.compile(r"takeoff|launch|rel|abovehome")
 ABOVE_SEA = re.compile(r"sea|msl|asl|abs")
 ABOVE_GROUND = re.compile(r"height|agl")
-LITCHIS_OWN = (
-    "isflying",
-    "gimbalpitchraw",
-    "ultrasonicheight",
-)  # its altitude is from the take-off
+# The columns that tell a log of Litchi's, whose altitude is from the take-off.
+LITCHIS_OWN = ("isflying", "gimbalpitchraw", "ultrasonicheight")
 HIGHEST_M = 5000.0  # no survey is flown there, while 5 m are as many millimetres
 AS_PLANNED = 0.3  # of the planned height: a raised transit, and a receiver's error
 UNITS_M = {"ft": 0.3048, "feet": 0.3048, "foot": 0.3048, "mm": 0.001, "cm": 0.01}
@@ -70,10 +67,10 @@ class HeightColumn:
         return next((UNITS_M[word] for word in reversed(spelt) if word in UNITS_M), None)
 
     def heights_m(self, rows: list[dict[str, Any]], label: Label) -> Floats:
-        found = np.full(len(rows), np.nan)
+        found, unit = np.full(len(rows), np.nan), "m" if self.unit_m == 1 else None
         for index, row in enumerate(rows):
             if not is_blank(value := row.get(self.heading)):
-                if (number := parse_number(value, "m" if self.unit_m == 1 else None)) is None:
+                if (number := parse_number(value, unit)) is None:
                     raise InputError(
                         f"{label(index)}: {self.heading} is “{value}”. Enter a plain number."
                     )

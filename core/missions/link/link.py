@@ -26,12 +26,10 @@ PICTURE_NUMBERS = {  # the messages that report a picture, and the field that co
 }
 OF_THE_CAMERA = (
     *PICTURE_NUMBERS,
-    *(
-        "CAMERA_CAPTURE_STATUS",
-        "GIMBAL_DEVICE_ATTITUDE_STATUS",
-        "MOUNT_ORIENTATION",
-        "MOUNT_STATUS",
-    ),
+    "CAMERA_CAPTURE_STATUS",
+    "GIMBAL_DEVICE_ATTITUDE_STATUS",
+    "MOUNT_ORIENTATION",
+    "MOUNT_STATUS",
 )
 
 
