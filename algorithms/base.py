@@ -1,5 +1,8 @@
 """What every algorithm shares: identity, progress, and errors without tracebacks."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -17,6 +20,19 @@ from .parameters.definitions import is_typed, refusal
 from .parameters.packages import package_advice, require_packages
 from .parameters.run import Run
 from .parameters.titles import TitledFeedback, titled
+
+USUAL_COLLECTING = gc.get_threshold()
+NEW_OBJECTS = 100_000  # between two of Python's looks for garbage, during a run
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """A plan makes few cycles, and a full search for them holds up QGIS's window too."""
+    gc.set_threshold(NEW_OBJECTS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*USUAL_COLLECTING)
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -95,7 +111,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
             run = in_usual_units(run.giving(**as_meant(self, parameters)))
             check_destinations(run)
-            results = self.execute(run)
+            with _seldom_collecting():
+                results = self.execute(run)
             run.staging.commit()
         except CoastCoverError as error:
             raise QgsProcessingException(titled(self, str(error))) from None

@@ -1,8 +1,6 @@
 """Progress, warnings and Cancel, from the engine to whoever runs it."""
 
-import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from threading import Lock
 from typing import Protocol, TypeVar
@@ -11,8 +9,6 @@ from .errors import Cancelled
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-
-MAX_THREADS = 4  # more only wait for the lock
 
 
 class Listener(Protocol):
@@ -101,18 +97,3 @@ class _Task:
     def pushWarning(self, text: str, /) -> None:
         if not self.is_muted:
             self.whole.warn(text)
-
-
-def side_by_side(
-    work: Callable[[Item, Progress], Result], tasks: Sequence[Item], progress: Progress
-) -> list[Result]:
-    """Run tasks on threads, as shapely and scipy release the lock. Results keep their order."""
-
-    def run(task: Item, part: Progress) -> Result:
-        part.check()
-        result = work(task, part)
-        part.report(1)
-        return result
-
-    with ThreadPoolExecutor(min(MAX_THREADS, os.cpu_count() or 1)) as pool:
-        return list(pool.map(run, tasks, progress.split(len(tasks))))

@@ -9,8 +9,9 @@ import networkx
 ROOT = Path(__file__).resolve().parents[1]
 # From the bottom up.
 CORE = """
-errors progress options geometry environment site fleet job mesh airspace trajectory checks access
-partition paths routing schedule search missions recordings planning report
+errors progress threads memory options geometry environment site fleet job mesh airspace
+trajectory checks access partition paths routing schedule search missions
+recordings planning report
 """
 ALGORITHMS = "parameters read write"
 

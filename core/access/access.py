@@ -35,7 +35,6 @@ from .bodies import Bodies
 from .starts import require_clear, require_known_heights
 from .turns.copter import Copter
 from .turns.endpoint import Endpoint, Endpoints
-from .turns.turning_areas import enter_turning_area
 from .turns.vehicle import Vehicle
 from .ways import Ways, find_ways, warn_of_land
 
@@ -257,6 +256,8 @@ def with_turns(
 
 def _turning(ways: Ways, others: Points, progress: Progress) -> tuple[Vehicle, Endpoints]:
     if ways.performance.turn_radius_m:
+        from .turns.turning_areas import enter_turning_area  # slow to load, and for wings alone
+
         return enter_turning_area(ways, others, progress)
     entry, home = map(Endpoint.along, (ways.way_out, ways.way_home))
     return Copter(ways.performance, ways.router), Endpoints(entry, home, home)

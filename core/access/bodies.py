@@ -18,7 +18,10 @@ from ..geometry.detail import smoothed
 from ..geometry.grid import snap
 from ..geometry.polygons import collect, parts, simplify_inwards
 from ..job.sizes import MAX_START_DISTANCE_M
+from ..memory import remembered
 from ..options import Options
+from ..progress import Progress
+from ..threads import meanwhile, side_by_side
 from .approach import EDGE_GAP_M, Approaches
 
 SHORE_TOLERANCE_OF_SWATH = 0.04  # closes only channels under a tenth of a swath wide
@@ -36,17 +39,8 @@ class Bodies:
 
     @classmethod
     def of(cls, region: Region, swath_m: float, options: Options) -> "Bodies":
-        wet, water = region.airspace, flown_over(region.water, swath_m, options)
-        if not water.covers(wet):
-            wet = collect(wet & water)
-        plain, detail_m = smoothed(wet)
-        tolerance_m = min(
-            SHORE_TOLERANCE_OF_SWATH * swath_m, SHORE_LOSS * wet.area / max(plain.length, 1.0)
-        )
-        tolerance_m = max(tolerance_m, detail_m)
-        bodies = waters = parts(snap(simplify_inwards(region.airspace, tolerance_m, EDGE_GAP_M)))
-        if wet is not region.airspace:
-            waters = parts(simplify_inwards(wet, tolerance_m, EDGE_GAP_M))
+        water = flown_over(region.water, swath_m, options)
+        bodies, waters, tolerance_m = _simplified(region.airspace, water, swath_m)
         if not len(bodies) or not len(waters):
             zones = region.limits.named(region.water, region.clearance_m)
             raise InputError(
@@ -63,7 +57,7 @@ class Bodies:
         body = self._body_of(uav, approaches)
         self.uavs_in[body] += 1
         if body not in self.routers:
-            self.routers[body] = Router(self.airspaces[body])
+            self.routers[body] = Router(self.airspaces[body], is_lasting=True)
         return self.routers[body]
 
     @cached_property
@@ -91,6 +85,26 @@ class Bodies:
                 usable = joined
         usable &= distance_m <= AS_NEAR * distance_m[usable].min() + uav.swath_m
         return int(np.argmax(np.where(usable, water_m2 / (self.uavs_in + 1), -1)))
+
+
+@remembered
+def _simplified(
+    airspace: Geometry, water: Geometry, swath_m: float
+) -> tuple[Shapes, Shapes, float]:
+    wet = airspace if water.covers(airspace) else collect(airspace & water)
+    plain, detail_m = smoothed(wet)
+    tolerance_m = min(
+        SHORE_TOLERANCE_OF_SWATH * swath_m, SHORE_LOSS * wet.area / max(plain.length, 1.0)
+    )
+    tolerance_m = max(tolerance_m, detail_m)
+
+    @meanwhile()
+    def inwards(shape: Geometry, _: Progress) -> Geometry:
+        return simplify_inwards(shape, tolerance_m, EDGE_GAP_M)
+
+    whole, *waters = side_by_side(inwards, [airspace, wet][: 1 + (wet is not airspace)], Progress())
+    bodies = parts(snap(whole))
+    return bodies, parts(waters) if waters else bodies, tolerance_m
 
 
 def _sea_at(uav: Uav, approaches: Approaches) -> Geometry:

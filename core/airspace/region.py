@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..fleet.uav import Uav
 from ..geometry.detail import grown
 from ..geometry.grid import GRID_M, snap
+from ..memory import remembered
 from ..options import DEFAULTS, Options
 from ..site.no_fly import NoFlyZone, named
 from ..site.site import Site
@@ -93,11 +94,19 @@ def build_region(
         raise _no_water(site, closed)
     if site.water is not None and (water := snap(water & site.water)).area < LEAST_WATER_M2:
         raise InputError("WATER holds none of the survey area's water. Leave it empty, or move it.")
-    no_fly = snap(with_clearance(flat.no_fly, options.clearance_m))
-    airspace = shapely.buffer(open_to_transits(site.area, options), options.margin_m) - no_fly
-    airspace -= with_clearance(limits.barred_land, options.clearance_m)
+    room = shapely.buffer(open_to_transits(site.area, options), options.margin_m)
+    airspace, no_fly = _airspace(room, flat.no_fly, limits.barred_land, options.clearance_m)
     limits = replace(limits, water=water)
-    return Region(water, snap(airspace), no_fly, snap(site.land), limits, tuple(closed))
+    return Region(water, airspace, no_fly, snap(site.land), limits, tuple(closed))
+
+
+@remembered
+def _airspace(
+    room: Geometry, no_fly: Geometry, land: Geometry, clearance_m: float
+) -> tuple[Geometry, Geometry]:
+    """And the no-fly zones with their clearance."""
+    no_fly = snap(with_clearance(no_fly, clearance_m))
+    return snap(room - no_fly - with_clearance(land, clearance_m)), no_fly
 
 
 def _closed(limits: Limits, altitudes_m: set[float]) -> list[NoFlyZone]:

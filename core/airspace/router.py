@@ -13,6 +13,7 @@ from ..geometry.arrays import Mask, Points, Shapes
 from ..geometry.grid import GRID_M
 from ..geometry.lines import length, segments
 from ..geometry.polygons import offset
+from ..memory import remembered
 from ..mesh.delaunay import delaunay
 from ..mesh.mesh import Mesh
 from ..mesh.outline import Outline
@@ -25,8 +26,9 @@ SLACK_M = 3 * GRID_M  # a taut route touches the edge, which rounding must not c
 class Router:
     """Answers for one connected polygon, from any number of threads."""
 
-    def __init__(self, space: Geometry) -> None:
-        self.space = space
+    def __init__(self, space: Geometry, is_lasting: bool = False) -> None:
+        """The triangles of one that `is_lasting` are kept for the next plan."""
+        self.space, self._is_lasting = space, is_lasting
         self.loose = offset(space, SLACK_M)
         self._loose_wkb = shapely.to_wkb(self.loose)
         self._per_thread = threading.local()
@@ -82,7 +84,7 @@ class Router:
 
     @cached_property
     def _mesh(self) -> Mesh:
-        return delaunay(Outline.of(self.space))[0]
+        return (_lasting_triangles if self._is_lasting else _triangles)(self.space)
 
     @cached_property
     def _cells(self) -> shapely.STRtree:
@@ -125,6 +127,13 @@ class Router:
             last, left, right = came[last]
             entry_poses.append((left, right))
         return entry_poses[::-1]
+
+
+def _triangles(space: Geometry) -> Mesh:
+    return delaunay(Outline.of(space))[0]
+
+
+_lasting_triangles = remembered(_triangles)
 
 
 def _side(origin: Point, towards: Point, point: Point) -> float:

@@ -12,7 +12,8 @@ from ..fleet.uav import Uav
 from ..geometry.arrays import Floats, Mask
 from ..geometry.lines import headings, leg_lengths, runs, simplify
 from ..geometry.polygons import collect
-from ..progress import Progress, side_by_side
+from ..progress import Progress
+from ..threads import side_by_side
 from ..trajectory.sortie import RECORDED, Sortie
 from ..trajectory.swath import sight_lines, swept
 from ..trajectory.trajectory import Trajectory

@@ -92,7 +92,8 @@ def stretch(line: Points, from_m: float, to_m: float) -> Points:
 def subdivide(line: Points, counts: Indexes) -> tuple[Points, Indexes]:
     """Cut each leg into so many equal parts. Also gives the old leg of each new one."""
     leg, rank = enumerate_runs(counts)
-    inner = line[leg] + (rank / counts[leg])[:, None] * (line[leg + 1] - line[leg])
+    starts = line.take(leg, 0)
+    inner = starts + (rank / counts[leg])[:, None] * (line.take(leg + 1, 0) - starts)
     return np.vstack([inner, line[-1:]]), leg
 
 

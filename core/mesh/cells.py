@@ -10,6 +10,7 @@ from ..geometry.arrays import Points
 from ..geometry.grid import GRID_M
 from ..geometry.lines import cross, norms
 from ..geometry.polygons import edges, enumerate_runs, spans
+from ..memory import remembered
 from ..options import Options
 from ..progress import Progress
 from .delaunay import delaunay
@@ -33,18 +34,30 @@ def mesh_cells(
 ) -> Mesh:
     """Triangulate with no side above `side_m`, and the points of `apart` in different cells."""
     limit_m = side_m - 2 * GRID_M
-    spacing_m = LATTICE_OF_LIMIT * limit_m
-    outline = Outline.of(shapely.segmentize(shape, spacing_m))
-    if not len(outline.vertices):
+    mesh, outline = _fitted(shape, limit_m, options.min_angle_deg, progress=progress)
+    if not len(mesh):
         return Mesh.from_corners(np.empty((0, 3, 2)))
-    outline = outline.with_points(_lattice(shape, outline.vertices, spacing_m))
-    mesh, outline = _refine(outline, limit_m, options, progress, apart)
+    if len(dividers := _dividers(mesh, apart)):
+        outline = outline.with_points(dividers)
+        mesh, outline = _refine(outline, limit_m, options.min_angle_deg, progress, apart)
     for round_ in range(options.lloyd):
         progress.report(round_ / options.lloyd)
         mesh, outline = delaunay(relax(mesh, outline, limit_m))
     if options.lloyd:
-        mesh, outline = _refine(outline, limit_m, options, progress, apart)
+        mesh, outline = _refine(outline, limit_m, options.min_angle_deg, progress, apart)
     return Mesh.from_corners(mesh.corners)
+
+
+@remembered
+def _fitted(
+    shape: Geometry, limit_m: float, min_angle_deg: float, *, progress: Progress
+) -> tuple[Mesh, Outline]:
+    spacing_m = LATTICE_OF_LIMIT * limit_m
+    outline = Outline.of(shapely.segmentize(shape, spacing_m))
+    if len(outline.vertices):
+        outline = outline.with_points(_lattice(shape, outline.vertices, spacing_m))
+    mesh, outline = _refine(outline, limit_m, min_angle_deg, progress, None)
+    return Mesh(mesh.vertices, mesh.triangles), outline  # without all that it has worked out
 
 
 def _lattice(shape: Geometry, shore: Points, spacing_m: float) -> Points:
@@ -60,17 +73,17 @@ def _lattice(shape: Geometry, shore: Points, spacing_m: float) -> Points:
 
 
 def _refine(
-    outline: Outline, limit_m: float, options: Options, progress: Progress, apart: Points | None
+    outline: Outline, limit_m: float, min_angle_deg: float, progress: Progress, apart: Points | None
 ) -> tuple[Mesh, Outline]:
     """A back end bounds angles, not sides, so long sides are halved until none is left."""
     for _ in range(MAX_REFINEMENTS):
         progress.check()
-        mesh, outline = delaunay(outline, options.min_angle_deg, progress)
+        mesh, outline = delaunay(outline, min_angle_deg, progress)
         if not len(mesh):
             return mesh, outline
-        longest = mesh.side_lengths_m.argmax(axis=1)
-        too_long = np.flatnonzero(mesh.side_lengths_m.max(axis=1) > limit_m)
-        halves = mesh.vertices[mesh.sides[too_long, longest[too_long]]].mean(axis=1)
+        long = mesh.subset(np.unique(np.nonzero(mesh.side_lengths_m > limit_m)[0]))
+        longest = long.sides[np.arange(len(long)), long.side_lengths_m.argmax(axis=1)]
+        halves = mesh.vertices[longest].mean(axis=1)
         added = np.vstack([unique_points(halves)[0], _dividers(mesh, apart)])
         if not len(added):
             return mesh, outline

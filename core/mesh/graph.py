@@ -80,7 +80,7 @@ class CellGraph:
         mesh = self.mesh
         along_m = dijkstra(self._vertex_graph, indices=mesh.triangles[cell], min_only=True)
         straight_m = self.straight_m(mesh.centroids[cell])
-        distance_m = np.maximum(straight_m, along_m[mesh.triangles].mean(axis=1) / ZIGZAG)
+        distance_m = np.maximum(straight_m, along_m.take(mesh.triangles.T).mean(axis=0) / ZIGZAG)
         return np.where(self.bodies == self.bodies[cell], distance_m, np.inf)
 
     def steps_m(self, pairs: Indexes) -> csr_matrix:

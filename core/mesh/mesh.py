@@ -46,7 +46,7 @@ class Mesh:
 
     @cached_property
     def corners(self) -> Floats:
-        return self.vertices[self.triangles]
+        return self.vertices.take(self.triangles, 0)
 
     @cached_property
     def polygons(self) -> Shapes:
@@ -54,7 +54,8 @@ class Mesh:
 
     @cached_property
     def centroids(self) -> Points:
-        return np.asarray(self.corners.mean(axis=1))
+        first, second, third = self.corners.transpose(1, 0, 2)
+        return np.asarray((first + second + third) / 3)
 
     @cached_property
     def circumcentres(self) -> Points:
@@ -86,7 +87,8 @@ class Mesh:
     @cached_property
     def neighbours(self) -> Indexes:
         """The cell across each side, or -1 at the shore."""
-        first, second = self.sides.reshape(-1, 2).astype(np.int64).T
+        first = self.triangles.astype(np.int64)
+        first, second = first.ravel(), np.roll(first, -1, axis=1).ravel()
         keys = np.minimum(first, second) * len(self.vertices) + np.maximum(first, second)
         order = np.argsort(keys, kind="stable")
         twins = np.flatnonzero(keys[order][1:] == keys[order][:-1])

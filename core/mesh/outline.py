@@ -30,7 +30,6 @@ class Outline:
         shape = snap(shape)
         if not shapely.minimum_clearance(shape) > GRID_M / 100:  # a vertex on another ring's side
             shape = snap(shapely.set_precision(shape, GRID_M))
-        shapely.prepare(shape)
         vertices, index = unique_points(edges(shape).reshape(-1, 2))
         return cls(shape, vertices, index.reshape(-1, 2))
 
@@ -54,4 +53,5 @@ class Outline:
 
     def inner(self, mesh: Mesh) -> Mesh:
         """The cells of a triangulation of its hull that lie in the polygon."""
+        shapely.prepare(self.shape)
         return mesh.subset(shapely.contains_xy(self.shape, *mesh.centroids.T))

@@ -9,7 +9,8 @@ from shapely import Geometry
 from ..access.access import Access
 from ..geometry.arrays import Shapes
 from ..geometry.polygons import collect, near, offset, parts
-from ..progress import Progress, side_by_side
+from ..progress import Progress
+from ..threads import meanwhile, side_by_side
 
 HAND_OVER_OF_SWATH = 0.5  # square swaths; less is not worth another UAV's trip
 
@@ -19,6 +20,7 @@ def water_to_see(access: Access, zones: Sequence[Geometry], progress: Progress) 
     fringe = collect(access.wanted - access.zonable)
     width_m = 1.5 * access.region.clearance_m + 3 * access.tolerance_m + 1
 
+    @meanwhile()
     def strip_by(zone: Geometry, _: Progress) -> Geometry:
         beside = offset(zone.simplify(access.tolerance_m), width_m)
         return collect(near(fringe, zone, width_m) & beside)
@@ -34,6 +36,7 @@ def water_to_see(access: Access, zones: Sequence[Geometry], progress: Progress) 
         pieces, owner_of = pieces[~shapely.is_empty(pieces)], owner_of[~shapely.is_empty(pieces)]
         owners = owner_of[shapely.STRtree(pieces).nearest(shapely.point_on_surface(rest))]
 
+    @meanwhile()
     def water_of(index: int, _: Progress) -> Geometry:
         own = zones[index] & near(access.wanted, zones[index], 1)
         return welded([own, strips[index], *rest[owners == index]])

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, groupby
 
 import numpy as np
 import shapely
@@ -19,12 +20,13 @@ from ..paths.glint import sun_lanes_deg
 from ..paths.patterns.lanes import fewest_turns_deg
 from ..paths.traffic import Traffic
 from ..paths.water import Water
-from ..progress import Progress, side_by_side
+from ..progress import Progress
 from ..routing.dispatch import Offers, dispatch
 from ..routing.groups import FleetGroups, Group
 from ..routing.polish import polished
 from ..routing.seen import seen_by, swept_zones
 from ..site.priority import Priority, first_water
+from ..threads import side_by_side
 from ..trajectory.flight_path import FlightPath
 
 DAY_OF_PASSES = 2.0  # with turns, transits and batteries, a day takes about this many times as long
@@ -140,8 +142,16 @@ def _flights(
     """Over each swath's water, with its zone groups' leaders; and the effort of finding them."""
     vehicle = routing_group[0].vehicle
     middle = 0.5 if vehicle.performance.uav.endurance_min else 1  # sorties take half the time
-    steps = progress.step("", 0, middle).split(len(jobs))
-    offers = [_offers(*job, step) for job, step in zip(jobs, steps, strict=True)]
+    alike = [
+        list(own) for _, own in groupby(jobs, lambda job: job[1][0].vehicle.swath_m)
+    ]  # which share a vehicle
+
+    def offers_of(own: list[tuple[Water, list[UavAccess]]], progress: Progress) -> list[Offers]:
+        return [
+            _offers(*job, part) for job, part in zip(own, progress.split(len(own)), strict=True)
+        ]
+
+    offers = list(chain(*side_by_side(offers_of, alike, progress.step("", 0, middle))))
     flights = dispatch(offers, routing_group, priorities, progress.step("", middle, 1))
     has_several_sorties = sum(map(len, flights)) > 1
     if (

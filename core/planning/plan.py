@@ -30,12 +30,10 @@ from ..trajectory.flight_path import Orders
 from ..trajectory.path import Path
 from ..trajectory.sortie import SURVEY, Sortie
 from .approval import approved, causes_of, in_time
-from .astern import Route
 from .covering import Covering, cover_zones, zones_of_uavs
 from .division import divide_water, first_mesh
 from .outcome import Plan
 from .short_day import limits_met, require_a_flight, spent
-from .spells import fly_in_spells
 
 
 def plan(
@@ -152,12 +150,14 @@ def fly_zones(
 
 def _in_spells(
     access: Access,
-    route: Route,
+    route: Callable[[Access, Progress], Orders],
     groups_of: Callable[[Access], FleetGroups],
     causes: Causes,
     progress: Progress,
     earlier: Sequence[Sortie],
 ) -> Flights:
+    from .spells import fly_in_spells  # slow to load, and most days need none
+
     flown = fly_in_spells(access, route, groups_of, earlier, progress.step("", 0, 0.9))
     if not flown.sorties and access.job.unseen is None:
         ends = " and ".join(dict.fromkeys(limits_met(access, ()))) or "no water is in reach"

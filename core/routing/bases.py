@@ -9,7 +9,6 @@ import numpy as np
 
 from ..access.access import UavAccess
 from ..access.turns.endpoint import Endpoint, entry_of, exit_of
-from ..access.turns.turning_areas import no_room
 from ..fleet.errors import BatteryError
 from ..fleet.performance import Performance
 from ..geometry.arrays import Floats, Points
@@ -162,6 +161,8 @@ class Base:
             if (onward := vehicle.route_to(entry_pose.pose, self.home)) is not None
         ]
         if not routes:
+            from ..access.turns.turning_areas import no_room  # slow to load, and for wings alone
+
             raise no_room(self.performance, "on the way home")
         route = min(routes, key=length)
         needed_min = (self.performance.duration_s(route) + self.vertical_s) / 60

@@ -26,6 +26,7 @@ SHORTEST_SEGMENT_SWATHS = 2.0  # however many UAVs share a small job
 MOST_SEGMENTS = 800  # in one search, whose memory grows with their square
 # Rounds of the search for each segment: to compare patterns, to compare beginnings, and in full.
 GLANCE, TRIAL, SEARCH = 2, 8, 22
+BLOCKS = 36  # in full, where UAVs share a height and each sortie must be compact as well
 SHORT_DAY, FEW = 30, 100  # a short day must also choose, and with few segments each one counts
 # The parts of the search. After each, the real connectors replace their estimates. All but the
 # first two are for routes that turn out too long; then segments are only moved until all fits.
@@ -150,7 +151,7 @@ def _best_segments(
         for sector in _sectors(segments, routing_group):
             network = Connectors(sector, bases, np.zeros(len(bases), int)).network
             routes = improved(first_routes(network), GLANCE * len(sector), progress)
-            yield float(routes.working_s().sum()) + routes.over_s() + routes.unseen_s()
+            yield float(routes.working_s().sum() + routes.over_s() + routes.unseen_s())
 
     choices = [segments_of(path, step_m, vehicle, priorities) for path in paths]
     return min(choices, key=lambda segments: sum(cost_s(segments))) if choices[1:] else choices[0]
@@ -173,14 +174,13 @@ def _flights(
     connectors: Connectors, bases: Sequence[Base], progress: Progress
 ) -> list[list[FlightPath]]:
     """Each base's. The routes are revised until their real flights fit."""
-    if any(base.access.shares_height for base in bases):
+    if is_crowded := any(base.access.shares_height for base in bases):
         routes = first_blocks(connectors.network, TRIAL * len(connectors.segments), progress)
     else:
         routes = first_routes(connectors.network)
     network = routes.network
-    rounds = max(
-        SEARCH * network.segments, network.is_short * SHORT_DAY * min(network.segments, FEW)
-    )
+    rounds = (BLOCKS if is_crowded else SEARCH) * network.segments
+    rounds = max(rounds, network.is_short * SHORT_DAY * min(network.segments, FEW))
     for revision in count():
         if revision < len(PARTS):
             routes = routes.within((1 - SLACK) * network.limits)

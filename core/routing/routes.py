@@ -21,13 +21,8 @@ DIRECTIONS = unit(np.linspace(0, 2 * np.pi, 24, endpoint=False))
 
 def sprawl_s(extents: Floats) -> Floats:
     """The area of the smallest rectangle round a route, from its extents in `DIRECTIONS`."""
-    sides = extents[..., :12] + extents[..., 12:]
-    return np.asarray(np.minimum.reduce(sides[..., :6] * sides[..., 6:], -1))
-
-
-def _over(reduction: np.ufunc, rows: Floats, some: Indexes) -> Floats:
-    """Of some rows. Most strings have one, and the search is bound by numpy's calls."""
-    return rows[some.item()] if len(some) == 1 else reduction.reduce(rows.take(some, 0))
+    sides = np.maximum(extents[:12] + extents[12:], 0)
+    return np.asarray(np.minimum.reduce(sides[:6] * sides[6:]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +36,7 @@ class Network:
     able: Mask  # [segment, base]
     seconds: Floats  # of each segment
     beside: Floats  # [segment, segment]: the seconds that it is worth to have both in one route
-    extents: Floats  # [segment, direction]: as `sprawl_s` takes them
+    extents: Floats  # [segment, direction]
     worths: Floats  # of each segment's water
     far_first: bool = False  # whether routes grow from the far water, or along the pattern
     is_short: bool = False  # whether the routes cannot hold all segments
@@ -61,6 +56,24 @@ class Network:
         return np.asarray(self.worths * spare.clip(0))
 
     @cached_property
+    def extents_or_none(self) -> Floats:
+        """With one more row, for no segment."""
+        return np.pad(self.extents, ((0, 1), (0, 0)), constant_values=-BARRED)
+
+    @cached_property
+    def sides(self) -> tuple[Indexes, Floats]:
+        """For each segment, those that it runs beside, and what that is worth. Padded with 0."""
+        most = np.count_nonzero(self.beside, axis=1).max(initial=1)
+        others = np.argsort(-self.beside, axis=1, kind="stable")[:, :most]
+        return others, np.take_along_axis(self.beside, others, 1)
+
+    @cached_property
+    def neighbours(self) -> tuple[Indexes, Indexes, Floats]:
+        """Each two segments that run side by side, and what that is worth."""
+        first, second = np.nonzero(np.triu(self.beside))
+        return first, second, self.beside[first, second]
+
+    @cached_property
     def segments(self) -> int:
         return len(self.seconds)
 
@@ -70,7 +83,43 @@ class Network:
         return np.append(1.0, [self.seconds.mean()] * (len(self.arcs) - 1))
 
 
-class Routes:
+class Tally:
+    """What routes cost. The arrays may have a first axis more, for several sets of routes."""
+
+    network: Network
+    base: Indexes
+    route: Indexes
+    room: Floats
+    sprawl_s: Floats
+
+    def working_s(self) -> Floats:
+        """Of each UAV."""
+        network, base = self.network, self.base[1:]
+        flies = network.uavs[base, None] == np.arange(network.uavs[-1] + 1)
+        return np.asarray((network.limits[0, base] - self.room[..., 0, 1:]).dot(flies))
+
+    def over_s(self) -> Floats:
+        """By how much the routes are past their limits, in all."""
+        return np.asarray(-np.minimum(self.room, 0).sum(-1).dot(self.network.worth_s))
+
+    def unseen_s(self) -> Floats:
+        """What the segments that nobody flies would be worth."""
+        network = self.network
+        return np.asarray((self.route[..., : network.segments] == NOBODY).dot(network.values_s))
+
+    def cost_s(self, usual_s: float, fine: float) -> Floats:
+        route, (first, second, beside_s) = self.route, self.network.neighbours
+        times = self.working_s() / usual_s
+        # On a short day each flies all that it can.
+        late = times**LATENESS_POWER * ((not self.network.is_short) / LATENESS_POWER)
+        working_s = usual_s * (FLYING * times + (1 - FLYING) * late).sum(-1)
+        # Not `dot`, which wakes the threads of BLAS for a long sum, and waits for them.
+        together_s = (beside_s * (route.take(first, -1) == route.take(second, -1))).sum(-1)
+        ragged_s = self.sprawl_s.sum(-1) - together_s
+        return np.asarray(working_s + self.unseen_s() + fine * self.over_s() + ragged_s)
+
+
+class Routes(Tally):
     """Each route's nodes, and its arcs in arrays, so that numpy weighs all places for a string.
 
     A stop is a segment or, after those, the start of a route. Each has the arc that leaves it.
@@ -79,10 +128,8 @@ class Routes:
 
     def __init__(self, network: Network) -> None:
         self.network, stops = network, network.segments + 1
-        self._arcs = [(arcs, arcs.T.copy()) for arcs in network.arcs]
+        self.arcs = [(arcs, arcs.T.copy()) for arcs in network.arcs]
         self._unable = np.where(network.able, 0.0, np.inf)
-        self._pairs = np.nonzero(np.triu(network.beside))
-        self._pairs_s = network.beside[self._pairs]
         # For each stop:
         self.route, self.rank, self.node, self.onward = np.zeros((4, stops), int)
         self.taken = np.zeros((len(network.arcs), stops))
@@ -90,7 +137,8 @@ class Routes:
         self.nodes: list[list[int]] = [[]]
         self.base = np.zeros(1, int)
         self.room = np.zeros((len(network.arcs), 1))
-        self.extents, self.sprawl_s = np.full((1, len(DIRECTIONS)), -BARRED), np.zeros(1)
+        self.extents: Floats = np.full((len(DIRECTIONS), 1), -BARRED)
+        self.sprawl_s = np.zeros(1)
         for base in range(len(network.uavs)):
             self._open(base)
 
@@ -123,7 +171,10 @@ class Routes:
 
     def whole(self, route: int) -> list[int]:
         """Its nodes, from its base to its base."""
-        return [home := 2 * self.network.segments + self.base.item(route), *self.nodes[route], home]
+        return [self.home(route), *self.nodes[route], self.home(route)]
+
+    def home(self, route: int) -> int:
+        return 2 * self.network.segments + self.base.item(route)
 
     def left(self) -> Indexes:
         """The segments that nobody flies."""
@@ -140,38 +191,14 @@ class Routes:
         before, own, after = nodes[:-2], nodes[1:-1], nodes[2:]
         return np.asarray(arcs[before, own] + arcs[own, after] - arcs[before, after])
 
-    def working_s(self) -> Floats:
-        """Of each UAV."""
-        network, base = self.network, self.base[1:]
-        return np.bincount(network.uavs[base], network.limits[0, base] - self.room[0, 1:])
-
     def usual_s(self) -> float:
         return max(float(self.working_s().mean()), 1.0)
-
-    def over_s(self) -> float:
-        """By how much the routes are past their limits, in all."""
-        return -float(np.minimum(self.room, 0).sum(axis=1).dot(self.network.worth_s))
-
-    def unseen_s(self) -> float:
-        """What the segments that nobody flies would be worth."""
-        return float(self.network.values_s.dot(self.route[: self.network.segments] == NOBODY))
 
     def prices(self, usual_s: float) -> Floats:
         """For each base, what a second more adds to the cost."""
         late = (self.working_s() / usual_s) ** (LATENESS_POWER - 1) * (not self.network.is_short)
         prices = np.clip(FLYING + (1 - FLYING) * late, 1 / DEAREST, DEAREST)
         return np.asarray(prices[self.network.uavs])
-
-    def cost_s(self, usual_s: float, fine: float) -> float:
-        route, (first, second) = self.route, self._pairs
-        times = (self.working_s() / usual_s).tolist()
-        late = sum(time**LATENESS_POWER for time in times) / LATENESS_POWER
-        late *= not self.network.is_short  # on which each flies all that it can
-        working_s = usual_s * (FLYING * sum(times) + (1 - FLYING) * late)
-        # Not `dot`, which becomes active the threads of BLAS for a long sum, and waits for them.
-        together_s = (self._pairs_s * (route.take(first) == route.take(second))).sum()
-        ragged_s = self.sprawl_s.sum() - together_s
-        return float(working_s + self.unseen_s() + fine * self.over_s() + ragged_s)
 
     def remove(self, route: int, first: int, end: int) -> list[int]:
         """The string of nodes between two ranks."""
@@ -180,38 +207,38 @@ class Routes:
         self.assign(route, nodes[:first] + nodes[end:])
         return nodes[first:end]
 
-    def insert(self, string: list[int], prices: Floats, fine: float) -> None:
-        """Either way round, where it costs least, unless that is more than it is worth."""
-        network, route = self.network, self.route
-        ways = np.array([string, [node ^ 1 for node in reversed(string)]])
-        segments = ways[0] // 2
-        beside_s = _over(np.add, network.beside, segments)
-        extents = np.maximum(self.extents, _over(np.maximum, network.extents, segments))
-        grown_s = sprawl_s(extents)
-        apart_s = grown_s - self.sprawl_s
-        apart_s -= np.bincount(route[: network.segments], beside_s, len(apart_s))
-        apart_s += _over(np.add, self._unable, segments).take(self.base)
+    def insert(self, segment: int, prices: Floats) -> None:
+        """Either way round, where it fits and costs least, unless that is more than it is worth."""
+        network, route, ways = self.network, self.route, slice(2 * segment, 2 * segment + 2)
+        apart_s = (
+            sprawl_s(np.maximum(self.extents, network.extents[segment, :, None])) - self.sprawl_s
+        )
+        apart_s -= np.bincount(route[: network.segments], network.beside[segment], len(apart_s))
+        apart_s += self._unable[segment].take(self.base)
         apart_s[NOBODY] = np.inf
-        for resource, (onto, into) in enumerate(self._arcs):
-            more = into.take(ways[:, 0], 0).take(self.node, 1)
-            more += onto.take(ways[:, -1], 0).take(self.onward, 1)
+        for resource, (onto, into) in enumerate(self.arcs):
+            more = into[ways].take(self.node, 1) + onto[ways].take(self.onward, 1)
             more -= self.taken[resource]
-            if len(string) > 1:
-                more += np.add.reduce(onto[ways[:, :-1], ways[:, 1:]], 1, keepdims=True)
             if not resource:
                 cost_s = more * prices.take(self.base).take(route) + apart_s.take(route)
-            more -= np.maximum(self.room[resource], 0).take(route)
-            cost_s += np.maximum(more, 0, out=more) * (fine * network.worth_s.item(resource))
+            cost_s[more > np.maximum(self.room[resource], 0).take(route)] = np.inf
         backwards, stop = divmod(best := int(cost_s.argmin()), len(route))
-        if cost_s.item(best) < UNSEEN * sum(network.seconds.take(segments).tolist()):
+        if cost_s.item(best) < UNSEEN * network.seconds.item(segment):
             own, rank = route.item(stop), self.rank.item(stop)
-            self.extents[own], self.sprawl_s[own] = extents[own], grown_s.item(own)
             nodes = self.nodes[own]
-            self._link(own, nodes[:rank] + ways[backwards].tolist() + nodes[rank:])
+            self.assign(own, [*nodes[:rank], 2 * segment + backwards, *nodes[rank:]])
+
+    def changed(self, routes: dict[int, list[int]]) -> "Routes":
+        """A copy in which these routes have these nodes."""
+        other = self.copy()
+        other.route[[node // 2 for route in routes for node in self.nodes[route]]] = NOBODY
+        for route, nodes in routes.items():
+            other.assign(route, nodes)
+        return other
 
     def bargain(self) -> int | None:
         """The segment that nobody flies which gives most for the seconds that it adds, and fits."""
-        network, left, (onto, into) = self.network, self.left(), self._arcs[0]
+        network, left, (onto, into) = self.network, self.left(), self.arcs[0]
         has_room = self.room[0] > network.seconds[left].min(initial=np.inf) / 2
         stops = np.flatnonzero(has_room[self.route] & (self.route != NOBODY))
         ways, route = np.append(2 * left, 2 * left + 1), self.route[stops, None]
@@ -223,11 +250,8 @@ class Routes:
 
     def assign(self, route: int, nodes: list[int]) -> None:
         extents = self.network.extents.take([node // 2 for node in nodes], 0)
-        self.extents[route] = np.maximum.reduce(extents, initial=-BARRED)
-        self.sprawl_s[route] = sprawl_s(self.extents[route]) if nodes else 0
-        self._link(route, nodes)
-
-    def _link(self, route: int, nodes: list[int]) -> None:
+        self.extents[:, route] = np.maximum.reduce(extents, initial=-BARRED)
+        self.sprawl_s[route] = sprawl_s(self.extents[:, route])
         network, base, was_ready = self.network, self.base.item(route), not self.nodes[route]
         self.nodes[route] = nodes
         whole = np.array(self.whole(route))
@@ -235,7 +259,7 @@ class Routes:
         stops[0] = network.segments + route
         self.route[stops], self.rank[stops] = route, np.arange(len(stops))
         self.node[stops], self.onward[stops] = leaving, onward
-        for resource, (arcs, _) in enumerate(self._arcs):
+        for resource, (arcs, _) in enumerate(self.arcs):
             self.taken[resource][stops] = taken = arcs[leaving, onward]
             self.room[resource, route] = network.limits.item(resource, base) - sum(taken.tolist())
         if (
@@ -248,12 +272,12 @@ class Routes:
 
     def revise(self, nodes: list[int], taken: Floats) -> None:
         """Put these values on the network's arcs along some nodes."""
-        for (onto, into), values in zip(self._arcs, taken, strict=True):
+        for (onto, into), values in zip(self.arcs, taken, strict=True):
             onto[nodes[:-1], nodes[1:]] = into[nodes[1:], nodes[:-1]] = values
 
     def add(self, among: Mask, more: Floats) -> None:
         """So much of each resource, to the network's arcs that are marked."""
-        for (onto, into), value in zip(self._arcs, more, strict=True):
+        for (onto, into), value in zip(self.arcs, more, strict=True):
             np.add(onto, value, out=onto, where=among)
             np.add(into, value, out=into, where=among.T)
 
@@ -265,7 +289,7 @@ class Routes:
         self.taken, self.room = (np.pad(rows, ((0, 0), (0, 1))) for rows in (self.taken, self.room))
         self.base, self.nodes = np.append(self.base, base), [*self.nodes, []]
         self.extents, self.sprawl_s = (
-            np.pad(self.extents, ((0, 1), (0, 0))),
+            np.pad(self.extents, ((0, 0), (0, 1))),
             np.append(self.sprawl_s, 0),
         )
         self.assign(len(self.base) - 1, [])

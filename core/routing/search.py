@@ -9,6 +9,7 @@ from numpy.random import Generator, default_rng
 from ..geometry.arrays import Floats
 from ..progress import Progress
 from .routes import NOBODY, SHORT, Network, Routes
+from .trials import Ruin, Trials
 
 STRICT = 1e15  # a fine that nothing is worth
 AS_COMPACT = 1.2  # times the sprawl of the other routes
@@ -21,7 +22,9 @@ HOT, COLD = 0.2, 0.03  # the worsening that is taken at first and at last, of a 
 # falls from this to nothing at that part of the search.
 LEAST_FINE, MOST_FINE, OVER, STRICT_FROM = 0.7, 60.0, 0.035, 0.85
 RUINED_ROUTES, LONGEST_STRING, MOST_STRINGS = 2, 16, 4  # more takes longer than it gains
+BATCH = 64  # ruins that are tried side by side. With more, too few are ever taken
 NEAREST = 60  # the segments round a place, among which those routes are looked for
+DRAWS = 1 + RUINED_ROUTES * (3 + 2 * MOST_STRINGS) + NEAREST  # random numbers that a ruin may need
 # How often a short day forgets what was taken out, and chooses afresh. That weighs every pair of
 # segments, so beyond so many it is done less often.
 REFILLS, REFILLED = 0.2, 160
@@ -41,7 +44,7 @@ def first_routes(network: Network) -> Routes:
         if (times * even_s < most[0]).any():
             shorter = np.vstack([np.minimum(most[0], times * even_s), most[1:]])
             tried.append(_filled(_filled(empty.within(shorter)).within(most)))
-    return min(tried, key=lambda routes: routes.cost_s(usual_s, 0)).within(network.limits)
+    return min(tried, key=lambda routes: float(routes.cost_s(usual_s, 0))).within(network.limits)
 
 
 def first_blocks(network: Network, rounds: int, progress: Progress) -> Routes:
@@ -53,7 +56,7 @@ def first_blocks(network: Network, rounds: int, progress: Progress) -> Routes:
     # The full search shortens routes, but hardly reshapes them.
     usual_s, most_s = tried[0].usual_s(), AS_COMPACT * min(each.sprawl_s.sum() for each in tried)
     compact = [routes for routes in tried if routes.sprawl_s.sum() <= most_s]
-    return min(compact, key=lambda routes: routes.cost_s(usual_s, JUDGING_FINE))
+    return min(compact, key=lambda routes: float(routes.cost_s(usual_s, JUDGING_FINE)))
 
 
 def improved(
@@ -72,22 +75,28 @@ def improved(
         fine, usual_s = min(max(fine, LEAST_FINE), MOST_FINE), routes.usual_s()
         fine = STRICT if network.is_short else fine  # or a route would take all that is left
         cost_s, least_s = routes.cost_s(usual_s, fine), best.cost_s(usual_s, fine)
-        prices = routes.prices(usual_s)
-        for segment in _places(routes, rounds // STAGES, rng):
-            other = routes.copy()
-            strings = _ruin(other, nearest[segment], rng)
-            if done > 0.25 and rng.random() < ANOTHER_SORTIE:  # once the work is about even
-                strings = _with_another_sortie(other, strings, routes)
-            if network.is_short and rng.random() < refills:
-                _refill(other, prices)
-                strings = []
-            for string in strings:
-                other.insert(string, prices, fine)
-            other_s = other.cost_s(usual_s, fine)
-            if other_s < cost_s + heat_s * rng.exponential():
-                routes, cost_s, prices = other, other_s, other.prices(usual_s)
-                if cost_s < least_s:
-                    best, least_s = routes, cost_s
+        places = _places(routes, rounds // STAGES, rng)
+        batches = -(-len(places) // BATCH)
+        for batch in progress.each(places[first::batches] for first in range(batches)):
+            prices = routes.prices(usual_s)
+            ruins = [_ruin(routes, nearest[segment], rng) for segment in batch]
+            if done > 0.25:  # once the work is about even
+                ruins = _with_another_sortie(ruins, routes, rng)
+            trials = Trials(routes, ruins, prices, fine)
+            changes_s = trials.cost_s(usual_s, fine) - cost_s
+            worse_s = heat_s * rng.exponential(size=len(ruins))
+            # The best is taken, and then any that does not get in its way.
+            rows = np.flatnonzero((changes_s < worse_s) & trials.differs.any(1))
+            for row in rows[np.argsort(changes_s[rows], kind="stable")].tolist():
+                other = trials.applied(row, routes)
+                if other and (other_s := other.cost_s(usual_s, fine)) < cost_s + worse_s[row]:
+                    routes, cost_s = other, other_s
+                    best, least_s = (routes, cost_s) if cost_s < least_s else (best, least_s)
+            for segment in batch[: rng.binomial(len(batch), refills) if network.is_short else 0]:
+                other = _refilled(routes, _ruin(routes, nearest[segment], rng), prices)
+                if (other_s := other.cost_s(usual_s, fine)) < cost_s + heat_s * rng.exponential():
+                    routes, cost_s = other, other_s
+                    best, least_s = (routes, cost_s) if cost_s < least_s else (best, least_s)
     return best
 
 
@@ -113,16 +122,20 @@ def _filled(routes: Routes) -> Routes:
         # Prices this flat decide little else than who gets a new route: whoever is free first.
         working_s = routes.working_s()
         prices = 1 + 0.2 * working_s / working_s.max(initial=1)
-        routes.insert([2 * segment], prices[routes.network.uavs], STRICT)
+        routes.insert(segment, prices[routes.network.uavs])
     return routes
 
 
-def _refill(routes: Routes, prices: Floats) -> None:
+def _refilled(routes: Routes, ruin: Ruin, prices: Floats) -> Routes:
     """With the best of all that is left, wherever it lies."""
+    routes = routes.copy()
+    for span in ruin.spans:
+        routes.remove(*span)
     while (segment := routes.bargain()) is not None:
-        routes.insert([2 * segment], prices, STRICT)
+        routes.insert(segment, prices)
         if routes.route[segment] == NOBODY:  # its mission has no room
-            return
+            break
+    return routes
 
 
 def _nearest(network: Network) -> list[list[int]]:
@@ -145,54 +158,53 @@ def _places(routes: Routes, count: int, rng: Generator) -> list[int]:
     return list(rng.choice(segments, count, p=odds / odds.sum()).tolist())
 
 
-def _ruin(routes: Routes, nearest: list[int], rng: Generator) -> list[list[int]]:
+def _ruin(routes: Routes, nearest: list[int], rng: Generator) -> Ruin:
     """Takes a string out of a few routes that pass one place, and cuts it up. Longest first."""
 
-    def up_to(most: int) -> int:
-        return 1 + int(most * rng.random())  # several times quicker than `integers`
+    chance = rng.random(DRAWS).tolist().pop  # many times quicker than one draw at a time
 
-    strings, ruined, wanted = [], set(), up_to(RUINED_ROUTES)
-    for segment, route in zip(nearest, routes.route[nearest].tolist(), strict=True):
-        if route in ruined:
+    def up_to(most: int) -> int:
+        return 1 + int(most * chance())
+
+    spans, strings, ruined, wanted = [], [], set(), up_to(RUINED_ROUTES)
+    for segment in nearest:
+        if (route := routes.route.item(segment)) in ruined:
             continue
         if route == NOBODY:
             strings.append([2 * segment])
         else:
             size = up_to(LONGEST_STRING)
             first = routes.rank.item(segment) - (1, size, up_to(size))[up_to(3) - 1]
-            string = routes.remove(route, max(first, 0), first + size)
+            spans.append((route, max(first, 0), first + size))
+            string = routes.nodes[route][max(first, 0) : first + size]
             cuts = [up_to(len(string)) for _ in range(up_to(MOST_STRINGS) - 1)]
             strings += [string[a:b] for a, b in pairwise(sorted({0, len(string), *cuts}))]
         ruined.add(route)
         if len(ruined) == wanted:
             break
     if not routes.network.is_short:
-        return sorted(strings, key=lambda string: rng.random() - len(string))
+        return Ruin(spans, sorted(strings, key=lambda string: chance() - len(string)))
     # What is left competes for the room that was made.
     taken, worths = {node // 2 for string in strings for node in string}, routes.network.worths
     left = [each for each in nearest if routes.route[each] == NOBODY and each not in taken]
     strings += [[2 * segment] for segment in left[:MOST_STRINGS]]
-    return sorted(strings, key=lambda string: -worths[string[0] // 2] * (1 + rng.random()))
+    return Ruin(spans, sorted(strings, key=lambda each: -worths[each[0] // 2] * (1 + rng.random())))
 
 
-def _with_another_sortie(
-    routes: Routes, strings: list[list[int]], before: Routes
-) -> list[list[int]]:
-    """Greed never pays for a take-off while another route has room. Gives the other strings."""
-    network, working_s = before.network, before.working_s()
-    ready = [
-        base
-        for base in np.flatnonzero(network.uavs == working_s.argmin()).tolist()
-        if routes.ready(base)
+def _with_another_sortie(ruins: list[Ruin], routes: Routes, rng: Generator) -> list[Ruin]:
+    """Greed never pays for a take-off while another route has room."""
+    network, working_s = routes.network, routes.working_s()
+    earliest = np.flatnonzero(network.uavs == working_s.argmin()).tolist()
+    if network.is_short or not (ready := [base for base in earliest if routes.ready(base)]):
+        return ruins
+    base = ready[-1]
+    room_s = sum(routes.room[0, route] for route in routes.flown() if routes.base[route] == base)
+    if working_s.min() + room_s > working_s.mean():
+        return ruins
+    return [
+        replace(ruin, sortie=routes.ready(base))
+        if rng.random() < ANOTHER_SORTIE
+        and network.able[np.array(ruin.strings[0]) // 2, base].all()
+        else ruin
+        for ruin in ruins
     ]
-    if network.is_short or not ready:
-        return strings
-    base = int(ready[-1])
-    room_s = sum(before.room[0, route] for route in before.flown() if before.base[route] == base)
-    if (
-        working_s.min() + room_s > working_s.mean()
-        or not network.able[np.array(strings[0]) // 2, base].all()
-    ):
-        return strings
-    routes.assign(routes.ready(base), strings[0])
-    return strings[1:]

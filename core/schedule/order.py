@@ -3,7 +3,7 @@
 import heapq
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from itertools import permutations
 
 import numpy as np
@@ -92,7 +92,13 @@ def _climbed(
     place: Callable[[Orders, list[int]], Days], orders: Orders, ranks: list[int]
 ) -> tuple[Orders, list[int]]:
     """Swaps two flights of one UAV, or two UAVs' turns to go first, where that does no harm."""
-    rng, least, count = np.random.default_rng(0), _cost(place(orders, ranks)), sum(map(len, orders))
+
+    @cache
+    def cost_of(orders: tuple[tuple[FlightPath, ...], ...], *ranks: int) -> tuple[int, float]:
+        return _cost(place(list(map(list, orders)), list(ranks)))
+
+    rng, count = np.random.default_rng(0), sum(map(len, orders))
+    least = cost_of(tuple(map(tuple, orders)), *ranks)
     for _ in range(min(PLACINGS // count, count**2)):
         others, other_ranks = list(map(list, orders)), list(ranks)
         for uav in rng.integers(len(orders), size=rng.integers(1, 3)).tolist():
@@ -102,7 +108,7 @@ def _climbed(
             else:
                 rival = int(rng.integers(len(orders)))
                 other_ranks[uav], other_ranks[rival] = other_ranks[rival], other_ranks[uav]
-        if (cost := _cost(place(others, other_ranks))) <= least:
+        if (cost := cost_of(tuple(map(tuple, others)), *other_ranks)) <= least:
             orders, ranks, least = others, other_ranks, cost
     return orders, ranks
 
@@ -115,8 +121,8 @@ def _placed(
     left = list(map(list, orders))
 
     def turn(uav: int) -> tuple[float, int, int, int]:
-        soonest_s = list(map(timetable.soonest_s, left[uav][: LOOK_AHEAD if is_free else 1]))
-        return min(soonest_s), ranks[uav], uav, int(np.argmin(soonest_s))
+        soonest_s = timetable.soonest_s(left[uav][: LOOK_AHEAD if is_free else 1])
+        return min(soonest_s), ranks[uav], uav, soonest_s.index(min(soonest_s))
 
     queue = sorted(turn(uav) for uav, own in enumerate(left) if own)
     while queue:

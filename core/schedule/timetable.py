@@ -105,16 +105,20 @@ class Timetable:
             for one, other in (pair, pair[::-1]):
                 self._sharing.setdefault(flights[one], []).append(flights[other])
 
-    def soonest_s(self, flight: FlightPath) -> float:
+    def soonest_s(self, flights: Sequence[FlightPath]) -> list[float]:
         """By the rules, and after all that share its air. Infinite if it has no battery."""
-        if flight.is_aloft:
-            return 0
-        before = (self._clear_s.get(other, 0.0) for other in self._sharing.get(flight, ()))
-        return max(np.ceil(max([self.ready_s(flight.performance), *before])), flight.not_before_s)
+        found, performance, ready_s = [], None, 0.0
+        for flight in flights:
+            if flight.performance is not performance:
+                performance, ready_s = flight.performance, self.ready_s(flight.performance)
+            before = [self._clear_s.get(other, 0.0) for other in self._sharing.get(flight, ())]
+            whole_s = float(np.ceil(max([ready_s, *before])))
+            found.append(0 if flight.is_aloft else max(whole_s, flight.not_before_s))
+        return found
 
     def earliest(self, flight: FlightPath) -> Booking:
         """The first whole second from which it passes no other closely, were all on time."""
-        ready_s = int(self.soonest_s(flight))
+        ready_s = int(*self.soonest_s([flight]))
         booking = self._earliest(flight, ready_s, wind_at(flight, ready_s, self.job))
         for _ in range(RETIMINGS if self.job.environment.winds else 0):
             if booking.takeoff_s - ready_s < SAME_WIND_S:

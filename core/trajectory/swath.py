@@ -10,6 +10,7 @@ from ..fleet.sensor import Sensor
 from ..geometry.arrays import Mask, Points
 from ..geometry.corners import rounded
 from ..geometry.lines import headings, leg_lengths, runs, segments
+from ..threads import meanwhile
 
 PIECE_POINTS = 24  # GEOS buffers short lines and unites them faster than it buffers long ones
 
@@ -41,4 +42,5 @@ def _opened(line: Points) -> list[Points]:
 
 def swept(lines: Iterable[Geometry], swath_m: float, arc_steps: int = 8) -> Geometry:
     """All within half a swath of the lines. Chords stand for arcs, so it never claims too much."""
-    return shapely.union_all(shapely.buffer(list(lines), swath_m / 2, quad_segs=arc_steps))
+    with meanwhile():
+        return shapely.union_all(shapely.buffer(list(lines), swath_m / 2, quad_segs=arc_steps))

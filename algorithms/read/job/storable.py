@@ -9,7 +9,6 @@ from ...parameters.conditions import FILES
 from ...parameters.inputs import FLEET_DEFAULTS
 from ...parameters.launch import LAUNCH_FIELDS
 from ...parameters.run import Run
-from ..conditions.sources import Conditions
 from ..layer.kept import reopened
 from ..site.no_fly.kept import kept_zone_layers
 from ..site.terrain import RasterTerrain
@@ -44,6 +43,8 @@ def _files(run: Run, job: Job) -> tuple[tuple[str, str], ...]:
     """A later search drifts in the same fields, which are too large to keep."""
     if not job.incident:
         return ()
+    from ..conditions.sources import Conditions  # whose readers are slow to load
+
     conditions = Conditions(run, job.options)
     files = {name: conditions.file_of(subject) for subject, name in FILES.items()}
     return tuple((name, str(file.resolve())) for name, file in files.items() if file)

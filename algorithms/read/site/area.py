@@ -19,7 +19,6 @@ from ....core.geometry.repair import dissolved, enclosed, make_valid
 from ....core.job import sizes
 from ....core.site.no_fly import SEA
 from ...parameters.run import Run
-from ..conditions.sources import Conditions
 from ..fleet.launch_sites import read_launch_sites
 from ..fleet.uavs import read_fleet
 from ..layer.edges import readings
@@ -64,6 +63,10 @@ def starts_of(job: Job) -> Fleet:
 def read_environment(
     run: Run, frame: Frame, options: Options, area: shapely.Geometry
 ) -> Environment:
+    if not (run.stored or run.gives("CONDITIONS") or run.gives("WIND_FILE")):
+        return Environment.of(options)
+    from ..conditions.sources import Conditions  # whose readers are slow to load
+
     return Conditions(run, options).for_flying(Environment.of(options), frame, area)
 
 

@@ -25,6 +25,7 @@ def words(heading: str) -> list[str]:
     return re.findall(r"[^\W_]+", "".join(c for c in plain if not unicodedata.combining(c)))
 
 
+@lru_cache(maxsize=1024)
 def key(heading: str) -> str:
     return "".join(words(heading))
 
@@ -141,5 +142,6 @@ def _suits(field: Field, heading: str, value: str) -> bool:
     return len(words(heading)) == 1 and key(heading) not in field.lookalikes
 
 
+@lru_cache(maxsize=4096)
 def _likeness(one: str, other: str) -> float:
     return 1.0 if sorted(one) == sorted(other) else SequenceMatcher(a=one, b=other).ratio()

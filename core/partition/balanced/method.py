@@ -137,14 +137,12 @@ def dual_weights(
     weights_m: Floats = np.zeros(len(costs_m))
     if len(costs_m) == 1 or not targets_m2.any():
         return weights_m
-    costs_m = costs_m[:, _sample(work_m2)]
+    costs_m = costs_m.take(_sample(work_m2), 1)  # which, unlike an index, keeps each row together
     wanted = targets_m2 / targets_m2.sum()
     epsilon_m = float(costs_m.min(axis=0).max()) + blur_m
     while epsilon_m > blur_m:
         epsilon_m *= COOLING
-        for _ in range(NEWTON_STEPS):
-            progress.check()
-            weights_m = _newton_step(costs_m, wanted, weights_m, epsilon_m)
+        weights_m = _newton(costs_m, wanted, weights_m, epsilon_m, progress)
     return weights_m
 
 
@@ -154,16 +152,24 @@ def _sample(work_m2: Floats) -> np.ndarray:
     return np.searchsorted(total_m2, (np.arange(SAMPLE) + 0.5) / SAMPLE * total_m2[-1])
 
 
-def _newton_step(costs_m: Floats, wanted: Floats, weights_m: Floats, epsilon_m: float) -> Floats:
+def _newton(
+    costs_m: Floats, wanted: Floats, weights_m: Floats, epsilon_m: float, progress: Progress
+) -> Floats:
     value_m, parts = _dual(costs_m, wanted, weights_m, epsilon_m)
-    got = parts.mean(axis=1)
-    curvature = np.diag(got + 1e-6) - np.einsum("ik,jk->ij", parts, parts) / parts.shape[1]
-    step_m = epsilon_m * np.linalg.solve(curvature, wanted - got)
-    step_m *= min(1, 8 * epsilon_m / max(np.abs(step_m).max(), 1e-12))
-    for _ in range(5):
-        if _dual(costs_m, wanted, weights_m + step_m, epsilon_m)[0] >= value_m:
-            return np.asarray(weights_m + step_m)
-        step_m /= 2
+    for _ in progress.each(range(NEWTON_STEPS)):
+        got = parts.mean(axis=1)
+        if np.abs(wanted - got).max() < 1 / SAMPLE:
+            break
+        curvature = np.diag(got + 1e-6) - np.einsum("ik,jk->ij", parts, parts) / parts.shape[1]
+        step_m = epsilon_m * np.linalg.solve(curvature, wanted - got)
+        step_m *= min(1, 8 * epsilon_m / max(np.abs(step_m).max(), 1e-12))
+        for halvings in range(5):
+            tried_m = weights_m + step_m / 2**halvings
+            if (found := _dual(costs_m, wanted, tried_m, epsilon_m))[0] >= value_m:
+                weights_m, (value_m, parts) = tried_m, found
+                break
+        else:
+            break
     return weights_m
 
 

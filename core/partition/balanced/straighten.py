@@ -152,8 +152,8 @@ def _sweeps_over(old: Points, new: Points, obstacles: Points) -> bool:
     if not len(obstacles):
         return False
     swept, line = shapely.Polygon(ring), shapely.LineString(new)
-    shapely.prepare(swept)
+    shapely.prepare([swept, line])
     return bool(
         shapely.contains_xy(swept, *obstacles.T).any()
-        or line.distance(shapely.multipoints(obstacles)) < GAP_M
+        or line.dwithin(shapely.multipoints(obstacles), GAP_M)
     )

@@ -14,6 +14,7 @@ from ...geometry.arrays import Floats, Indexes, Mask, Points
 from ...geometry.grid import GRID_M
 from ...geometry.lines import cross, densify, length, norms, runs, stations, unit
 from ...progress import Progress
+from ...threads import meanwhile
 from ...trajectory.path import Path
 from ...trajectory.swath import swept
 from ..water import Water
@@ -102,7 +103,8 @@ def add_detours(path: Path, water: Water, vehicle: Vehicle, progress: Progress) 
             line = tips[[gap]] if is_small[gap] else _along(gaps.cores[gap], gaps.reach_m, vehicle)
             surveyed += map(shapely.linestrings, editor.insert(line))
         path = editor.path()
-        unseen -= swept(surveyed, vehicle.swath_m, 4) if surveyed else Polygon()
+        with meanwhile():
+            unseen -= swept(surveyed, vehicle.swath_m, 4) if surveyed else Polygon()
     return path
 
 

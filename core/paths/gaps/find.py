@@ -14,6 +14,7 @@ from ...geometry.polygons import offset, parts
 from ...mesh.delaunay import delaunay
 from ...mesh.graph import CellGraph
 from ...mesh.outline import Outline
+from ...threads import meanwhile
 from ...trajectory.path import Path
 from ...trajectory.swath import sight_lines, swept
 
@@ -27,6 +28,7 @@ class Gaps:
     reach_m: float  # from which the whole of a gap is seen, if its core is
 
     @classmethod
+    @meanwhile()
     def of(cls, unseen: Geometry, rim_m: float, swath_m: float) -> "Gaps":
         pieces = parts(unseen)
         cores = parts(offset(pieces[shapely.area(pieces) > 4 * rim_m**2], -rim_m))
@@ -38,11 +40,9 @@ class Gaps:
 def unseen_after(path: Path, water: Geometry, vehicle: Vehicle) -> Geometry:
     if not len(path):
         return water
-    return water - swept(
-        sight_lines(path.points, path.survey, vehicle.sensor, vehicle.turn_radius_m),
-        vehicle.swath_m,
-        4,
-    )
+    lines = sight_lines(path.points, path.survey, vehicle.sensor, vehicle.turn_radius_m)
+    with meanwhile():
+        return water - swept(lines, vehicle.swath_m, 4)
 
 
 def view_from(passes: list[Points], vehicle: Vehicle) -> Geometry:

@@ -14,6 +14,7 @@ from ...geometry.arrays import Points
 from ...geometry.lines import headings, left_of, length, norms, stretch, turns, unit
 from ...geometry.polygons import edges, near
 from ...progress import Progress
+from ...threads import meanwhile
 from ...trajectory.path import Path
 from ..lanes import directions, lanes
 from ..ordering.connectors import connector_up
@@ -210,6 +211,7 @@ def _connector_view(connector: Points | None, view: View, vehicle: Vehicle) -> G
     )
 
 
+@meanwhile()
 def _sees_less(
     least_m2: float, view: Geometry, others: list[Geometry | None], water: Geometry
 ) -> bool:

@@ -18,12 +18,13 @@ from ...geometry.lines import cross, densify, left_of, leg_lengths, miss_m, norm
 from ...geometry.polygons import enumerate_runs, rings
 from ...mesh.delaunay import delaunay_of_points
 from ...progress import Progress
+from ...threads import meanwhile
 from ...trajectory.path import Path
 from ..water import Water
 from .effort import WAYPOINT_OF_SWATH, flown, turns_s
 
 ROUNDS = 10  # a bound: most paths settle sooner
-SETTLED = 0.05  # a round that changes a smaller part of the legs is the last
+SETTLED = 0.08  # a round that changes a smaller part of the legs is the last
 LEAST_GAIN_OF_SWATH = 0.03  # a smaller gain lies within the error of the samples
 # A square swath unseen, times the per cent that may stay so, is worth this many swaths and turns.
 PRICE = 3.0
@@ -45,6 +46,7 @@ class CoverageSamples:
     widths_m: Floats  # of the water that each stands for
 
     @classmethod
+    @meanwhile()
     def of(cls, path: Path, water: Geometry, vehicle: Vehicle) -> "CoverageSamples":
         swath_m = vehicle.swath_m
         stations, legs = _stations(path, STEP_OF_SWATH * swath_m)
@@ -70,7 +72,7 @@ class CoverageSamples:
         """The same samples with these legs, sorted by leg."""
         order = np.argsort(legs, kind="stable")
         return CoverageSamples(
-            self.points[order], legs[order], self.limits_m[order], self.widths_m[order]
+            self.points.take(order, 0), legs[order], self.limits_m[order], self.widths_m[order]
         )
 
     def unseen_m2(self, which: Indexes | slice, distance_m: Floats) -> Floats:
@@ -123,8 +125,10 @@ class _Changes:
     via: Points
     straight: Mask  # the via lies on the direct line, and is no waypoint
 
-    def __getitem__(self, which: np.ndarray) -> "_Changes":
-        return _Changes(self.first[which], self.last[which], self.via[which], self.straight[which])
+    def __getitem__(self, which: Indexes) -> "_Changes":
+        return _Changes(
+            self.first[which], self.last[which], self.via.take(which, 0), self.straight[which]
+        )
 
 
 def polish(path: Path, water: Water, vehicle: Vehicle, progress: Progress) -> Path:
@@ -153,7 +157,7 @@ def _proposals(path: Path, fresh: Mask, swath_m: float) -> _Changes:
     for legs in (2, 3, 4):
         first = np.arange(len(points) - legs)
         first = first[(off[first + legs] == off[first]) & (new[first + legs + 1] > new[first])]
-        start, head, tail, end = (points[first + k] for k in (0, 1, legs - 1, legs))
+        start, head, tail, end = (points.take(first + k, 0) for k in (0, 1, legs - 1, legs))
         into, out_of = _unit(head - start), _unit(end - tail)
         vias = [(start + end) / 2]
         if legs == 2:
@@ -174,14 +178,17 @@ def _proposals(path: Path, fresh: Mask, swath_m: float) -> _Changes:
     return _Changes(*(np.concatenate(column) for column in zip(*found, strict=True)))
 
 
+@meanwhile()
 def _gains_m(
     changes: _Changes, path: Path, samples: CoverageSamples, spare_pct: float, vehicle: Vehicle
 ) -> Floats:
     points, swath_m = path.points, vehicle.swath_m
-    start, end = points[changes.first], points[changes.last]
+    start, end = points.take(changes.first, 0), points.take(changes.last, 0)
     gains_m = _flying_saved_m(changes, points, vehicle)
     price = PRICE * (swath_m + vehicle.performance.reversal_m) / swath_m**2 / spare_pct
-    distance_m = miss_m(samples.points, points[samples.legs], points[samples.legs + 1])
+    distance_m = miss_m(
+        samples.points, points.take(samples.legs, 0), points[1:].take(samples.legs, 0)
+    )
     unseen_m2 = np.append(0, np.cumsum(samples.unseen_m2(slice(None), distance_m)))
     begins = np.searchsorted(samples.legs, np.arange(len(points)))
     low, high = begins[changes.first], begins[changes.last]
@@ -196,8 +203,8 @@ def _gains_m(
         counts = (high - low + stride - 1 - phase)[hopeful] // stride
         change, rank = enumerate_runs(counts)
         which = np.repeat(low[hopeful] + phase, counts) + stride * rank
-        via_x, via_y, *arms = np.repeat(directions[:, hopeful], counts, axis=1)
-        seen = x[which] - via_x, y[which] - via_y
+        via_x, via_y, *arms = directions.take(hopeful, 1).repeat(counts, 1)
+        seen = x.take(which) - via_x, y.take(which) - via_y
         squares = np.minimum(squared_miss(*seen, *arms[:2]), squared_miss(*seen, *arms[2:]))
         lost_m2 = np.bincount(change, samples.unseen_m2(which, np.sqrt(squares)), len(hopeful))
         gains_m[hopeful] -= price * lost_m2
@@ -215,11 +222,12 @@ def _flying_saved_m(changes: _Changes, points: Points, vehicle: Vehicle) -> Floa
         np.append(0, np.cumsum(each)) for each in (turns_s(before, after, performance), legs_s)
     )
     old_s = along_s[last] - along_s[first] + lost_s[last + 1] - lost_s[first]
-    whole, straight = points[last] - points[first], changes.straight[:, None]
-    into, into_s = flown(np.where(straight, whole, changes.via - points[first]), performance)
-    out_of, out_of_s = flown(np.where(straight, whole, points[last] - changes.via), performance)
+    start, end, straight = points.take(first, 0), points.take(last, 0), changes.straight[:, None]
+    into, into_s = flown(np.where(straight, end, changes.via) - start, performance)
+    out_of, out_of_s = flown(end - np.where(straight, start, changes.via), performance)
     new_s = into_s + ~changes.straight * (out_of_s + turns_s(into, out_of, performance))
-    new_s += turns_s(before[first], into, performance) + turns_s(out_of, after[last], performance)
+    new_s += turns_s(before.take(first, 0), into, performance)
+    new_s += turns_s(out_of, after.take(last, 0), performance)
     dropped = last - first - 2 + changes.straight
     saved_m = (old_s - new_s) * performance.uav.speed_ms
     return np.asarray(saved_m + dropped * WAYPOINT_OF_SWATH * vehicle.swath_m)
@@ -229,9 +237,11 @@ def _compatible(changes: _Changes, path: Path, router: Router) -> _Changes:
     """Of changes in order of merit, those that stay in the airspace and share no leg."""
     lines = np.stack([path.points[changes.first], changes.via, path.points[changes.last]], axis=1)
     taken, chosen = bytearray(len(path)), []
-    spans = zip(changes.first.tolist(), changes.last.tolist(), strict=True)
-    for index, (first, last) in enumerate(spans):
-        if not any(taken[first:last]) and router.admits(lines[index]):
+    with meanwhile():
+        is_inside = router.contain(shapely.linestrings(lines))
+    spans = zip(changes.first.tolist(), changes.last.tolist(), is_inside.tolist(), strict=True)
+    for index, (first, last, may_fly) in enumerate(spans):
+        if may_fly and not any(taken[first:last]):
             taken[first:last] = b"\1" * (last - first)
             chosen.append(index)
     return changes[np.array(chosen, int)]

@@ -12,6 +12,7 @@ from ...geometry.arrays import Floats, Indexes, Mask, Points, Shapes
 from ...geometry.lines import cross, miss_m, norms
 from ...geometry.polygons import collect, holes, near, offset, parts
 from ...progress import Progress
+from ...threads import meanwhile
 
 PLAY = 0.02  # of the swath: this much overlap lets corners be cut without opening slivers
 # An obstacle that is narrower and shorter round than this many spacings is swerved round, not
@@ -62,6 +63,7 @@ class Contour:
         return found
 
 
+@meanwhile()
 def shore_contours(water: Geometry, vehicle: Vehicle) -> list[Contour]:
     """Half a spacing inside the water's edge, or as near to that as the airspace allows."""
     spacing_m, space = vehicle.spacing_m, near(vehicle.router.space, water, 4 * vehicle.swath_m)
