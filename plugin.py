@@ -1,4 +1,4 @@
-"""Registers the Processing provider. Any Python that QGIS ships must be able to read this file."""
+"""Registers the provider and the panel. Any Python that QGIS ships must be able to read this."""
 
 import platform
 import sys
@@ -13,6 +13,7 @@ class CoastCoverPlugin:
     def __init__(self, iface: Any = None) -> None:
         self.iface = iface
         self.provider: Any = None
+        self.desktop: Any = None
 
     def initProcessing(self) -> None:
         if sys.version_info < OLDEST_PYTHON:
@@ -25,8 +26,15 @@ class CoastCoverPlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
+        if self.provider is not None:
+            from .gui.desktop import Desktop
+
+            self.desktop = Desktop(self.iface)
 
     def unload(self) -> None:
+        if self.desktop is not None:
+            self.desktop.unload()
+            self.desktop = None
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
             self.provider = None

@@ -13,6 +13,7 @@ ALGORITHMS = (
     "replan",
     "drift",
     "search",
+    "fetch",
     "fleet",
     "footprint",
     "geozones",

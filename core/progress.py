@@ -1,14 +1,13 @@
 """Progress, warnings and Cancel, from the engine to whoever runs it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from threading import Lock
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from .errors import Cancelled
 
 Item = TypeVar("Item")
-Result = TypeVar("Result")
 
 
 class Listener(Protocol):
@@ -18,6 +17,26 @@ class Listener(Protocol):
     def setProgress(self, percent: float, /) -> None: ...
     def setProgressText(self, text: str, /) -> None: ...
     def pushWarning(self, text: str, /) -> None: ...
+
+
+class Placed(str):
+    """A warning that knows where its cause lies."""
+
+    place: Any  # a shape in the frame
+
+    @classmethod
+    def at(cls, place: Any, text: str) -> "Placed":
+        warning = cls(text)
+        warning.place = place
+        return warning
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """A part of a plan that is not finished, and not checked: for the eye alone."""
+
+    origin_deg: tuple[float, float] | None  # of the frame
+    shapes: Mapping[str, Any]  # each UAV's zone, or its lines
 
 
 @dataclass(frozen=True)
@@ -71,6 +90,10 @@ class Progress:
         """For the log, if the listener keeps one."""
         getattr(self.listener, "pushInfo", str)(text)
 
+    def show(self, sketch: Sketch) -> None:
+        """For the map, if the listener has one."""
+        getattr(self.listener, "show", id)(sketch)
+
     def _at(self, fraction: float) -> float:
         return self.span[0] + fraction * (self.span[1] - self.span[0])
 
@@ -97,3 +120,6 @@ class _Task:
     def pushWarning(self, text: str, /) -> None:
         if not self.is_muted:
             self.whole.warn(text)
+
+    def show(self, sketch: Sketch) -> None:
+        self.whole.show(sketch)

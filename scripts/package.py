@@ -15,6 +15,9 @@ CONTENTS = (
     "README.md",
     "algorithms/**/*",
     "core/**/*",
+    "gui/*",
+    "examples/README.md",
+    "examples/one-beach/*.geojson",
     "icons/*",
     "models/*",
 )

@@ -28,7 +28,7 @@ def imports_in(package):
                 yield from ((parts, tuple(source.split(".")), alias.name) for alias in node.names)
 
 
-IMPORTS = {package: list(imports_in(package)) for package in ("core", "algorithms")}
+IMPORTS = {package: list(imports_in(package)) for package in ("core", "algorithms", "gui")}
 
 
 def upward(package, order):
@@ -52,7 +52,7 @@ def test_a_package_imports_only_from_those_below_it():
 
 def test_no_folders_import_each_other():
     graph = networkx.DiGraph()
-    for module, source, _ in (*IMPORTS["core"], *IMPORTS["algorithms"]):
+    for module, source, _ in (each for imports in IMPORTS.values() for each in imports):
         # The first parts in which the two names differ are two neighbours in one folder.
         if depth := next(
             (n for n, (a, b) in enumerate(zip(module, source, strict=False)) if a != b), 0
@@ -66,3 +66,11 @@ def test_the_engine_knows_nothing_of_qgis():
     tops = {source[0] for _, source, _ in IMPORTS["core"]}
     assert "shapely" in tops
     assert not tops & {"qgis", "osgeo", "PyQt5", "PyQt6"}
+
+
+def test_only_the_desktop_loads_the_panel_and_that_plans_nothing():
+    assert not [module for module, source, _ in IMPORTS["algorithms"] if "gui" in source]
+    of_the_engine = {
+        source[2] for _, source, _ in IMPORTS["gui"] if source[1:2] == ("core",) and source[2:]
+    }
+    assert of_the_engine == {"environment", "fleet", "job", "progress", "report"}

@@ -13,6 +13,9 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QThread
 
 SCOPE, KEY = "coastcover", "last_plan"
+JOB_KEY, SIDECAR = "coastcover_job_", ".coastcover.json"  # where a plan's job is stored
+DRAFT = "draft"  # the job of the panel
+OUT_OF_DATE = "coastcover/out_of_date"  # on paths of the panel whose job has changed since
 
 
 def remember(paths: str, project: QgsProject | None) -> None:

@@ -116,6 +116,13 @@ RETURNS = Output(
     {"uav": TEXT, "sortie": WHOLE, "reason": TEXT, "zones": TEXT, "length_m": REAL}
     | {"start_s": REAL, "end_s": REAL, "start_time": TIME, "end_time": TIME},
 )
+WARNINGS = Output(
+    "WARNINGS",
+    "Warnings",
+    "Each warning of the log, as a box round its cause.",
+    Qgis.WkbType.Polygon,
+    {"text": TEXT},
+)
 BREACHES = Output(
     "BREACHES",
     "Breaches",
@@ -164,9 +171,10 @@ def add_figures(algorithm: QgsProcessingAlgorithm, figures: dict[str, str]) -> N
 
 
 def add_layers(algorithm: QgsProcessingAlgorithm, outputs: Iterable[Output]) -> None:
-    """Add optional layers. The dialog starts without the two that would bury the map."""
+    """Add optional layers. The dialog starts without those that would bury the map."""
     for output in outputs:
-        algorithm.addParameter(output.parameter(by_default=output not in (CELLS, WAYPOINTS)))
+        by_default = output not in (CELLS, WAYPOINTS, WARNINGS)
+        algorithm.addParameter(output.parameter(by_default=by_default))
 
 
 def add_start_time(algorithm: QgsProcessingAlgorithm, help_text: str) -> None:
@@ -190,7 +198,7 @@ def add_flight_outputs(algorithm: QgsProcessingAlgorithm, *more: Output) -> None
         advanced=True,
     )
     algorithm.addParameter(PATHS.parameter(optional=False))
-    add_layers(algorithm, (*more, GAPS, AIRSPACE, CONFLICTS, WAYPOINTS, RETURNS))
+    add_layers(algorithm, (*more, GAPS, AIRSPACE, CONFLICTS, WAYPOINTS, RETURNS, WARNINGS))
     add_parameter(
         algorithm,
         QgsProcessingParameterFileDestination(

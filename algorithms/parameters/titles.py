@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingFeedback
 
+from ...core.progress import Sketch
+
 # Quotes, brackets and paths hold the user's own text, or a name that has its words beside it.
 NAME = re.compile(
     r"""“[^”]*”|"[^"]*"|\[[^\]]*\]|\([^)]*\)|\S*[/\\|=]\S*|"""
@@ -47,3 +49,6 @@ class TitledFeedback:
 
     def pushInfo(self, text: str, /) -> None:
         self.feedback.pushInfo(titled(self.algorithm, text))
+
+    def show(self, sketch: Sketch) -> None:
+        getattr(self.feedback, "show", id)(sketch)

@@ -26,11 +26,10 @@ from ..parameters.plan_settings import REGION_SETTINGS
 from ..parameters.run import Run
 from .fleet.uavs import read_fleet
 from .job.find import find_job
-from .job.layers import values_in
 from .job.storable import storable
 from .layer.features import Features
 from .layer.frame import Frame
-from .layer.source import Source, require_source
+from .layer.source import Source, require_source, values_in
 from .site.area import read_environment, require_lake_level
 from .site.no_fly import zone_of
 from .site.no_fly.dates import require_time_zone

@@ -12,6 +12,7 @@ from qgis.core import (
 )
 
 from ...core.job.stored import StoredJob
+from ..parameters.fetched import COAST
 from ..parameters.fleet_outputs import FLEET, FOOTPRINTS
 from ..parameters.launch import LAUNCHED
 from ..parameters.output import Output
@@ -28,6 +29,7 @@ from ..parameters.plan_outputs import (
     RETURNS,
     SEEN,
     SILENCES,
+    WARNINGS,
     WAYPOINTS,
     ZONES,
 )
@@ -40,6 +42,7 @@ from .job import store_on_layer
 
 # From the bottom of the map to its top. Any other layer goes above these.
 STACK = (
+    "LAND",
     "REGION",
     "AIRSPACE",
     "SEEN",
@@ -72,6 +75,8 @@ STYLES: dict[Output, Callable[[QgsVectorLayer], None]] = {
     RETURNS: styles.returns,
     GAPS: styles.gaps,
     REST: styles.rest,
+    WARNINGS: styles.warnings,
+    COAST: styles.land,
     CONFLICTS: styles.alerts,
     BREACHES: styles.alerts,
     SILENCES: styles.telemetry_gaps,

@@ -16,6 +16,7 @@ from ...core.fleet.uav import Fleet
 from ...core.geometry.polygons import parts
 from ...core.job.stored import StoredJob
 from ...core.partition.division import Division, ZoneCells, mesh_zones
+from ...core.report.places import place_of
 from ...core.report.units import percent_seen
 from ..parameters.launch import LAUNCHED
 from ..parameters.paths_output import PATHS
@@ -26,9 +27,11 @@ from ..parameters.plan_outputs import (
     GAPS,
     REST,
     RETURNS,
+    WARNINGS,
     WAYPOINTS,
     ZONES,
 )
+from ..parameters.titles import titled
 from ..read.fleet.launch import with_choices
 from ..read.job.layers import layer_names
 from ..read.job.storable import storable
@@ -93,6 +96,10 @@ def write_flights(sinks: Sinks, plan: Plan, job: StoredJob | None) -> dict[str, 
     write_conflicts(sinks, flights.conflicts, beginning)
     if sinks.wants(RETURNS):
         _write_returns(sinks, flights.returns, beginning)
+    if sinks.wants(WARNINGS):
+        texts = run.progress.warnings
+        rows = ({"text": titled(run.algorithm, text)} for text in texts)
+        sinks.write(WARNINGS, [place_of(text, plan) for text in texts], rows)
     if run.parameters.get("REPORT"):
         from .report import write_report
 

@@ -31,6 +31,7 @@ from qgis.PyQt.QtGui import QColor
 from ...core.checks.gaps import LEFT_OVER
 from ...core.report.palette import GAP_RED, RETURN_AMBER, SHADES, ink, shade, sortie_name
 from ...core.trajectory.sortie import SURVEY
+from ..parameters.fetched import LAND_LOOK
 from .colours import uav_colours
 
 NOBODY = QColor("#555555")
@@ -153,6 +154,14 @@ def gaps(layer: QgsVectorLayer) -> None:
 
 def rest(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(_fill(QColor(GAP_RED), 0.08)))
+
+
+def land(layer: QgsVectorLayer) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(LAND_LOOK)))
+
+
+def warnings(layer: QgsVectorLayer) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(_fill(QColor(RETURN_AMBER), 0.0, 0.5)))
 
 
 def returns(layer: QgsVectorLayer) -> None:

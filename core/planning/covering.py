@@ -20,7 +20,7 @@ from ..paths.glint import sun_lanes_deg
 from ..paths.patterns.lanes import fewest_turns_deg
 from ..paths.traffic import Traffic
 from ..paths.water import Water
-from ..progress import Progress
+from ..progress import Progress, Sketch
 from ..routing.dispatch import Offers, dispatch
 from ..routing.groups import FleetGroups, Group
 from ..routing.polish import polished
@@ -28,6 +28,7 @@ from ..routing.seen import seen_by, swept_zones
 from ..site.priority import Priority, first_water
 from ..threads import side_by_side
 from ..trajectory.flight_path import FlightPath
+from ..trajectory.path import Path
 
 DAY_OF_PASSES = 2.0  # with turns, transits and batteries, a day takes about this many times as long
 ROOMY = 1.5  # times the water: a day that should see so much is not too short
@@ -46,6 +47,9 @@ def cover_zones(access: Access, groups: FleetGroups, zones: Zones, progress: Pro
         access = in_territories(access, zones, progress)
     led, unseen, options = access.of(groups.leaders), access.job.wanted, _with_lane_angle(access)
     leaders, waters = led.uavs, water_to_see(led, zones, progress)
+    progress.show(
+        Sketch(options.origin_deg, {u.name: z for u, z in zip(led.fleet, zones, strict=True)})
+    )
     in_sight = within_sight(waters, [each.in_sight for each in leaders], led, progress)
 
     def cover(routing_group: Group, progress: Progress) -> tuple[list[list[FlightPath]], int]:
@@ -153,6 +157,8 @@ def _flights(
 
     offers = list(chain(*side_by_side(offers_of, alike, progress.step("", 0, middle))))
     flights = dispatch(offers, routing_group, priorities, progress.step("", middle, 1))
+    for uav, own in zip(routing_group, flights, strict=True):
+        _sketch(uav, own, progress)
     has_several_sorties = sum(map(len, flights)) > 1
     if (
         has_several_sorties
@@ -173,4 +179,11 @@ def _offers(water: Water, leaders: Sequence[UavAccess], progress: Progress) -> O
     if water.shape.area > vehicle.performance.battery_m * vehicle.swath_m:
         homes = np.array([each.endpoints.home.point for each in leaders])
         water = replace(water, traffic=Traffic.of(water.shape, homes, vehicle))
-    return vehicle, PATTERNS[water.options.pattern](water, entry, home, vehicle, progress)
+    paths = PATTERNS[water.options.pattern](water, entry, home, vehicle, progress)
+    _sketch(leaders[0], paths[:1], progress)
+    return vehicle, paths
+
+
+def _sketch(own: UavAccess, paths: Sequence[Path], progress: Progress) -> None:
+    lines = shapely.MultiLineString([shapely.linestrings(p.points) for p in paths if len(p)])
+    progress.show(Sketch(own.performance.options.origin_deg, {own.uav.name: lines}))

@@ -4,11 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from shapely import Geometry
+from shapely import Geometry, MultiPoint, Point
 
 from ..access.access import Access
 from ..checks.flights import Flights
 from ..checks.sight import out_of_sight_s
+from ..progress import Placed
 from ..trajectory.air import at_their_starts, heights_compare, on_one_deck
 from .short_day import gains, limits_met
 
@@ -53,16 +54,18 @@ def short_day_warning(flights: Flights, access: Access, rest: Geometry) -> str:
 def _of_pads(flights: Flights, access: Access) -> Iterator[str]:
     flying = at_their_starts(flights.sorties)
     if moved := dict.fromkeys(u.name for u in flying if u.launch_point and not u.first_sortie):
-        yield (
+        yield Placed.at(
+            MultiPoint([uav.start for uav in flying if uav.name in moved]),
             f"Each of these has a pad of its own, by the start that it shared: {_listed(moved)}. "
-            "Its paths begin there. Check that ground and take off from it, since it lands there."
+            "Its paths begin there. Check that ground and take off from it, since it lands there.",
         )
     for group in on_one_deck(flying) if access.job.options.horizontal_separation_m else ():
         if len(names := dict.fromkeys(flying[index].name for index in group)) > 1:
-            yield (
+            yield Placed.at(
+                Point(flying[group[0]].start),
                 f"{_listed(names)} share one deck, with no ground beside it for more pads. Take "
                 "off and land in turn: while one is over the deck, the others stay down, or hold "
-                "100 m away at the height that they have."
+                "100 m away at the height that they have.",
             )
 
 

@@ -17,6 +17,7 @@ from ..fleet.uav import Uav
 from ..geometry.lines import headings, unit
 from ..geometry.polygons import parts
 from ..options import Options
+from ..progress import Placed
 from ..trajectory.landing import poor_glide, runway_winds_ms
 from ..trajectory.sortie import Sortie
 from .day_warnings import day_warnings, short_day_warning
@@ -28,26 +29,31 @@ WELL_STITCHED_PCT = 98.0  # the rest is then the corners of bays, and the rims o
 
 
 def warnings_of(flights: Flights, access: Access) -> list[str]:
-    texts, options = [], access.job.options
+    texts, options = list[str](), access.job.options
     is_short = flights.coverage_pct < min(COVERAGE_WARNING_PCT, options.coverage_goal_pct)
     if rest := rest_of(flights, access):
-        texts.append(short_day_warning(flights, access, rest))
+        texts.append(Placed.at(rest, short_day_warning(flights, access, rest)))
         is_short &= (
             rest.area
             < flights.unseen.area - (1 - COVERAGE_WARNING_PCT / 100) * access.region.water.area
         )
     if is_short and not access.job.incident:  # a search means to leave most water unseen
-        texts.append(_unseen_warning(flights, access))
+        largest = max(parts(flights.unseen), key=shapely.area, default=flights.unseen)
+        texts.append(Placed.at(largest, _unseen_warning(flights, access)))
     texts += _patch_warnings(access, flights.unseen, flights.sorties, options)
     texts += _photo_warnings(flights, options)
     if flights.conflicts:
-        texts.append(
+        text = (
             f"UAVs in the air cannot all keep the separation: {len(flights.conflicts)} times they "
             "come too close, or would if one were early or late. The conflicts layer shows where. "
             "Keep them apart by hand there, or land one first and replan."
         )
+        texts.append(Placed.at(shapely.MultiPoint([c.position for c in flights.conflicts]), text))
     texts += day_warnings(flights, access)
-    firsts = {(b.sortie.uav.name, b.reason): b.message for b in reversed(flights.breaches)}
+    firsts = {
+        (b.sortie.uav.name, b.reason): Placed.at(b.shape, b.message)
+        for b in reversed(flights.breaches)
+    }
     texts += [*reversed(firsts.values()), *above_legal_height(flights.sorties)]
     for uav in access.fleet:
         own = [sortie for sortie in flights.sorties if sortie.uav.name == uav.name]
@@ -161,10 +167,11 @@ def _unflown(access: Access, unseen: Geometry) -> Iterator[str]:
     patches = patches[~shapely.intersects(access.flyable, patches)]
     areas_m2 = shapely.area(shapely.intersection(unseen, patches))
     if count := np.count_nonzero(areas_m2 > shapely.area(access.region.water & patches) / 2):
-        yield (
+        yield Placed.at(
+            shapely.multipolygons(patches),
             f"The area is in patches, and no UAV can get to {count} of them "
             f"({areas_m2.sum() / 1e6:.3g} km²). Turn on TRANSIT_OUTSIDE to let the UAVs cross "
-            "between them."
+            "between them.",
         )
 
 

@@ -132,13 +132,13 @@ class Routes(Tally):
         self._unable = np.where(network.able, 0.0, np.inf)
         # For each stop:
         self.route, self.rank, self.node, self.onward = np.zeros((4, stops), int)
-        self.taken = np.zeros((len(network.arcs), stops))
+        self.taken: Floats = np.zeros((len(network.arcs), stops))
         # For each route:
         self.nodes: list[list[int]] = [[]]
         self.base = np.zeros(1, int)
         self.room = np.zeros((len(network.arcs), 1))
         self.extents: Floats = np.full((len(DIRECTIONS), 1), -BARRED)
-        self.sprawl_s = np.zeros(1)
+        self.sprawl_s: Floats = np.zeros(1)
         for base in range(len(network.uavs)):
             self._open(base)
 

@@ -1,14 +1,14 @@
-"""Runs inside the QGIS desktop, and does what a new user does: `qgis --code first_run.py`.
+"""Runs inside the QGIS desktop, and does what a new user does with the toolbox.
 
 It loads the coast in the folder EXAMPLE, clicks a launch point, plans, exports and searches. It
-leaves screenshots and `seen.json` in the working folder. The manual's pictures are among them.
+leaves screenshots in the working folder. The manual's pictures are among them.
 """
 
 import json
 import os
-import traceback
 from pathlib import Path
 
+from hands import canvas, pause, project, shoot
 from qgis import processing
 from qgis.core import (
     Qgis,
@@ -18,7 +18,6 @@ from qgis.core import (
     QgsDateTimeRange,
     QgsFillSymbol,
     QgsPointXY,
-    QgsProject,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer
@@ -26,7 +25,7 @@ from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDockWidget, QTextEdit, QToolButton
 from qgis.utils import iface
 
-EXAMPLE, SHOTS = Path(os.environ["EXAMPLE"]), Path.cwd()
+EXAMPLE = Path(os.environ["EXAMPLE"])
 INPUTS = {"LAND": "land", "NO_FLY": "nofly", "AREA": "area"}
 BEACH = QgsPointXY(25.51721, 36.86304)
 LOOKS = {
@@ -34,20 +33,6 @@ LOOKS = {
     "nofly": {"style": "b_diagonal", "color": "#7d1020", "outline_color": "#7d1020"},
     "area": {"style": "no"},
 }
-project, canvas = QgsProject.instance(), iface.mapCanvas()
-
-
-def pause(milliseconds=300):
-    loop = QEventLoop()
-    QTimer.singleShot(milliseconds, loop.quit)
-    loop.exec()
-
-
-def shoot(widget, name):
-    pause()
-    while canvas.isDrawing():
-        pause()
-    widget.grab().save(str(SHOTS / f"{name}.png"))
 
 
 def load_example(folder=EXAMPLE):
@@ -216,13 +201,5 @@ def first_run():
     }
 
 
-def main():
-    try:
-        seen = first_run() | {"search": search()}
-    except Exception:
-        seen = {"error": traceback.format_exc()}
-    (SHOTS / "seen.json").write_text(json.dumps(seen, indent=1))
-    os._exit(0)  # QGIS would ask whether to save the scratch layers
-
-
-QTimer.singleShot(0, main)
+def whole_day():
+    return first_run() | {"search": search()}

@@ -11,6 +11,7 @@ from ....core import InputError, Limits, MissionOptions, Progress, Sortie, build
 from ....core.geometry.repair import dissolved, make_valid
 from ....core.missions.mission import Mission
 from ....core.missions.safety import if_blown_at, if_flown_at, moved_to
+from ...parameters.last_plan import OUT_OF_DATE
 from ...parameters.mission_settings import MISSION_SETTINGS
 from ...parameters.plan_settings import read_options
 from ...parameters.run import Run
@@ -35,6 +36,11 @@ def read_missions(
     """Of every sortie in PATHS, or of each UAV's sortie of that number."""
     options = read_settings(run, MissionOptions, MISSION_SETTINGS)
     paths = require_source(run, "PATHS")
+    if paths.layer and paths.layer.customProperty(OUT_OF_DATE):
+        raise InputError(
+            f"{paths.title} are out of date: the job in CoastCover's panel has changed since they "
+            "were planned. Use the new plan, or go back to this one under Keep."
+        )
     run = as_planned(run, [paths])
     frame = choose_frame(run, "PATHS")
     sorties = every = read_sorties(paths, frame)

@@ -10,16 +10,16 @@ from qgis.core import QgsMapLayer, QgsProviderRegistry
 
 from ....core import InputError
 from ....core.job.stored import StoredJob
+from ...parameters.last_plan import JOB_KEY, SIDECAR
 from ..layer.gdal_errors import gdal_failures, layers_of, open_vector
 from ..layer.source import Source
 
-SIDECAR = ".coastcover.json"
 MOST_NEIGHBOURS = 100  # the newest files of a folder, in which a copy's job is looked for
 
 
 def key_of(code: str) -> str:
     """Of the layer's custom property, and of the item in a GeoPackage's metadata."""
-    return f"coastcover_job_{code}"
+    return JOB_KEY + code
 
 
 def sidecar_of(file: Path) -> Path:

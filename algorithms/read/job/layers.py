@@ -4,14 +4,12 @@ from typing import Any
 
 from ....core import InputError
 from ....core.job.stored import Layer
-from ...parameters.fleet_fields import SHAPEFILE_NAME_LENGTH
 from ...parameters.inputs import KEEP_NO_FLY
 from ...parameters.paths_output import LAYER_FIELDS, NAMES_APART
 from ...parameters.run import Run
 from ..layer.kept import ROLES, given_layers, kept_layers
-from ..layer.source import Source, open_source
+from ..layer.source import open_source, values_in
 from ..site.no_fly.kept import given_zone_layers, kept_zone_layers
-from ..table.record import is_blank
 
 SHAPEFILE_BYTES = 250  # near the most that its text fields hold
 
@@ -56,10 +54,3 @@ def require_plans_layers(run: Run, rows: list[dict[str, Any]]) -> None:
         if role == "NO_FLY" and not known and run.algorithm.IS_A_PLAN and KEEP_NO_FLY.read(run):
             raise InputError(f"{text} or, if its zones are lifted, turn off KEEP_NO_FLY.")
         run.progress.warn(f"{text}, unless it has been replaced or renamed.")
-
-
-def values_in(source: Source, field: str) -> list[str]:
-    fields = source.source.fields()
-    index = max(fields.lookupField(name) for name in (field, field[:SHAPEFILE_NAME_LENGTH]))
-    found = source.source.uniqueValues(index) if index >= 0 else ()
-    return sorted(str(value) for value in found if not is_blank(value))

@@ -9,13 +9,15 @@ from ....core.geometry.coastline import land_from_coastline
 from ....core.geometry.polygons import LINES, POINTS, POLYGONS, parts, singles
 from ....core.geometry.repair import dissolved, widened
 from ....core.job import sizes
+from ...parameters.fetched import KNOWN_WITHIN
 from ...parameters.inputs import LAND_SIDES
 from ...parameters.run import Run
 from ..layer.edges import readings
 from ..layer.features import Features
 from ..layer.kept import beyond_the_job, has_layer, kept_layers
-from ..layer.source import Source, open_source
+from ..layer.source import Source, open_source, values_in
 from ..layer.window import Window
+from ..services.box import Box
 
 RING_REACH_M = 20_000  # the pieces of an island's ring may lie well beyond the water it borders
 ROCK_M = 10.0  # the radius of an islet or a rock that a chart has as a point
@@ -32,7 +34,23 @@ def land_within(
             return parts(site.land), site.known
         run = beyond_the_job(run, "LAND")
     source = open_source(run, "LAND")
-    return read_land(source, window, flown, needed) if source else np.empty(0, object), window.box
+    if not source:
+        return np.empty(0, object), window.box
+    return read_land(source, window, flown, needed), known_within(source, window)
+
+
+def known_within(source: Source, window: Window) -> shapely.Geometry:
+    """All of the window, unless the layer says that it was fetched for less."""
+    if not (texts := values_in(source, KNOWN_WITHIN)):
+        return window.box
+    try:
+        boxes = [Box.read(text).within(window.frame) for text in texts]
+    except ValueError:
+        raise InputError(
+            f"{source.title}: {KNOWN_WITHIN} must hold its west, south, east and north, in degrees."
+        ) from None
+    known = shapely.union_all(boxes)
+    return window.box if known.covers(window.box) else known & window.box
 
 
 def require_shore(run: Run, options: Options) -> None:
@@ -55,6 +73,13 @@ def read_land(
     """The land in the window. A coastline need be whole only where UAVs may fly."""
     if not source.has_geometry:
         raise InputError(f"{source.title} is a table without shapes. Choose polygons or lines.")
+    known = known_within(source, window)
+    if known is not window.box and not known.covers(needed):
+        beyond = shapely.get_coordinates((needed - known).point_on_surface())
+        raise InputError(
+            f"{source.title} was fetched for a smaller area, and says nothing of the land at "
+            f"{window.frame.place(beyond)}. Fetch the coast again, if need be with more AROUND."
+        )
     searched = window if source.holds_polygons else window.grown(RING_REACH_M)
     features = searched.unwrapped(searched.read(source))
     _require_few_vertices(features, window)

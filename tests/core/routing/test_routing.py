@@ -1,5 +1,6 @@
 """The search on made-up networks, and the estimates that it is given."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -16,6 +17,7 @@ from coastcover.core.progress import Progress
 from coastcover.core.routing.estimates import connectors_s, detours_m
 from coastcover.core.routing.routes import DIRECTIONS, Network
 from coastcover.core.routing.search import first_routes, improved, repaired
+from coastcover.core.routing.trials import Ruin, Trials
 
 TAKEOFF_S = 300.0
 
@@ -100,3 +102,28 @@ def test_the_way_round_a_spit_is_estimated_though_no_segment_lies_on_it():
     )
     straight_m = np.linalg.norm(starts[:, None] - ends, axis=2)
     assert straight_m + detours_m(starts, ends, router) == pytest.approx(round_m + 20, rel=0.15)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_trials_side_by_side_cost_what_their_routes_do_and_merge_into_whole_routes(seed):
+    rng = np.random.default_rng(seed)
+    lines = rng.uniform(0, 1500, (40, 1, 2)) + rng.uniform(0, 200, (40, 2, 2))
+    beside = np.triu(rng.uniform(0, 30, (40, 40)) * (rng.random((40, 40)) < 0.1), 1)
+    network = replace(
+        network_of(lines, rng.uniform(0, 1500, (3, 2)), 4000),
+        beside=beside + beside.T,
+        extents=(lines @ DIRECTIONS.T).max(axis=1) / 100,
+    )
+    routes = merged = first_routes(network)
+    ruins = []
+    for route in rng.choice(routes.flown(), 30).tolist():
+        first = int(rng.integers(len(routes.nodes[route])))
+        string = routes.nodes[route][first : first + 4]
+        ruins.append(
+            Ruin([(route, first, first + 4)], list(filter(None, [string[:2], string[2:]])))
+        )
+    trials = Trials(routes, ruins, np.ones(3), 2.0)
+    for row, cost_s in enumerate(trials.cost_s(3000, 2.0)):
+        assert trials.applied(row, routes).cost_s(3000, 2.0) == pytest.approx(cost_s)
+        merged = trials.applied(row, merged) or merged
+        assert sorted(node // 2 for nodes in merged.nodes for node in nodes) == list(range(40))

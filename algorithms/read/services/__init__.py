@@ -1,0 +1,1 @@
+"""Open services, which are asked only by `fetch`."""

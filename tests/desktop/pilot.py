@@ -1,0 +1,67 @@
+"""What a pilot does with the panel, for the scripts that run inside the QGIS desktop."""
+
+import time
+from pathlib import Path
+
+from hands import click, pause, project, until
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QAction, QDialogButtonBox, QDockWidget, QFileDialog, QLineEdit
+from qgis.utils import iface, plugins
+
+WINDOW = 1366, 728  # a laptop's screen, less a title bar
+
+
+def open_panel():
+    window = iface.mainWindow()
+    window.setGeometry(0, 0, *WINDOW)
+    window.findChild(QDockWidget, "Browser").hide()
+    pause()
+    click(iface.pluginToolBar().widgetForAction(window.findChild(QAction, "CoastCoverAction")))
+    pause()
+    return the_panel()
+
+
+def the_panel():
+    return plugins["coastcover"].desktop.panel
+
+
+def settled():
+    """The plan, once nothing is under way."""
+    panel = the_panel()
+    until(lambda: not panel.buttons["Cancel"].isVisible())
+    return panel.desk.plan
+
+
+def planned():
+    plan = settled()
+    assert plan and the_panel().buttons["Export"].isEnabled(), the_panel().status.text()
+    return plan
+
+
+def into_folder(button, folder):
+    """Press a button that asks for one."""
+    Path(folder).mkdir(exist_ok=True)
+    click(the_panel().buttons[button])
+    until(lambda: any(each.isVisible() for each in the_panel().findChildren(QFileDialog)))
+    (dialog,) = (each for each in the_panel().findChildren(QFileDialog) if each.isVisible())
+    dialog.findChild(QLineEdit, "fileNameEdit").setText(str(folder))
+    click(dialog.findChild(QDialogButtonBox).buttons()[0])
+    settled()
+
+
+def layer_names():
+    return [node.name() for node in project.layerTreeRoot().findLayers()]
+
+
+class Stopwatch:
+    """The longest time for which the window has not got to its events."""
+
+    def __init__(self):
+        self.longest_s, self._last = 0.0, time.perf_counter()
+        self._timer = QTimer()
+        self._timer.timeout.connect(self._tick)
+        self._timer.start(10)
+
+    def _tick(self):
+        now = time.perf_counter()
+        self.longest_s, self._last = max(self.longest_s, now - self._last), now
