@@ -15,6 +15,7 @@ import crew
 import flown
 import forecasts
 import national
+import panel
 import paper
 import published
 import replan
@@ -28,6 +29,7 @@ from pages import machine, publish
 # They run in this order. Speed is first because Linux counts a parent's memory in its child's peak.
 SECTIONS = {
     "speed": speed.tables,
+    "panel": panel.tables,
     "national": national.tables,
     "forecasts": forecasts.tables,
     "targets": targets.tables,

@@ -2,21 +2,27 @@
 
 from itertools import cycle
 
+import shapely
 from pages import Target, table
 from process import Run, planned, qgis_start, run_on
-from scenarios import archipelago, example
+from scenarios import Scenario, archipelago, example
 
 STARTS = {"schoinousa": 2, "astypalaia": 2.2, "salamina": 2.4, "stockholm": 3.3, "marlborough": 7}
 CREW_STARTS = {"crew-bay": 4, "crew-skerries": 6, "crew-strait": 6}
 FLEET_SIZES = (25, 250)
 PEAK_MB = Target(high=1500)
 QUICKEST_OVER_SPIRAL = Target(high=3)
-TENFOLD = Target(high=12)
+TENFOLD, TENFOLD_AREA = Target(high=12), Target(high=11)
 
 
 def tables() -> dict[str, str]:
     start = qgis_start()
-    return {"speed": _jobs(start), "tenfold": _tenfold(start), "fleets": _fleets(start)}
+    return {
+        "speed": _jobs(start),
+        "tenfold": _tenfold(start),
+        "areas": _areas(start),
+        "fleets": _fleets(start),
+    }
 
 
 def _jobs(start: Run) -> str:
@@ -31,7 +37,7 @@ def _jobs(start: Run) -> str:
 
     rows = [row("starting QGIS", "", start)]
     for name, limit in STARTS.items():
-        spiral, quickest = (planned(example(name), pattern) for pattern in ("spiral", "quickest"))
+        spiral, quickest = _median_run(example(name)), planned(example(name), "quickest")
         slowdown = quickest.seconds / spiral.seconds
         judged = {
             "starts": Target(high=limit).beside(spiral.seconds / start.seconds, 1),
@@ -40,7 +46,7 @@ def _jobs(start: Run) -> str:
         }
         rows.append(row(name, len(example(name).fleet), spiral) | judged)
     for name, limit in CREW_STARTS.items():
-        run = planned(example(name), "quickest")
+        run = _median_run(example(name), PATTERN="quickest")
         judged = {"starts": Target(high=limit).beside(run.seconds / start.seconds, 1)}
         rows.append(row(f"{name}, `quickest`", len(example(name).fleet), run) | judged)
     for scenario in (example("one-beach"), example("ytteroya"), archipelago()):
@@ -62,6 +68,34 @@ def _tenfold(start: Run) -> str:
         "MB beyond a start": _with_ratio(*memory_mb, digits=0),
     }
     return table({heading: column[row] for heading, column in columns.items()} for row in range(3))
+
+
+def _areas(start: Run) -> str:
+    """With batteries. Narrower swaths make ten times the flying on a real coast, all in range."""
+    bay, rows = example("crew-bay"), []
+    finer = bay.with_fields(lambda uav: {"swath_m": uav["swath_m"] / 10**0.5})
+    pairs = {"open water, 3 and 30 km²": (_open_water(3), _open_water(30))}
+    for name, pair in (pairs | {"crew-bay, and with swaths over √10": (bay, finer)}).items():
+        runs = [_median_run(scenario) for scenario in pair]
+        row = {"job": name}
+        for unit, clock in (("seconds", "seconds"), ("CPU seconds", "cpu_seconds")):
+            small, large = (getattr(run, clock) - getattr(start, clock) for run in runs)
+            row[f"{unit} beyond a start"] = f"{small:.1f} and {large:.1f}"
+            row[f"ratio of {unit}"] = TENFOLD_AREA.beside(large / small, 1)
+        rows.append(row)
+    return table(rows)
+
+
+def _open_water(area_km2: float) -> Scenario:
+    """A square, with the bay's fleet in its middle."""
+    bay, half_m = example("crew-bay"), 500 * area_km2**0.5
+    area = bay.in_degrees(shapely.box(-half_m, -half_m, half_m, half_m))
+    fleet = [(area.centroid, fields) for _, fields in bay.layers["FLEET"]]
+    return Scenario("open water", {"AREA": [(area, {})], "FLEET": fleet}, bay.clearance_m)
+
+
+def _median_run(scenario: Scenario, **parameters: object) -> Run:
+    return sorted((run_on(scenario, **parameters) for _ in range(3)), key=lambda r: r.seconds)[1]
 
 
 def _fleets(start: Run) -> str:

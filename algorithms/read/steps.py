@@ -29,13 +29,14 @@ from .job.find import find_job
 from .job.storable import storable
 from .layer.features import Features
 from .layer.frame import Frame
-from .layer.source import Source, require_source, values_in
+from .layer.source import Source, require_source
 from .site.area import read_environment, require_lake_level
 from .site.no_fly import zone_of
 from .site.no_fly.dates import require_time_zone
 from .site.no_fly.fields import Columns
 from .site.no_fly.kept import terms_of_zone
 from .site.terrain import judge_terrain, read_terrain
+from .table.columns import values_in
 from .table.numbers import parse_number
 
 BESIDE_M = 200.0  # of terrain round the airspace and the starts

@@ -12,7 +12,8 @@ from ...core.recordings.tracks import flown_sorties
 from ..parameters.paths_output import LAYER_FIELDS, NAMES_APART, TRACKS, UAV_FIELDS
 from ..parameters.run import Run
 from ..read.layer.frame import WGS84, Frame
-from ..read.layer.source import Source, values_in
+from ..read.layer.source import Source
+from ..read.table.columns import values_in
 from .paths import paths_rows
 from .sinks import Sinks
 

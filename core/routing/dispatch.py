@@ -27,6 +27,7 @@ MOST_SEGMENTS = 800  # in one search, whose memory grows with their square
 # Rounds of the search for each segment: to compare patterns, to compare beginnings, and in full.
 GLANCE, TRIAL, SEARCH = 2, 8, 22
 BLOCKS = 36  # in full, where UAVs share a height and each sortie must be compact as well
+MANY = 400  # segments. More get no more rounds, since each round takes longer with them
 SHORT_DAY, FEW = 30, 100  # a short day must also choose, and with few segments each one counts
 # The parts of the search. After each, the real connectors replace their estimates. All but the
 # first two are for routes that turn out too long; then segments are only moved until all fits.
@@ -179,7 +180,7 @@ def _flights(
     else:
         routes = first_routes(connectors.network)
     network = routes.network
-    rounds = (BLOCKS if is_crowded else SEARCH) * network.segments
+    rounds = BLOCKS * network.segments if is_crowded else SEARCH * min(network.segments, MANY)
     rounds = max(rounds, network.is_short * SHORT_DAY * min(network.segments, FEW))
     for revision in count():
         if revision < len(PARTS):

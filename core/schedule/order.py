@@ -16,6 +16,7 @@ from .timetable import Booking, Timetable
 
 # Other orders are tried until so many sorties are placed, and only for a day of up to so many.
 PLACINGS, MOST_SORTIES = 5000, 40
+PATIENCE = 5  # trials without a gain, for each sortie, after which no more are made
 MOST_PERMUTED = 4  # UAVs in the air, of which every order is tried
 LOOK_AHEAD = 8  # of a UAV's flights, among which it takes the one that need not wait
 EARLY = 0.05  # so that no UAV waits for nothing, even if it is not the last
@@ -99,7 +100,10 @@ def _climbed(
 
     rng, count = np.random.default_rng(0), sum(map(len, orders))
     least = cost_of(tuple(map(tuple, orders)), *ranks)
-    for _ in range(min(PLACINGS // count, count**2)):
+    gained = 0
+    for trial in range(min(PLACINGS // count, count**2)):
+        if trial - gained > PATIENCE * count:
+            break
         others, other_ranks = list(map(list, orders)), list(ranks)
         for uav in rng.integers(len(orders), size=rng.integers(1, 3)).tolist():
             if len(own := others[uav]) > 1 and rng.random() < 0.8:
@@ -109,6 +113,7 @@ def _climbed(
                 rival = int(rng.integers(len(orders)))
                 other_ranks[uav], other_ranks[rival] = other_ranks[rival], other_ranks[uav]
         if (cost := cost_of(tuple(map(tuple, others)), *other_ranks)) <= least:
+            gained = trial if cost < least else gained
             orders, ranks, least = others, other_ranks, cost
     return orders, ranks
 

@@ -1,7 +1,7 @@
 """The booked sorties. Only the timetable turns a flight's path into a sortie with times."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache, partial
@@ -61,6 +61,7 @@ class Timetable:
         self._landings: dict[str, Landing] = {}
         self._sharing: dict[FlightPath, list[FlightPath]] = {}
         self._clear_s: dict[FlightPath, float] = {}  # when each is down, even on a slow day
+        self._answers: dict[Hashable, Booking] = {}
         self._sortie = cache(sortie_of)
         self._samples = lru_cache(REMEMBERED)(partial(Samples.of, options=job.options))
         self._close_passes = lru_cache(REMEMBERED)(partial(close_passes, options=job.options))
@@ -128,7 +129,16 @@ class Timetable:
         return booking
 
     def _earliest(self, flight: FlightPath, ready_s: int, wind: Wind | None) -> Booking:
-        others, sortie = self._aloft(ready_s, flight.uav), self._sortie(flight, 0.0, wind)
+        """Trial orders that begin alike ask the same again."""
+        others = self._aloft(ready_s, flight.uav)
+        if (asked := (flight, ready_s, wind, *others)) not in self._answers:
+            self._answers[asked] = self._among(others, flight, ready_s, wind)
+        return self._answers[asked]
+
+    def _among(
+        self, others: list[Booking], flight: FlightPath, ready_s: int, wind: Wind | None
+    ) -> Booking:
+        sortie = self._sortie(flight, 0.0, wind)
         last_s = max((each.landing_s + 2 * SLACK_S for each in others), default=0.0)
         delay_s = 0 if flight.is_aloft else max(math.ceil(last_s - ready_s), 0)
         booking = self._least_close(sortie, ready_s, delay_s, others)

@@ -173,3 +173,32 @@ def test_a_launch_point_may_be_typed_as_on_a_chart(run, bay, rows_of, typed):
     )
     start = pyproj.Transformer.from_crs(4326, bay.crs).transform(36.87, 27.005)
     assert rows_of(results["PATHS"])[0][0].coords[0][:2] == pytest.approx(start, abs=0.05)
+
+
+def test_each_warning_is_a_box_round_its_cause(run, bay, feedback):
+    near = ((100, 100), {"name": "Heron", "swath_m": 60, "range_m": 600})
+    high = ((110, 500), {"name": "Tern", "swath_m": 60, "range_m": 300, "altitude_m": 150})
+    results = run(
+        "plan", **bay.site(), FLEET=bay.fleet([near, high]), PATHS="memory:", WARNINGS="memory:"
+    )
+    boxes = {row["text"]: box for box, row in bay.rows(results["WARNINGS"])}
+    assert list(boxes) == feedback.titled_warnings
+    (unseen,) = (box for text, box in boxes.items() if "stays unseen" in text)
+    assert unseen.contains(shapely.Point(990, 10)) and not unseen.contains(shapely.Point(100, 100))
+    (too_high,) = (box for text, box in boxes.items() if "Tern" in text and "120" in text)
+    assert too_high.contains(shapely.Point(110, 500)) and too_high.bounds[2] < 500
+
+
+def test_what_an_earlier_plan_has_left_behind_changes_no_plan(
+    run, bay, qgis_process, save_layer, rows_of
+):
+    layers = {
+        name: save_layer(v, f"{name}.gpkg") if hasattr(v, "crs") else v
+        for name, v in bay.job(endurance_min=8).items()
+    }
+    run("plan", **layers | {"FLEET": bay.fleet(bay.uavs[::-1])}, WIND_SPEED=3, PATHS="memory:")
+    again = run("plan", **layers, PATHS="memory:")
+    afresh = json.loads(qgis_process("plan", **layers, PATHS="memory:").stdout)["results"]
+    assert (again["LENGTH_M"], again["F"]) == pytest.approx(
+        (afresh["LENGTH_M"], afresh["F"]), 1e-12
+    )

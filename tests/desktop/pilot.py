@@ -1,10 +1,8 @@
 """What a pilot does with the panel, for the scripts that run inside the QGIS desktop."""
 
-import time
 from pathlib import Path
 
 from hands import click, pause, project, until
-from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QAction, QDialogButtonBox, QDockWidget, QFileDialog, QLineEdit
 from qgis.utils import iface, plugins
 
@@ -51,17 +49,3 @@ def into_folder(button, folder):
 
 def layer_names():
     return [node.name() for node in project.layerTreeRoot().findLayers()]
-
-
-class Stopwatch:
-    """The longest time for which the window has not got to its events."""
-
-    def __init__(self):
-        self.longest_s, self._last = 0.0, time.perf_counter()
-        self._timer = QTimer()
-        self._timer.timeout.connect(self._tick)
-        self._timer.start(10)
-
-    def _tick(self):
-        now = time.perf_counter()
-        self.longest_s, self._last = max(self.longest_s, now - self._last), now

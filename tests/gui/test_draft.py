@@ -9,9 +9,10 @@ from coastcover.gui.draft import AREAS, REPLAN, SEARCH, SURVEY, ZONES, Draft
 
 BOX = (25.0, 36.0), (25.1, 36.0), (25.1, 36.1), (25.0, 36.1)
 # As the first version of the panel stores it in a project.
-VERSION_1 = """{"areas": [[[25.0, 36.0], [25.1, 36.0], [25.1, 36.1]]], "fleet": [{"fields": {"aircraft":
-"dji-m3t", "name": "uav1"}, "start": [25.0, 36.05]}], "is_open_water": true, "kind": "plan",
-"last_seen": null, "launch": [25.0, 36.05], "values": {"CLEARANCE": 30.0}, "version": 1, "zones": []}"""
+VERSION_1 = """{"areas": [[[25.0, 36.0], [25.1, 36.0], [25.1, 36.1]]],
+"fleet": [{"fields": {"aircraft": "dji-m3t", "name": "uav1"}, "start": [25.0, 36.05]}],
+"is_open_water": true, "kind": "plan", "last_seen": null, "launch": [25.0, 36.05],
+"values": {"CLEARANCE": 30.0}, "version": 1, "zones": []}"""
 
 
 def test_a_stored_draft_opens_whole():

@@ -8,8 +8,9 @@ from ...parameters.inputs import KEEP_NO_FLY
 from ...parameters.paths_output import LAYER_FIELDS, NAMES_APART
 from ...parameters.run import Run
 from ..layer.kept import ROLES, given_layers, kept_layers
-from ..layer.source import open_source, values_in
+from ..layer.source import open_source
 from ..site.no_fly.kept import given_zone_layers, kept_zone_layers
+from ..table.columns import values_in
 
 SHAPEFILE_BYTES = 250  # near the most that its text fields hold
 

@@ -23,9 +23,7 @@ from qgis.core import (
 )
 
 from ....core import InputError
-from ...parameters.fleet_fields import SHAPEFILE_NAME_LENGTH
 from ...parameters.run import Run
-from ..table.record import is_blank
 from .features import Features
 from .frame import WGS84
 from .gdal_errors import gdal_failures, layers_of, open_vector
@@ -252,13 +250,6 @@ def unread_layers(source: Source) -> list[str]:
     names = names or [each.GetName() for each in layers if each.GetFeatureCount()]
     del dataset  # its layers die with it
     return names if len(names) > 1 else []
-
-
-def values_in(source: Source, field: str) -> list[str]:
-    fields = source.source.fields()
-    index = max(fields.lookupField(name) for name in (field, field[:SHAPEFILE_NAME_LENGTH]))
-    found = source.source.uniqueValues(index) if index >= 0 else ()
-    return sorted(str(value) for value in found if not is_blank(value))
 
 
 def as_typed(value: Any) -> Any:

@@ -15,9 +15,10 @@ from ...parameters.run import Run
 from ..layer.edges import readings
 from ..layer.features import Features
 from ..layer.kept import beyond_the_job, has_layer, kept_layers
-from ..layer.source import Source, open_source, values_in
+from ..layer.source import Source, open_source
 from ..layer.window import Window
 from ..services.box import Box
+from ..table.columns import values_in
 
 RING_REACH_M = 20_000  # the pieces of an island's ring may lie well beyond the water it borders
 ROCK_M = 10.0  # the radius of an islet or a rock that a chart has as a point

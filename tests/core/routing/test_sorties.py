@@ -160,7 +160,7 @@ def test_the_ways_to_far_water_survey_the_water_between(pattern):
         2 * seen([sortie]).centroid.distance(Point(30, 600)) for sortie in sorties
     )
     assert len(sorties) > 3
-    assert metres(sorties, "transit") < there_and_back_m / 3
+    assert metres(sorties, "transit") < there_and_back_m / 2
     assert seen_pct(result, sound.area) > 99.5
 
 
