@@ -55,11 +55,8 @@ MAPS = {
     "scripts": {"divided": styles.zones},
 }
 COASTS = {"sea": "strait"}  # of the pages that leave the tutorial's
-# What the desktop's test leaves, and its name in the manual.
-SCREENSHOTS = {
-    "map": "desktop",
-    **{name: name for name in ("plan-dialog", "export-dialog", "fleet-form", "search")},
-}
+# Of those that the desktop's tests leave.
+SCREENSHOTS = ("panel", "fetched", "plan-dialog", "export-dialog", "fleet-form", "search")
 
 
 def follow(page: str, folder: Path) -> None:
@@ -139,8 +136,8 @@ def draw(page: str, trial: Path) -> None:
 def take_screenshots(folder: Path) -> None:
     test = [sys.executable, "-m", "pytest", "-q", "tests/desktop", f"--basetemp={folder}"]
     subprocess.run(test, cwd=ROOT, check=False)  # noqa: S603 - only its screenshots matter here
-    for shot, name in SCREENSHOTS.items():
-        keep(next(folder.glob(f"*/{shot}.png")), name)
+    for name in SCREENSHOTS:
+        keep(next(folder.glob(f"*/{name}.png")), name)
 
 
 def keep(picture: Path, name: str) -> None:
