@@ -5,6 +5,7 @@ from typing import Any
 from .base import Algorithm
 from .parameters import inputs, plan_outputs
 from .parameters.conditions import add_conditions
+from .parameters.counts import add_lines
 from .parameters.definitions import show_only
 from .parameters.launch import LAUNCHED, add_launch, add_launch_sites
 from .parameters.plan_outputs import CELLS, DIVISION_FIGURES, REST, ZONES
@@ -17,6 +18,7 @@ SHOWN = [
     "AREA",
     "LAND",
     "NO_FLY",
+    "LINES",
     "LAUNCH",
     "AIRCRAFT",
     "COUNT",
@@ -36,6 +38,7 @@ class Plan(Algorithm):
         "of it and keep clear of land and no-fly zones.\n"
         "Choose a polygon round the area. Press … beside the launch point and click the map. Then "
         "choose your aircraft, and say how many. Without a land layer, all counts as water.\n"
+        "To fly transects or lines of your own, and not all the water, give them as survey lines.\n"
         "For UAVs that differ, or start apart, choose a fleet layer in place of that point.\n"
         "They fly 100 m above the water, from a start at its level, and 20 m clear of land and "
         "no-fly zones. Those and all other settings are under Advanced Parameters.\n"
@@ -46,6 +49,7 @@ class Plan(Algorithm):
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         inputs.add_site(self)
         inputs.add_short_day(self)
+        add_lines(self)
         add_launch(self)
         inputs.add_fleet(self, optional=True)
         add_launch_sites(self)

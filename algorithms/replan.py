@@ -8,6 +8,7 @@ from qgis.core import Qgis, QgsProcessingParameterBoolean, QgsProcessingParamete
 from .base import Algorithm
 from .parameters import inputs, plan_outputs
 from .parameters.conditions import add_conditions
+from .parameters.counts import add_lines
 from .parameters.definitions import add_parameter, show_only
 from .parameters.flown import ASSUMED_FIGURE, add_flown
 from .parameters.last_plan import open_with_last_plan
@@ -47,6 +48,7 @@ class Replan(Algorithm):
         add_flown(self, "TRACKS", "Tracks or paths flown so far")
         inputs.add_site(self, as_planned=True)
         inputs.add_short_day(self)
+        add_lines(self)
         inputs.add_fleet(self, optional=True)
         self.parameterDefinition("FLEET").setHelp(
             "Leave it empty for the plan's fleet. Give it to leave out a lost UAV or to add a "
@@ -87,7 +89,7 @@ class Replan(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ..core.planning.replan import resume
         from .read.fleet.positions import read_state
-        from .read.flights.day import Flown
+        from .read.flights.day import Flown, remembering
         from .read.site.area import read_job, read_site, starts_of
         from .write.plan import WRITING, write_plan
         from .write.sinks import Sinks
@@ -99,10 +101,12 @@ class Replan(Algorithm):
         state = read_state(run, frame, job, day)
         if any(uav.airborne or uav.site for uav in state.fleet):  # with the land round those too
             starts = (*state.fleet, *starts_of(job))
-            job = replace(job, site=read_site(run, frame, job.options, starts))
+            site = read_site(run, frame, job.options, starts)
+            job = replace(job, site=replace(site, lines=job.site.lines))
         afresh = not self.parameterAsBoolean(run.parameters, "CONTINUE_DAY", run.context)
         if not run.gives("CONTINUE_DAY") and (afresh := flown.is_one_whole_layer):
             run.progress.note("The sorties count from 1 again. CONTINUE_DAY would go on.")
         progress = run.progress.step("", 0.02, WRITING)
         planned, assumed_pct = resume(job, day, state, progress, afresh)
-        return write_plan(Sinks(run, frame, flown.crs), planned) | {"ASSUMED_PCT": assumed_pct}
+        sinks = Sinks(remembering(run, day), frame, flown.crs)
+        return write_plan(sinks, planned) | {"ASSUMED_PCT": assumed_pct}

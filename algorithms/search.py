@@ -92,7 +92,7 @@ class Search(Algorithm):
         from .read.drift.times import by_the_clock
         from .read.fleet.planned import sailed_on
         from .read.fleet.uavs import read_fleet
-        from .read.flights.day import Flown
+        from .read.flights.day import Flown, remembering
         from .read.site.area import job_at, read_job, read_site_round
         from .write.plan import WRITING, write_launched
         from .write.search import write_search
@@ -103,7 +103,11 @@ class Search(Algorithm):
             run = flown.run
         run = by_the_clock(run)
         options = replace(
-            read_options(run), shore_strip_m=0.0, transit_outside=False, max_tide_m=None
+            read_options(run),
+            shore_strip_m=0.0,
+            beach_m=0.0,
+            transit_outside=False,
+            max_tide_m=None,
         )
         last = run.stored
         if run.gives("AREA") or (last and last.job.incident and last.layers_for("AREA")):
@@ -126,12 +130,13 @@ class Search(Algorithm):
         if flown:
             misses = read_misses(flown, frame, incident, particles, job.fleet, options)
             fleet = tuple(
-                replace(u, first_sortie=misses.next_sorties.get(u.name, 1)) for u in job.fleet
+                replace(u, first_sortie=misses.day.next_sorties.get(u.name, 1)) for u in job.fleet
             )
             clock = job.clock.going_on(max(misses.from_s, 0))
             job = replace(job, fleet=sailed_on(run, fleet, clock, clock.from_s), clock=clock)
             earlier = last_landings(misses.sorties, job, progress) if misses.is_timed else []
             search = search_job(job, incident, particles, progress, misses.sorties, earlier)
+            sinks = replace(sinks, run=remembering(sinks.run, misses.day))
         else:
             search = search_job(job, incident, particles, progress)
         write_launched(sinks, search.job.fleet)

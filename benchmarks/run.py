@@ -11,6 +11,7 @@ from pathlib import Path
 import backends
 import campaign
 import comparison
+import counts
 import crew
 import flown
 import forecasts
@@ -30,6 +31,7 @@ from pages import machine, publish
 SECTIONS = {
     "speed": speed.tables,
     "panel": panel.tables,
+    "counts": counts.tables,
     "national": national.tables,
     "forecasts": forecasts.tables,
     "targets": targets.tables,

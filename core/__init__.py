@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from .airspace.limits import Limits
     from .airspace.region import build_region
     from .checks.flights import Flights
+    from .counts.estimate import Sighting, estimate
+    from .counts.transects import Stratum, draw_transects
     from .environment.environment import Environment
     from .environment.forecast import Forecast
     from .environment.incident import Incident
@@ -41,6 +43,7 @@ if TYPE_CHECKING:
     from .search.drift import drift
     from .site.geozones.formats import read_geozones
     from .site.hours import Hours
+    from .site.lines import SurveyLine
     from .site.no_fly import NoFlyZone
     from .site.priority import Priority
     from .site.site import Site

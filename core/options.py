@@ -64,11 +64,15 @@ class Options:
     is_in_patches: bool = False  # whether the job's site names the only water to survey
     shore_strip_m: float = 0.0  # 0 is all the water
     transit_outside: bool = False
+    beach_m: float = 0.0  # of land beside the water, which is to be seen too
+    flies_lines: bool = False  # whether the job's site gives the very lines
 
     @property
     def crosses_open_water(self) -> bool:
         """Whether much of the airspace lies over water that is none to see."""
-        return bool(self.shore_strip_m or self.transit_outside or self.is_in_patches)
+        return bool(
+            self.shore_strip_m or self.transit_outside or self.is_in_patches or self.flies_lines
+        )
 
     # A photo survey
     side_overlap_pct: float = 70.0  # of the picture's width, for the pattern `lanes`
@@ -81,13 +85,23 @@ class Options:
         return self.pattern == "lanes"
 
     @property
+    def surveys_only_passes(self) -> bool:
+        """Whether they must stay straight, and the sensor is off between them."""
+        return self.is_photo_survey or self.flies_lines
+
+    @property
     def keeps_its_passes(self) -> bool:
         """Whether the pattern's very lines matter, and not only what they see."""
-        return self.is_photo_survey or self.pattern == "cells"
+        return self.surveys_only_passes or self.pattern == "cells"
 
     def __post_init__(self) -> None:
         if self.is_photo_survey and self.forward_overlap_pct is None:
             object.__setattr__(self, "forward_overlap_pct", STITCHING_PCT)
+        if self.beach_m and not self.overfly_land:
+            raise InputError(
+                "BEACH puts the UAVs over land, where there may be people. If the crew may fly "
+                "there, turn on OVERFLY_LAND. Else set BEACH to 0."
+            )
         for name, value in vars(self).items():
             low, high = ALLOWED.get(name, (0, math.inf))
             if isinstance(value, Real) and not low <= float(value) <= high:

@@ -299,6 +299,8 @@ def limits_on_size() -> Iterator[str]:
         "vertices near the area, in the land or in one no-fly layer": sizes.MAX_SHORE_VERTICES,
         "UAVs": sizes.MAX_UAVS,
         "launch sites within reach of the water": sizes.MAX_SITES,
+        "transects, or other lines to fly": sizes.MAX_LINES,
+        "sightings": sizes.MAX_SIGHTINGS,
         "cells of a terrain near the area": sizes.MAX_HEIGHTS,
         "points of a recording": sizes.MAX_FIXES,
         "an authority's file of zones, MB": recognise.MAX_ZONE_FILE_MB,

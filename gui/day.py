@@ -103,7 +103,7 @@ class Sky:
             return cls()
         times_s, clock = np.linspace(*span_s, SAMPLES), job.clock
         sea = job.environment.since(clock.zero) if clock.zero else job.environment
-        winds_ms = np.hypot(*sea.flying_winds(times_s, max(u.height_m for u in job.fleet)).T)
+        winds_ms = np.hypot(*sea.flying_winds(times_s, max(u.above_water_m for u in job.fleet)).T)
         if sea.winds:
             winds_ms[~sea.winds[0].covers(times_s)] = np.nan
         sky = cls(clock, winds_ms=tuple(winds_ms.tolist()))

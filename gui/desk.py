@@ -12,13 +12,14 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from ..algorithms.parameters.last_plan import DRAFT, SCOPE
 from ..core import InputError
 from . import scratch
-from .draft import Draft
+from .draft import FLOWN, REPEAT, Draft
 from .drawn import show_drawn
-from .inputs import fingerprint, layers_of, named_layers, parameters_of, stamps_of
+from .inputs import EDITS, fingerprint, layers_of, named_layers, parameters_of, stamps_of
 from .plans import Plan, Plans
 from .runner import Runner, Work
 
-EDITS = "edits"
+OF_THE_DAY = ("START_TIME", "AREA", "FLEET", "LINES", "EARLIER", *FLOWN)
+WEATHER = ("END_TIME", "CONDITIONS", "WIND_FILE", "WIND_SPEED", "WIND_FROM")  # which a replan keeps
 MOST_UNDONE = 200
 # Of a layer that the job reads.
 CHANGES = ["dataChanged", "dataSourceChanged", "crsChanged", "subsetStringChanged"]
@@ -39,6 +40,7 @@ class Desk(QObject):
         self.past: list[Draft] = []
         self.future: list[Draft] = []
         self._is_wanted = self._is_closed = False  # a new plan; and the desk, for good
+        self._is_untidy = False  # since layers have come or gone
         self._watched: list[Any] = []
         self._stamps: dict[str, list[Any]] = {}  # of each layer's file, when it was last read
         self._soon = QTimer(self)
@@ -50,6 +52,7 @@ class Desk(QObject):
                 (project.readProject, self.read),
                 (project.aboutToBeCleared, self._forget),
                 (project.cleared, self.read),
+                (project.layersAdded, self._layers_added),
                 (project.layersRemoved, self._layers_removed),
                 (project.writeMapLayer, self._save_layer),
             )
@@ -60,6 +63,15 @@ class Desk(QObject):
     @property
     def plan(self) -> Plan | None:
         return self.plans.current
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """The draft's. What a replan or a repeat leaves empty is as in its earlier plan."""
+        flights = [*self.draft.values.get("MORE_FLIGHTS", ()), self.draft.values.get("EARLIER")]
+        flown = [plan.draft.values for plan in self.plans.every if plan.paths.id() in flights]
+        over = OF_THE_DAY + WEATHER * (self.draft.algorithm == REPEAT)
+        planned = {n: v for each in flown for n, v in each.items() if n not in over}
+        return planned | dict(self.draft.values)
 
     @property
     def is_planning(self) -> bool:
@@ -119,7 +131,7 @@ class Desk(QObject):
         if (plan := self.plan) and plan != kept:
             self.plans.put_away(plan)
         self.plans.bring_back(kept)
-        self.edit(Draft.read(kept.notes.draft))
+        self.edit(kept.draft)
         self.replan()
 
     def parameters(self, folder: Path | None = None) -> dict[str, Any]:
@@ -170,6 +182,8 @@ class Desk(QObject):
         self.replan()
 
     def _go_on(self) -> None:
+        if self._is_untidy and not self._is_closed:
+            self._tidy()
         if self._is_wanted and not (self.runner.work or self._is_closed):
             self._reload()
             self._is_wanted = False
@@ -196,14 +210,15 @@ class Desk(QObject):
             self.problem = work.error
 
     def _fingerprint(self) -> str:
-        return fingerprint(self.draft, self.project, self.project.readNumEntry(SCOPE, EDITS)[0])
+        return fingerprint(self.draft, self.project)
 
     def _watch(self) -> None:
         self._unwatch()
-        for layer in named_layers(self.draft, self.project):
+        drafts = (self.draft, *(plan.draft for plan in self.plans.every))  # to go back to
+        for layer in {x for draft in drafts for x in named_layers(draft, self.project)}:
             self._stamps.setdefault(layer.id(), stamps_of(layer))
             signals = (getattr(layer, name) for name in CHANGES if hasattr(layer, name))
-            self._watched += [each.connect(self._layer_changed) for each in signals]
+            self._watched += [each.connect(partial(self._layer_changed, layer)) for each in signals]
         if plan := self.plan:
             edited = partial(plan.note, is_edited=True)
             self._watched.append(plan.paths.afterCommitChanges.connect(edited))
@@ -213,14 +228,30 @@ class Desk(QObject):
             QObject.disconnect(link)
         self._watched = []
 
-    def _layer_changed(self) -> None:
-        self.project.writeEntry(SCOPE, EDITS, self.project.readNumEntry(SCOPE, EDITS)[0] + 1)
-        self.replan()
+    def _layer_changed(self, layer: QgsMapLayer, *_: Any) -> None:
+        layer.setCustomProperty(EDITS, int(layer.customProperty(EDITS, 0)) + 1)
+        if layer in named_layers(self.draft, self.project):
+            self.replan()
+        else:
+            self.touch()
 
     def _layers_removed(self, ids: list[str]) -> None:
         if any(each in self.draft.text for each in ids):
             self.replan()
+        self._is_untidy = True
         self._soon.start()
+
+    def _layers_added(self, _: Any) -> None:
+        self._is_untidy = True
+        self._soon.start()
+
+    def _tidy(self) -> None:
+        """What is drawn stays in force, and so it comes back on the map."""
+        scratch.release_copies(self.project)
+        self.plans.remove_orphans()
+        if self.draft != Draft():  # which is also that of a project whose job cannot be read
+            show_drawn(self.project, self.draft)
+        self._is_untidy = False
 
     def _save_layer(self, layer: QgsMapLayer, element: Any, _: Any) -> None:
         scratch.save_in_project(self.project, layer, element)

@@ -2,16 +2,20 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
+from datetime import datetime, timedelta
 from itertools import count
 from typing import Any, NamedTuple
 
 Place = tuple[float, float]  # longitude and latitude
 Ring = tuple[Place, ...]  # without its first corner again
 
-SURVEY, SEARCH, REPLAN = "plan", "search", "replan"
+SURVEY, SEARCH, REPLAN, REPEAT = "plan", "search", "replan", "repeat"
 AREAS, ZONES, START, LAST_SEEN = "areas", "zones", "start", "last_seen"
 FLOWN = ("MORE_FLIGHTS", "FLOWN_UNTIL", "COMPLETED")
+OF_THE_PLACE = ("AREA", "PARTICLES")
+LATE = timedelta(minutes=30)
 FORMAT_VERSION = 1
 
 
@@ -69,7 +73,9 @@ class Draft:
 
     @property
     def algorithm(self) -> str:
-        return REPLAN if self.kind == SURVEY and self.values.get("MORE_FLIGHTS") else self.kind
+        if self.kind == SURVEY and self.values.get("MORE_FLIGHTS"):
+            return REPLAN
+        return REPEAT if self.kind == SURVEY and self.values.get("EARLIER") else self.kind
 
     @property
     def lacks(self) -> str:
@@ -88,6 +94,14 @@ class Draft:
         return ""
 
     @property
+    def is_past(self) -> bool:
+        """Whether its first take-off is."""
+        with suppress(ValueError):
+            start = datetime.fromisoformat(str(self.values.get("START_TIME"))).astimezone()
+            return datetime.now().astimezone() > start + LATE
+        return False
+
+    @property
     def places(self) -> list[Place]:
         """All that is drawn, but for the zones."""
         points = (*(each.start for each in self.fleet), self.launch, self.last_seen)
@@ -97,6 +111,17 @@ class Draft:
     def starts(self) -> list[Place]:
         starts = [each.start for each in self.fleet] or [self.launch]
         return list(dict.fromkeys(filter(None, starts)))
+
+    def is_the_job_of(self, other: "Draft") -> bool:
+        """Whether both are of one kind, and about the same water."""
+        if self.kind != other.kind:
+            return False
+        if any(self.values.get(name, 0) == other.values.get(name) for name in OF_THE_PLACE):
+            return True
+        if not (self.places and other.places):
+            return False
+        axes = zip(zip(*self.places, strict=True), zip(*other.places, strict=True), strict=True)
+        return all(min(own) <= max(its) and min(its) <= max(own) for own, its in axes)
 
     def handles(self) -> Iterator[Handle]:
         """Those that win where several lie together come first."""

@@ -102,10 +102,16 @@ class File(QgsFileWidget):
     def __init__(self, definition: Any, give: Give) -> None:
         super().__init__()
         self.setFilter(definition.fileFilter())
-        self.fileChanged.connect(lambda path: give(path or None))
+        self._give = give
+        self.fileChanged.connect(self._changed)
+        self.lineEdit().editingFinished.connect(lambda: give(self.filePath() or None))
+
+    def _changed(self, path: str) -> None:
+        if not (path and self.lineEdit().hasFocus() and self.lineEdit().isModified()):  # half typed
+            self._give(path or None)
 
     def show_value(self, value: Any) -> None:
-        if (value or "") != self.filePath():
+        if (value or "") != self.filePath() and not self.lineEdit().hasFocus():
             self.setFilePath(value or "")
 
 
@@ -140,6 +146,12 @@ class Layers(QgsCheckableComboBox):
         self._definition = definition
         self.setDefaultText("none")
         self.checkedItemsChanged.connect(lambda _: give(self.checkedItemsData() or None))
+
+    def showPopup(self) -> None:
+        self.blockSignals(True)
+        self.show_value(self.checkedItemsData())
+        self.blockSignals(False)
+        super().showPopup()
 
     def show_value(self, value: Any) -> None:
         names = {each.id(): each.name() for each in suitable(self._definition)}
@@ -186,4 +198,4 @@ def suitable(definition: Any) -> list[QgsMapLayer]:
     layers = QgsProcessingUtils.compatibleVectorLayers(project, kinds)
     plan = Plans(project).current
     passing = plan.layers if plan and not plan.notes.is_kept else []
-    return [x for x in layers if x not in passing and x.customProperty(scratch.ROLE) not in LOOKS]
+    return [x for x in layers if x not in passing and scratch.role_of(x) not in LOOKS]

@@ -136,7 +136,8 @@ class Fetcher(QObject):
             return
         self.messages += work.feedback.warnings
         draft = self._desk.draft.giving(**{name: self._added(name, work).id()})
-        if name == "CONDITIONS" and not ({"START_TIME", "MORE_FLIGHTS"} & draft.values.keys()):
+        has_no_time = draft.is_past or "START_TIME" not in draft.values
+        if name == "CONDITIONS" and has_no_time and "MORE_FLIGHTS" not in draft.values:
             draft = draft.giving(START_TIME=_next_quarter())
         self._desk.edit(replace(draft, is_open_water=draft.is_open_water and name != "LAND"))
 
@@ -151,8 +152,10 @@ class Fetcher(QObject):
         return layer
 
 
-def add_input(project: QgsProject, layer: QgsMapLayer, name: str, title: str) -> None:
-    """Under the plans. An earlier one stays, for Undo, but is no longer drawn."""
+def add_input(
+    project: QgsProject, layer: QgsMapLayer, name: str, title: str, on_top: bool = False
+) -> None:
+    """Under the plans, unless `on_top`. An earlier one stays, for Undo, but is no longer drawn."""
     for node in map(project.layerTreeRoot().findLayer, scratch.in_role(project, name)):
         if node:
             node.setItemVisibilityChecked(False)
@@ -160,7 +163,7 @@ def add_input(project: QgsProject, layer: QgsMapLayer, name: str, title: str) ->
     scratch.adopt(layer, name)
     if name == "LAND":
         layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(LAND_LOOK)))
-    scratch.add(project, layer, group := scratch.home_group(project))
+    scratch.add(project, layer, group := scratch.home_group(project), 0 if on_top else -1)
     group.findLayer(layer).setItemVisibilityChecked(name != "TERRAIN")
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from qgis.core import Qgis, QgsApplication, QgsDateTimeRange, QgsGeometry, QgsRectangle
 from qgis.gui import QgsMapCanvas
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QSize, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QLabel, QListWidget, QListWidgetItem, QSlider, QVBoxLayout, QWidget
 
@@ -26,7 +27,7 @@ class Glance(QWidget):
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__()
         self._canvas, self.overlay = canvas, Overlay(canvas)
-        self._plan: Plan | None = None
+        self._shown: Plan | None = None
         self._id, self._is_playing, self._readers = "", False, list[Thread]()
         self.figures, self.timeline = [QLabel() for _ in range(3)], Timeline()
         self.clock, self.slider = plain_label(), QSlider(Qt.Orientation.Horizontal)
@@ -61,9 +62,14 @@ class Glance(QWidget):
             layout.setContentsMargins(0, 0, 0, 0)
             layout.setSpacing(2)
 
+    @property
+    def _plan(self) -> Plan | None:
+        """Its layer may have been removed a moment ago."""
+        return self._shown if self._shown and not sip.isdeleted(self._shown.paths) else None
+
     def show_plan(self, plan: Plan | None, messages: list[str]) -> None:
         """The messages come before its warnings."""
-        self._plan = plan
+        self._shown = plan
         self._day.setVisible(bool(plan))
         self._day.setEnabled(bool(plan and not plan.is_stale))
         rows: list[Any] = [(text, []) for text in messages]

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +17,13 @@ from qgis.core import (
 
 from ..core import InputError
 from .draft import SEARCH, Draft, Place, Ring
-from .scratch import is_ours
+from .scratch import is_ours, role_of
 
 LAYER_TYPES = ("source", "raster", "multilayer")
 # A later step finds the zones that were lifted by their layer's name.
 DRAWN_AREA, DRAWN_ZONES, DRAWN_FLEET = "drawn area", "drawn zones", "fleet"
+EDITS = "coastcover/edits"  # on a layer: how often it has changed
+MOST_STAMPED = 5000  # files of a folder of flights. More would hold up the window
 
 Feature = tuple[Mapping[str, Any], Mapping[str, Any]]  # a shape and its fields, as in GeoJSON
 
@@ -32,7 +35,7 @@ def algorithm_of(name: str) -> QgsProcessingAlgorithm:
 def given(draft: Draft) -> Iterator[tuple[Any, Any]]:
     """The definition and the value of each setting that its algorithm has."""
     algorithm = algorithm_of(draft.algorithm)
-    for name, value in draft.values.items():
+    for name, value in sorted(draft.values.items()):
         if (definition := algorithm.parameterDefinition(name)) and not definition.isDestination():
             yield definition, value
 
@@ -73,6 +76,13 @@ def layers_of(draft: Draft, project: QgsProject) -> list[QgsMapLayer]:
                 f"project. Fill it again, or choose another as “{definition.description()}”."
             )
         layers.append(layer)
+    flights = [project.mapLayer(each) for each in draft.values.get("MORE_FLIGHTS", ())]
+    is_told = not draft.values.keys().isdisjoint(("FLOWN_UNTIL", "COMPLETED"))
+    if flights and not is_told and all(role_of(each) == "PATHS" for each in flights):
+        raise InputError(
+            "Nothing says what was flown, so all of the plan would count as seen. Press Replan, "
+            "and give the logs, the minute or the sorties."
+        )
     return layers
 
 
@@ -81,15 +91,15 @@ def named_layers(draft: Draft, project: QgsProject) -> list[QgsMapLayer]:
     return list(filter(None, (project.mapLayer(each) for _, each in _layer_values(draft))))
 
 
-def fingerprint(draft: Draft, project: QgsProject, edits: int) -> str:
-    """The same for as long as the plan would be. `edits` counts those made to its layers."""
-    states: list[Any] = [draft.text, edits]
+def fingerprint(draft: Draft, project: QgsProject) -> str:
+    """The same for as long as the plan would be."""
+    states: list[Any] = [draft.text]
     for definition, value in given(draft):
         for each in map(str, value if isinstance(value, list) else [value]):
             if layer := project.mapLayer(each):
-                states.append(_state(layer))
+                states.append([int(layer.customProperty(EDITS, 0)), *_state(layer)])
             elif definition.type() in ("file", *LAYER_TYPES):
-                states.append(_stamps(Path(each)))
+                states.append(_stamps(Path(each), definition.name() == "MORE_FLIGHTS"))
     return hashlib.sha256(json.dumps(states).encode()).hexdigest()[:16]
 
 
@@ -139,11 +149,12 @@ def _state(layer: QgsMapLayer) -> list[Any]:
     return [*state, stamps_of(layer)]
 
 
-def _stamps(path: Path) -> list[Any]:
+def _stamps(path: Path, is_searched: bool = False) -> list[Any]:
     """Of a file, with the other parts of a Shapefile; or of all in a folder."""
     try:
         beside = (path, path.with_suffix(".dbf"), path.with_suffix(".prj"))
-        files = sorted(path.rglob("*")) if path.is_dir() else beside
-        return [(each.stat().st_size, each.stat().st_mtime) for each in files if each.is_file()]
+        within = sorted(islice(path.glob("**/*" if is_searched else "*"), MOST_STAMPED))
+        stats = (each.stat() for each in (*beside, *within) if each.exists())
+        return [(each.st_size, each.st_mtime) for each in stats]
     except (OSError, ValueError):
         return []

@@ -73,9 +73,15 @@ class JobPage(QWidget):
         return next((name for name, each in self.buttons.items() if each.isChecked()), None)
 
     def use(self, name: str) -> None:
+        self.end_drawing()
         self._canvas.setMapTool(self.tools[name])
         self.buttons[name].setChecked(True)
         self.tool_changed.emit()
+
+    def end_drawing(self) -> None:
+        """A zone whose corners are clicked counts, even if nobody has ended it."""
+        for tool in (each for each in self.tools.values() if isinstance(each, DrawTool)):
+            tool.keep_shape()
 
     def put_tools_away(self) -> None:
         for tool in self.tools.values():

@@ -27,25 +27,28 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ..algorithms.parameters.flown import RECORDS
 from ..core import InputError
 from ..core.progress import Sketch
 from .command import command_of
+from .counts_page import CountsPage
 from .desk import Desk
-from .draft import Draft
+from .draft import REPLAN, Draft
 from .drawn import WGS84
 from .example import example
 from .fetching import Fetcher
+from .flown_dialog import FlownDialog
 from .glance import Glance
 from .handing_over import Handover
 from .job_page import HINTS, JobPage
 from .overlay import Overlay
-from .replan_dialog import ReplanDialog
 from .runner import Work
-from .settings import Settings
+from .settings import Settings, definition_of
 from .widgets import ask_for_folder, button, plain_label, row
 
 WIDTH_PX = 372
 WEB_MAP = "EPSG:3857"
+PAST = "The first take-off is in the past, and so are its wind, light and zones. Set it anew."
 ALARM = "background: #b3261e; color: white; padding: 3px; border-radius: 3px;"
 CAUTION = "background: #ffd34d; color: #111; padding: 3px; border-radius: 3px;"
 
@@ -58,6 +61,7 @@ class Panel(QgsDockWidget):
         self.desk, self._canvas, self.sketches = desk, canvas, Overlay(canvas)
         self.fetcher, self.handover = Fetcher(desk), Handover(desk)
         self.job, self.settings = JobPage(desk, self.fetcher, canvas), Settings(desk)
+        self.counts = CountsPage(desk)
         self.glance, self.status, self.progress = Glance(canvas), plain_label(), QProgressBar()
         self._step, self._news, self._messages = "", "", list[str]()
         self._make_buttons()
@@ -80,6 +84,7 @@ class Panel(QgsDockWidget):
         for signal in (desk.changed, self.fetcher.changed, self.job.tool_changed):
             signal.connect(self._show_state)
         self.handover.told.connect(self._tell)
+        self.counts.counting.told.connect(self._tell)
         self.closed.connect(self._put_away)
         self._show_draft()
         self._show_state()
@@ -100,7 +105,7 @@ class Panel(QgsDockWidget):
 
     def dropEvent(self, event: Any) -> None:
         """Logs, or folders of them."""
-        if not (flown := self.desk.plans.flown):
+        if not (flown := self.desk.plans.flown(self.desk.draft)):
             self.desk.fail(
                 "Logs need the plan that was flown. Open its project, and drop them again."
             )
@@ -148,7 +153,11 @@ class Panel(QgsDockWidget):
             return row(*(self.buttons[name] if name else None for name in names))
 
         self.tabs, below, whole = QTabWidget(), QWidget(), QWidget()
-        for title, page in (("Job", self.job), ("Settings", self.settings)):
+        for title, page in (
+            ("Job", self.job),
+            ("Settings", self.settings),
+            ("Counts", self.counts),
+        ):
             scroll = QgsScrollArea()
             scroll.setWidgetResizable(True)
             scroll.setFrameShape(QFrame.Shape.NoFrame)
@@ -185,6 +194,7 @@ class Panel(QgsDockWidget):
         self._news, self._messages = "", []
         self.job.refresh()
         self.settings.refresh()
+        self.counts.refresh()
 
     def _show_state(self) -> None:
         desk, plan = self.desk, self.desk.plan
@@ -197,7 +207,10 @@ class Panel(QgsDockWidget):
             self.progress.reset()
         if not desk.is_planning:
             self.sketches.clear()
-        self.glance.show_plan(plan, [*self._messages, *self.fetcher.messages])
+        self.glance.show_plan(
+            plan, [*self._messages, *self.fetcher.messages, *[PAST] * desk.draft.is_past]
+        )
+        self.counts.refresh()
         self.buttons["Cancel"].setVisible(is_busy)
         self.buttons["Plan"].setVisible(is_behind)
         allowed: dict[str, object] = dict.fromkeys(("Export", "Briefing"), desk.is_ready)
@@ -225,7 +238,9 @@ class Panel(QgsDockWidget):
         ), ""
 
     def _follow(self, work: Work) -> None:
-        self._step = "Exporting" if work.algorithm == "export" else ""
+        self._step = (
+            "" if work.is_a_plan else "Exporting" if work.algorithm == "export" else "Working"
+        )
         self.sketches.clear()
         work.feedback.progressChanged.connect(self._show_progress)
         work.feedback.stepped.connect(self._show_step)
@@ -259,12 +274,16 @@ class Panel(QgsDockWidget):
         self.fetcher.cancel()
 
     def _begin_anew(self) -> None:
+        self.job.end_drawing()
+        self.fetcher.cancel()
         if plan := self.desk.plan:
             self.desk.plans.put_away(plan)
         self.desk.edit(Draft())
         self.job.use("Area")
 
     def _open_example(self) -> None:
+        self.job.end_drawing()
+        self.fetcher.cancel()
         was_empty = not self.desk.project.count()
         self.desk.edit(draft := example(self.desk.project))
         self.job.use("Drag")
@@ -288,10 +307,14 @@ class Panel(QgsDockWidget):
         self._canvas.refresh()
 
     def _export(self) -> None:
+        self.job.end_drawing()
         ask_for_folder(self, "Folder for the missions", self.handover.export)
 
     def _replan(self) -> None:
-        ReplanDialog(self.desk.plans, self.handover, self).open()
+        more = [definition_of("START_TIME", REPLAN)]
+        FlownDialog(
+            "Replan from what was flown", more, self.desk, self.handover.replan, self
+        ).open()
 
     def _copy_command(self) -> None:
         ask_for_folder(self, "Where the command is to keep its files", self._copy_for)
@@ -315,4 +338,6 @@ class Panel(QgsDockWidget):
 
 
 def _dropped(event: Any) -> list[str]:
-    return [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]
+    """Any other layer of lines would count as flown."""
+    paths = (Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
+    return [str(path) for path in paths if path.is_dir() or path.suffix.lower() in RECORDS]

@@ -20,6 +20,7 @@ from .runner import Work
 NOTES, OWNER = "coastcover/notes", "coastcover/paths"  # on a plan's paths; on all of its layers
 SURVEY_LAYERS = (CONFLICTS, GAPS, PATHS, RETURNS, REST, ZONES)  # from the top down
 SEARCH_LAYERS = (CONFLICTS, PATHS, *reversed(DRIFT_LAYERS))
+NAMED = "coastcover/name"  # on a group: the name that the panel last gave it
 STALE, FADED = " (out of date)", 0.35
 
 
@@ -48,7 +49,7 @@ class Plan:
 
     @property
     def layers(self) -> list[QgsMapLayer]:
-        layers = self.paths.project().mapLayers().values()
+        layers = filter(scratch.is_ours, self.paths.project().mapLayers().values())
         return [each for each in layers if each.customProperty(OWNER) == self.paths.id()]
 
     @property
@@ -62,12 +63,23 @@ class Plan:
 
     @property
     def title(self) -> str:
+        if name := self._users_name:
+            return name
         notes = self.notes
         what = "Exported" if notes.exported_at else "Kept" if notes.is_kept else "Planned"
         when = datetime.fromisoformat(notes.exported_at or notes.made_at)
         seen_pct = notes.figures.get("FOUND_PCT", notes.figures["COVERAGE_PCT"])
         figures = f"{percent_seen(seen_pct)} in {notes.figures['FINISH_MIN']:.0f} min"
         return f"{what} {when:%H:%M}: {figures}"
+
+    @property
+    def draft(self) -> Draft:
+        return Draft.read(self.notes.draft)
+
+    @property
+    def _users_name(self) -> str:
+        name = group.name().removesuffix(STALE) if (group := self.group) else ""
+        return name if group and name != group.customProperty(NAMED, "Plan") else ""
 
     def note(self, **changes: Any) -> None:
         self.paths.setCustomProperty(NOTES, json.dumps(asdict(replace(self.notes, **changes))))
@@ -76,7 +88,9 @@ class Plan:
         """Mark it as out of date, or as no longer so."""
         notes, is_stale = self.notes, self.notes.fingerprint != fingerprint
         if group := self.group:
-            group.setName((self.title if notes.is_kept else "Plan") + STALE * is_stale)
+            if not (name := self._users_name):
+                group.setCustomProperty(NAMED, name := self.title if notes.is_kept else "Plan")
+            group.setName(name + STALE * is_stale)
         self.paths.setCustomProperty(OUT_OF_DATE, "yes" * is_stale)
         opacity = FADED if is_stale and not notes.is_kept else 1.0
         for layer in (each for each in self.layers if each.opacity() != opacity):
@@ -100,11 +114,10 @@ class Plans:
         """The newest that is not set aside. One that is kept counts until another comes."""
         return next((plan for plan in reversed(self.every) if not plan.notes.is_aside), None)
 
-    @property
-    def flown(self) -> Plan | None:
-        """The one that the crew most likely has."""
-        exported = [plan for plan in self.every if plan.notes.exported_at]
-        return max(exported, key=lambda plan: plan.notes.exported_at, default=self.current)
+    def flown(self, draft: Draft) -> Plan | None:
+        """The one of this job that the crew most likely has."""
+        own = [plan for plan in self.every if plan.draft.is_the_job_of(draft)]
+        return max(own[::-1], key=lambda p: (p.notes.exported_at, p == self.current), default=None)
 
     @staticmethod
     def outputs(draft: Draft) -> dict[str, str]:
@@ -149,6 +162,18 @@ class Plans:
         if group and not group.children():
             group.parent().removeChildNode(group)
 
+    def remove_orphans(self) -> None:
+        """Without their paths, nothing would mark a plan's other layers as out of date."""
+        project, layers = self._project, self._project.mapLayers()
+
+        def is_orphan(item: Any) -> bool:
+            return bool((owner := item.customProperty(OWNER)) and owner not in layers)
+
+        scratch.remove(project, [x for x in layers.values() if scratch.is_ours(x) and is_orphan(x)])
+        for group in filter(is_orphan, project.layerTreeRoot().findGroups(True)[::-1]):
+            if not group.children():
+                group.parent().removeChildNode(group)
+
     def bring_back(self, plan: Plan) -> None:
         plan.note(is_aside=False)
         remember(plan.paths.id(), self._project)
@@ -158,24 +183,23 @@ class Plans:
 
 def _is_whole(plan: Plan) -> bool:
     try:
-        return bool(plan.notes and plan.paths.isValid())
+        return bool(plan.draft and plan.paths.isValid())
     except (TypeError, ValueError):
         return False
 
 
 def _is_drawn(node: Any) -> bool:
-    layer = None if isinstance(node, QgsLayerTreeGroup) else node.layer()
-    return bool(layer and layer.customProperty(scratch.ROLE) in LOOKS)
+    return not isinstance(node, QgsLayerTreeGroup) and scratch.role_of(node.layer()) in (
+        *LOOKS,
+        "LINES",
+        "SIGHTINGS",
+    )
 
 
 def _hidden(plan: Plan | None) -> set[str]:
     """The roles of the layers that the user has turned off."""
     nodes = plan.group.findLayers() if plan and plan.group else ()
-    return {
-        n.layer().customProperty(scratch.ROLE)
-        for n in nodes
-        if n.layer() and not n.itemVisibilityChecked()
-    }
+    return {scratch.role_of(n.layer()) for n in nodes if not n.itemVisibilityChecked()}
 
 
 def _warnings(work: Work) -> list[tuple[str, list[float]]]:

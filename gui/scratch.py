@@ -14,21 +14,35 @@ from qgis.core import (
 from qgis.utils import iface
 
 ROLE, FILE = "coastcover/role", "coastcover/file"
+SELF = "coastcover/layer"  # its id. A duplicate, or a pasted style, brings all the properties
 UNCHECKED = "skipMemoryLayersCheck"  # or QGIS would warn that they are about to be lost
 GROUP = "CoastCover"
 
 
 def adopt(layer: QgsMapLayer, role: str) -> None:
     layer.setCustomProperty(ROLE, role)
+    layer.setCustomProperty(SELF, layer.id())
     layer.setCustomProperty(UNCHECKED, 1)
 
 
 def is_ours(layer: QgsMapLayer) -> bool:
-    return bool(layer.customProperty(ROLE))
+    return bool(layer.customProperty(SELF) == layer.id())
+
+
+def role_of(layer: QgsMapLayer | None) -> str:
+    return str(layer.customProperty(ROLE)) if layer and is_ours(layer) else ""
 
 
 def in_role(project: QgsProject, role: str) -> list[QgsMapLayer]:
-    return [each for each in project.mapLayers().values() if each.customProperty(ROLE) == role]
+    return [each for each in project.mapLayers().values() if role_of(each) == role]
+
+
+def release_copies(project: QgsProject) -> None:
+    """They are the user's, and QGIS must warn before one is lost."""
+    for layer in project.mapLayers().values():
+        if layer.customProperty(SELF) and not is_ours(layer):
+            for name in (ROLE, FILE, SELF, UNCHECKED):
+                layer.removeCustomProperty(name)
 
 
 def home_group(project: QgsProject) -> QgsLayerTreeGroup:
@@ -46,10 +60,9 @@ def add(project: QgsProject, layer: QgsMapLayer, group: QgsLayerTreeGroup, index
 
 
 def remove(project: QgsProject, layers: list[QgsMapLayer]) -> None:
-    attached = set(project.attachedFiles())
-    files = [file for each in layers for file in _files_of(each) if file in attached]
+    files = {file for each in layers for file in _files_of(each)} & set(project.attachedFiles())
     project.removeMapLayers([each.id() for each in layers])
-    for file in files:
+    for file in files.difference(*map(_files_of, project.mapLayers().values())):
         project.removeAttachedFile(file)
 
 

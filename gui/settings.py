@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QToolButton, QVBoxLayout, Q
 
 from ..algorithms.parameters.fetched import SERVICES
 from .desk import Desk
-from .draft import FLOWN, REPLAN, SEARCH, SURVEY
+from .draft import FLOWN, REPEAT, REPLAN, SEARCH, SURVEY
 from .editors import EDITORS
 from .fetching import BASE_MAP
 from .inputs import algorithm_of
@@ -20,7 +20,7 @@ from .preferences import Addresses, Preferences
 
 GROUPS = {
     "Area and coast": "AREA LAND_SIDE CLEARANCE MARGIN OVERFLY_LAND SHORE_STRIP "
-    "TRANSIT_OUTSIDE PRIORITY WATER",
+    "BEACH BEACH_TOP TRANSIT_OUTSIDE PRIORITY WATER",
     "No-fly zones": "MORE_NO_FLY NO_FLY_RADIUS GRANTED VERTICAL_CLEARANCE KEEP_NO_FLY",
     "Heights and terrain": "ALTITUDE CEILING TERRAIN TERRAIN_CLEARANCE ELEVATION WATER_LEVEL",
     "Day and weather": "END_TIME WIND_SPEED WIND_FROM KNOTS CONDITIONS WIND_FILE "
@@ -37,6 +37,7 @@ GROUPS = {
 }  # fmt: skip
 # What the first page shows, beside the coast and the fleet.
 FIRST = "NO_FLY OBJECT LAST_SEEN_AT SEARCH_TIME START_TIME WIND_SPEED WIND_FROM"
+OF_THE_LINES = "LINES STRIP_WIDTH EARLIER"  # on the page for counts
 OF_THE_MISSIONS = """
 FORMAT AUTOPILOT DJI_MODEL TRIGGER FORWARD_OVERLAP FENCE FENCE_MARGIN FENCE_VERTICES GLIDE_SLOPE
 """
@@ -55,7 +56,7 @@ class OfTheDraft:
 
     @property
     def values(self) -> Mapping[str, Any]:
-        return self.desk.draft.values
+        return self.desk.values
 
     def give(self, name: str, value: Any) -> None:
         self.desk.edit(self.desk.draft.giving(**{name: value}))
@@ -170,7 +171,7 @@ class Settings(QWidget):
 
 
 def job_form(names: str, desk: Desk) -> Form:
-    definitions = (definition_of(name, SURVEY, SEARCH, REPLAN) for name in names.split())
+    definitions = (definition_of(name, SURVEY, SEARCH, REPLAN, REPEAT) for name in names.split())
     return Form(definitions, OfTheDraft(desk))
 
 

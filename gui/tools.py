@@ -68,8 +68,13 @@ class Tool(QgsMapTool):
 class PickTool(Tool):
     picked = pyqtSignal(tuple)
 
+    def canvasPressEvent(self, event: Any) -> None:
+        self.pressed = event.pixelPoint() if event.button() == LEFT else None
+
     def canvasReleaseEvent(self, event: Any) -> None:
-        if event.button() == LEFT and (place := self.place(event.pixelPoint())):
+        """Not that of a double click which has ended a shape."""
+        was_pressed, self.pressed = self.pressed is not None, None
+        if was_pressed and (place := self.place(event.pixelPoint())):
             self.picked.emit(place)
 
 
@@ -123,11 +128,16 @@ class DrawTool(Tool):
             pixels = [first, QPoint(pixel.x(), first.y()), pixel, QPoint(first.x(), pixel.y())]
         return tuple(dict.fromkeys([*self._corners, *filter(None, map(self.place, pixels))]))
 
-    def _finish(self) -> None:
+    def keep_shape(self) -> bool:
+        """Whether enough corners were clicked for one."""
         ring, draft = tuple(self._corners), self.desk.draft
         self.reset()
         if len(ring) > 2:
             self.desk.edit(draft.with_ring(self._kind, len(draft.rings(self._kind)), ring))
+        return len(ring) > 2
+
+    def _finish(self) -> None:
+        if self.keep_shape():
             self.drawn.emit()
 
 
@@ -147,7 +157,7 @@ class DragTool(Tool):
     def canvasPressEvent(self, event: Any) -> None:
         if event.button() == LEFT:
             self.pressed = event.pixelPoint()
-            self._held = self._handle_at(self.pressed) or self._ring_at(ZONES, self.pressed)
+            self._held = self._handle_at(self.pressed) or self._zone_at(self.pressed)
 
     def canvasMoveEvent(self, event: Any) -> None:
         pixel = event.pixelPoint()
@@ -204,6 +214,16 @@ class DragTool(Tool):
         rings, here = enumerate(self.desk.draft.rings(kind)), self.place(pixel)
         inside = (n for n, ring in rings if here and polygon_of(ring).contains(point_of(here)))
         return next(inside, None)
+
+    def _zone_at(self, pixel: QPoint) -> int | None:
+        """Inside one that fills the window, a drag is meant for the map."""
+        if (zone := self._ring_at(ZONES, pixel)) is None:
+            return None
+        with suppress(QgsCsException):
+            shown = self._to_degrees.transformBoundingBox(self.canvas().extent())
+            if shown.contains(polygon_of(self.desk.draft.zones[zone]).boundingBox()):
+                return zone
+        return None
 
     def _point_out(self, handle: Handle | None) -> None:
         """With the other corners of its shape."""

@@ -11,7 +11,7 @@ ROOT = Path(__file__).resolve().parents[1]
 CORE = """
 errors progress threads memory options geometry environment site fleet job mesh airspace
 trajectory checks access partition paths routing schedule search missions
-recordings planning report
+recordings counts planning report
 """
 ALGORITHMS = "parameters read write"
 

@@ -224,6 +224,15 @@ SECTIONS = {
             (-500, 9_000),
             may_be_missed=True,
         ),
+        Field(
+            "ground_m",
+            "Top of the beach",
+            "The height above the sea of the highest ground to be seen. The swath is that from "
+            "there. Without it, the terrain's.",
+            "m",
+            (-500, 9_000),
+            may_be_missed=True,
+        ),
     ),
     "Camera": (
         Field(

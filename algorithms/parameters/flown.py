@@ -22,6 +22,7 @@ NO_LAYERS = (*AUTOPILOT_LOGS, *SUBTITLES, *PHOTOS)
 RECORDS = (*NO_LAYERS, *TABLES)
 PATTERNS = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in RECORDS)
 FILTER = f"Flights ({PATTERNS} *.gpkg *.geojson *.shp);;"
+CUT_SHORT = "CUT_SHORT"  # among a stored job's choices
 ASSUMED_FIGURE = {"ASSUMED_PCT": "Water seen on the plan's word alone (% of all the water)"}
 
 Kind = Qgis.ProcessingSourceType

@@ -17,7 +17,12 @@ from .definitions import POINT_ADVICE, add_parameter
 from .fleet_fields import FIELDS
 from .fleet_outputs import FLEET
 
-LAUNCH_FIELDS = {"ENDURANCE": "endurance_min", "ELEVATION": "elevation_m", "WATER_LEVEL": "water_m"}
+LAUNCH_FIELDS = {
+    "ENDURANCE": "endurance_min",
+    "ELEVATION": "elevation_m",
+    "WATER_LEVEL": "water_m",
+    "BEACH_TOP": "ground_m",
+}
 LAUNCHED = replace(
     FLEET,
     name="LAUNCHED",

@@ -22,6 +22,7 @@ UAV_FIELDS = {
     "first_sortie": WHOLE,
     "site": TEXT,
     "water_m": REAL,
+    "ground_m": REAL,
     "climb_ms": REAL,
     "descent_ms": REAL,
     "turn_loss": REAL,

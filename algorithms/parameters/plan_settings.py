@@ -195,7 +195,21 @@ MAX_TIDE = Setting(
     between=(-500, 9000),
 )  # fmt: skip
 
+BEACH = Setting(
+    "BEACH", "beach_m", "Survey the beach too (m from the water)",
+    "So much land counts as water does. It needs OVERFLY_LAND, and TERRAIN or BEACH_TOP. With a "
+    "narrow SHORE_STRIP, only the strandline is flown.",
+    between=(0, 2000),
+)  # fmt: skip
+
+NOT_VERIFIED = ("BATTERY_CHANGE", "MAX_ITEMS", "MAX_DELAY")
+VERIFIED_SETTINGS = tuple(
+    s for s in (*REGION_SETTINGS, *FLIGHT_SETTINGS, *HEIGHT_SETTINGS) if s.name not in NOT_VERIFIED
+)
+SHORE_STRIP = next(s for s in REGION_SETTINGS if s.name == "SHORE_STRIP")
+
 ALL_SETTINGS = (
+    BEACH,
     SITE_CHANGE,
     MAX_TIDE,
     *REGION_SETTINGS,

@@ -12,6 +12,7 @@ from qgis.core import (
 )
 
 from ...core.job.stored import StoredJob
+from ..parameters.counts import SIGHTINGS, TRANSECTS
 from ..parameters.fetched import COAST
 from ..parameters.fleet_outputs import FLEET, FOOTPRINTS
 from ..parameters.launch import LAUNCHED
@@ -59,6 +60,8 @@ STACK = (
     "GAPS",
 )
 STYLES: dict[Output, Callable[[QgsVectorLayer], None]] = {
+    TRANSECTS: styles.transects,
+    SIGHTINGS: styles.sightings,
     FLEET: fleet_form,
     LAUNCHED: fleet_form,
     FOOTPRINTS: styles.zones,

@@ -18,6 +18,7 @@ from ...core.job.stored import StoredJob
 from ...core.partition.division import Division, ZoneCells, mesh_zones
 from ...core.report.places import place_of
 from ...core.report.units import percent_seen
+from ...core.site.site import to_be_seen
 from ..parameters.launch import LAUNCHED
 from ..parameters.paths_output import PATHS
 from ..parameters.plan_outputs import (
@@ -114,7 +115,7 @@ def write_flights(sinks: Sinks, plan: Plan, job: StoredJob | None) -> dict[str, 
     pictures = f" Pictures: {flights.picture_count:,}." if flights.picture_count else ""
     run.feedback.pushInfo(
         f"Sorties: {len(flights.sorties)}. Flown: {flights.length_m / 1000:,.1f} km. Seen: "
-        f"{percent_seen(flights.coverage_pct)} of the water. "
+        f"{percent_seen(flights.coverage_pct)} of {to_be_seen(plan.job.site)}. "
         f"Last landing: {finish_min:,.0f} min.{pictures}"
     )
     return sinks.results | {

@@ -12,7 +12,7 @@ from ..read.job.layers import layers_of_run
 from .colours import palette_places
 from .sinks import Sinks
 
-INPUT_LAYERS = ("AREA", "LAND", "REGION", "FLEET", "SITES", "NO_FLY")
+INPUT_LAYERS = ("AREA", "LAND", "REGION", "FLEET", "SITES", "NO_FLY", "LINES")
 
 
 def write_report(sinks: Sinks, plan: Plan) -> None:

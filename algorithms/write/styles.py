@@ -160,6 +160,20 @@ def land(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(LAND_LOOK)))
 
 
+def transects(layer: QgsVectorLayer) -> None:
+    line = QgsLineSymbol.createSimple({"width": "0.25", "color": NOBODY.name()})
+    layer.setRenderer(QgsSingleSymbolRenderer(line))
+
+
+def sightings(layer: QgsVectorLayer) -> None:
+    """A dot, in a ring as wide as its error."""
+    dot, ring = _marker("circle", 2.4, QColor("#111111")), _marker("circle", 0, QColor(0, 0, 0, 40))
+    ring.setSizeUnit(Qgis.RenderUnit.MetersInMapUnits)
+    ring.setDataDefinedSize(QgsProperty.fromExpression('2 * coalesce("error_m", 0)'))
+    dot.insertSymbolLayer(0, ring.symbolLayer(0).clone())
+    layer.setRenderer(QgsSingleSymbolRenderer(dot))
+
+
 def warnings(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(_fill(QColor(RETURN_AMBER), 0.0, 0.5)))
 

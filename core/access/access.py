@@ -175,7 +175,7 @@ def find_access(
 
 def access_of(job: Job, region: Region, progress: Progress) -> Access:
     options, limits = job.options, region.limits
-    require_few_cells(region.water.area, job.fleet, options.overlap_pct)
+    require_few_cells(region.water.area, job.fleet, options.overlap_pct)  # or the strips of lines
     levels = Levels(region.water, region.land, limits.terrain)
     job = _with_pads(job, region)
     swath_m = min(uav.swath_m for uav in job.fleet)
@@ -222,7 +222,10 @@ def with_turns(
     for index, own in enumerate(progress.each(ways)):
         performance, others = own.performance, np.delete(entries, index, axis=0)
         vehicle, endpoints = _turning(own, others[own.router.holds(others)], progress)
-        if performance.options.crosses_open_water:
+        if performance.options.flies_lines:
+            vehicle.sparseness = max(flyable.area / region.water.area, 1)
+            vehicle.spacing_m = job.site.lines[0].width_m or vehicle.spacing_m
+        elif performance.options.crosses_open_water:
             vehicle.survey_only(region.water)
         if level[index] and not performance.turn_radius_m and own.uav.endurance_min:
             vehicle.connector_m = min(

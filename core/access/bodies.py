@@ -25,6 +25,7 @@ from ..threads import meanwhile, side_by_side
 from .approach import EDGE_GAP_M, Approaches
 
 SHORE_TOLERANCE_OF_SWATH = 0.04  # closes only channels under a tenth of a swath wide
+LINES_TOLERANCE_M = 0.5
 SHORE_LOSS = 0.008  # the part of the water that simplifying the shore may leave out of the zones
 AS_NEAR = 1.5  # times the way to the nearest water, and a swath more: a start may pick among these
 
@@ -40,6 +41,11 @@ class Bodies:
     @classmethod
     def of(cls, region: Region, swath_m: float, options: Options) -> "Bodies":
         water = flown_over(region.water, swath_m, options)
+        if options.flies_lines:  # whose strips are too thin to divide, and end at the very edge
+            water, swath_m = (
+                region.airspace,
+                min(swath_m, LINES_TOLERANCE_M / SHORE_TOLERANCE_OF_SWATH),
+            )
         bodies, waters, tolerance_m = _simplified(region.airspace, water, swath_m)
         if not len(bodies) or not len(waters):
             zones = region.limits.named(region.water, region.clearance_m)

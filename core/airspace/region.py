@@ -12,6 +12,8 @@ from ..geometry.detail import grown
 from ..geometry.grid import GRID_M, snap
 from ..memory import remembered
 from ..options import DEFAULTS, Options
+from ..site.beach import with_beach
+from ..site.lines import strips_of
 from ..site.no_fly import NoFlyZone, named
 from ..site.site import Site
 from .band import Band
@@ -88,12 +90,18 @@ def build_region(
     limits = Limits.of(site, options, period_s)
     closed = _closed(limits, {uav.altitude_m for uav in fleet})
     flat = limits.with_zones(closed) if closed else limits
-    water = snap(to_survey(site.area - site.land - site.no_fly, site.land, options))
+    wet = with_beach(site.area, site.land, options.beach_m)
+    water = snap(to_survey(wet - site.no_fly, site.land, options))
     water = snap(water - flat.no_fly) if closed else water
     if water.area < LEAST_WATER_M2 or _is_in_degrees(site.area):
         raise _no_water(site, closed)
     if site.water is not None and (water := snap(water & site.water)).area < LEAST_WATER_M2:
         raise InputError("WATER holds none of the survey area's water. Leave it empty, or move it.")
+    if (strips := strips_of(site.lines)) and (water := snap(water & strips)).area < LEAST_WATER_M2:
+        raise InputError(
+            "No line of LINES crosses the survey area's water. Check their CRS, or draw the area "
+            "round them. For lines over land, set BEACH."
+        )
     room = shapely.buffer(open_to_transits(site.area, options), options.margin_m)
     airspace, no_fly = _airspace(room, flat.no_fly, limits.barred_land, options.clearance_m)
     limits = replace(limits, water=water)

@@ -86,7 +86,18 @@ def check(
             )
     sighted = sighting(flown, progress.step("", 0.4, 1))
     passed_by = None if sighted.seen is sighted.swaths else collect(water - sighted.swaths)
-    return replace(flights, unseen=collect(water - sighted.seen), passed_by=passed_by)
+    seen = sighted.seen
+    if high := above_the_beach(limits, [sortie.uav for sortie in sorties], options):
+        seen = collect(seen - high)
+    return replace(flights, unseen=collect(water - seen), passed_by=passed_by)
+
+
+def above_the_beach(limits: Limits, fleet: Sequence[Uav], options: Options) -> Geometry | None:
+    """The land that a camera is nearer to than its swath allows for."""
+    if not (options.beach_m and limits.terrain and fleet):
+        return None
+    high = limits.terrain.above(min(uav.surface_m for uav in fleet))
+    return collect(collect(limits.land & high) | limits.terrain.unknown(limits.land))
 
 
 def _home_of(flown: Trajectory, homes: Fleet) -> Uav | None:

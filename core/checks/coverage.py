@@ -61,7 +61,7 @@ def sighting(flights: Sequence[Trajectory], progress: Progress) -> Sighting:
 
 def height_share(altitudes_m: Floats, uav: Uav) -> Floats:
     """As parts of the planned height above the water. More matters only to a tilted camera."""
-    shares = (altitudes_m - uav.water_level_m) / uav.height_m
+    shares = (altitudes_m - uav.surface_m) / uav.height_m
     steps = np.floor((shares + HEIGHT_SLACK) / HEIGHT_STEP)
     return np.asarray(np.clip(steps * HEIGHT_STEP, 0, np.inf if uav.sensor.is_tilted else 1))
 

@@ -18,6 +18,7 @@ BETWEEN_PICTURES = "between pictures"
 BETWEEN_PASSES = "between passes"
 LEFT_OVER = "left for another day"
 SLIVER = "a sliver within the error of GPS"
+ABOVE_THE_BEACH = "higher than the top of the beach"
 NOT_FLOWN = "not flown over"
 
 # Each reason, with the shapes outside which it explains a gap. The first that does so wins.

@@ -59,22 +59,25 @@ def uav_from_fields(
                 f"{LEAST_HEIGHT_M:g} m or more, by a larger gsd_cm.",
             )
         uav = replace(uav, follows_water=True)
-        uav = uav if uav.water_m is None else over_water(uav, uav.water_m)
+        if uav.water_m is not None or uav.ground_m is not None:
+            uav = over_water(uav, uav.water_m)
     if not uav.follows_water:  # else a lake that only the terrain tells of may still lift it
         require_height(uav)
     return _completed(uav, progress)
 
 
-def over_water(uav: Uav, water_m: float) -> Uav:
+def over_water(uav: Uav, water_m: float | None) -> Uav:
     """With the level of the water that it surveys."""
-    altitude_m = uav.altitude_m + water_m if uav.follows_water else uav.altitude_m
-    return replace(uav, water_m=water_m, altitude_m=altitude_m, follows_water=False)
+    rise_m = replace(uav, water_m=water_m).surface_m * uav.follows_water
+    return replace(uav, water_m=water_m, altitude_m=uav.altitude_m + rise_m, follows_water=False)
 
 
 def require_height(uav: Uav) -> None:
     """Autopilots count heights from the start, and a camera its swath from the water."""
     is_start = uav.start_level_m >= uav.water_level_m and uav.elevation_m is not None
     place, level_m = ("start", uav.start_level_m) if is_start else ("water", uav.water_level_m)
+    if uav.surface_m > level_m:
+        place, level_m = "top of the beach", uav.surface_m
     if uav.altitude_m < level_m + LEAST_HEIGHT_M:
         raise UavError(
             uav,
@@ -137,7 +140,7 @@ def _require_possible(uav: Uav) -> None:
             raise InputError(f"{uav.label}: {name} is {getattr(uav, name)}. Give a number above 0.")
     if uav.batteries is not None and not (uav.batteries >= 1 and uav.batteries % 1 == 0):
         raise InputError(f"{uav.label}: batteries is {uav.batteries}. Give a whole number from 1.")
-    if uav.altitude_m <= max(uav.start_level_m, uav.water_level_m) and not uav.follows_water:
+    if uav.altitude_m <= max(uav.start_level_m, uav.surface_m) and not uav.follows_water:
         raise InputError(
             f"{uav.label}: altitude_m is not above elevation_m and water_m. All are above the sea."
         )

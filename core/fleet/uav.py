@@ -92,6 +92,7 @@ class Uav:
     launch_point: tuple[float, float] | None = None  # as it was given, if `start` is a pad by it
     boat_speed_ms: float | None = None  # at which its start moves. None is no boat
     boat_course_deg: float | None = None  # clockwise from north
+    ground_m: float | None = None  # the top of a beach that it surveys
 
     @classmethod
     def of(cls, name: str, aircraft: Aircraft, sensor: Sensor, launch: LaunchState) -> "Uav":
@@ -122,7 +123,18 @@ class Uav:
 
     @property
     def height_m(self) -> float:
-        """Of its survey above the water, from which the swath follows."""
+        """Of its survey above the highest that it is to see, from which the swath follows."""
+        return self.altitude_m - self.surface_m
+
+    @property
+    def surface_m(self) -> float:
+        return (
+            self.water_level_m if self.ground_m is None else max(self.water_level_m, self.ground_m)
+        )
+
+    @property
+    def above_water_m(self) -> float:
+        """Of its survey, from which the wind follows."""
         return self.altitude_m - self.water_level_m
 
     @property

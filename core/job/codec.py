@@ -19,6 +19,7 @@ from ..fleet.camera import Camera
 from ..fleet.uav import Airborne, Uav
 from ..options import Options
 from ..site.hours import Hours, SunEvent, Weekly
+from ..site.lines import SurveyLine
 from ..site.no_fly import NoFlyZone
 from ..site.priority import Priority
 from ..site.site import Site
@@ -27,7 +28,7 @@ from .launch_site import LaunchSite
 
 # Their names, and those of their fields, are the stored format.
 PARTS: tuple[type, ...] = (Job, Options, Environment, Forecast, Clock, Incident, LaunchSite)
-PARTS += (Site, Priority, NoFlyZone, Hours, Weekly, SunEvent, Uav, Camera, Airborne)
+PARTS += (Site, Priority, NoFlyZone, Hours, Weekly, SunEvent, Uav, Camera, Airborne, SurveyLine)
 MOST_BYTES = 200_000_000  # of one shape or grid: far more than the limits on a job's size allow
 
 

@@ -22,6 +22,7 @@ from ..geometry.polygons import collect
 from ..options import DEFAULTS, Options
 from ..progress import Progress
 from ..site.site import Site
+from .beach import over_the_beach
 from .launch_site import LaunchSite
 from .levels import Levels
 from .sizes import require_few_uavs
@@ -52,6 +53,7 @@ class Job:
                 self.options,
                 start_time=self.clock.start_time,
                 is_in_patches=self.site.water is not None,
+                flies_lines=bool(self.site.lines),
             ),
         )
 
@@ -75,6 +77,7 @@ class Job:
         """With these UAVs, at the heights that the site tells and a speed that suits the camera."""
         fleet = complete_fleet(fleet, progress)
         require_few_uavs("The fleet", len(fleet))
+        fleet = over_the_beach(fleet, self.site, self.options, progress)
         levelled, wind = Levels.of(self.site).given_to(fleet), self.environment.steady_wind
         return replace(
             self, fleet=tuple(slowed_for_camera(u, self.options, wind, progress) for u in levelled)

@@ -12,6 +12,7 @@ MAX_SHORE_VERTICES = 1_000_000  # as many as a thousand kilometres drawn to the 
 MAX_HEIGHTS = 400_000_000  # cells of a terrain near the flights, which take seconds to read
 MAX_UAVS = 250  # MAVLink has hardly more addresses
 MAX_SITES = 200  # near the water. Each takes up to a second to try
+MAX_LINES, MAX_SIGHTINGS = 5000, 200_000
 MAX_FIXES = 1_000_000  # a day and a night at 10 Hz
 MAX_AREA_RADIUS_M = 500_000  # out to here the frame's metres are true to 0.2%
 MAX_START_DISTANCE_M = 50_000  # from the survey area
@@ -78,6 +79,22 @@ def require_few_uavs(title: str, count: int) -> None:
         raise InputError(
             f"{title} has {count:,} rows, and the limit is {MAX_UAVS} UAVs. Choose the layer "
             f"with one point per UAV, or select at most {MAX_UAVS} of its features."
+        )
+
+
+def require_few_lines(title: str, count: int) -> None:
+    if count > MAX_LINES:
+        raise InputError(
+            f"{title} has {count:,} lines, and the limit is {MAX_LINES:,}. Widen their spacing, "
+            "which is in metres, or survey the area in parts."
+        )
+
+
+def require_few_sightings(title: str, count: int) -> None:
+    if count > MAX_SIGHTINGS:
+        raise InputError(
+            f"{title} has {count:,} sightings, and the limit is {MAX_SIGHTINGS:,}. Give each group "
+            "one point, with its count."
         )
 
 

@@ -27,7 +27,7 @@ LEAST_SURVEY_S = 60.0
 
 def winds_between(conditions: Environment, uav: Uav, from_s: float, until_s: float) -> list[Wind]:
     """All of that time lie between these, and so none slows a leg more than the worst of them."""
-    winds_ms = conditions.flying_winds(conditions.wind_turns_s(from_s, until_s), uav.height_m)
+    winds_ms = conditions.flying_winds(conditions.wind_turns_s(from_s, until_s), uav.above_water_m)
     corners = shapely.get_coordinates(shapely.multipoints(winds_ms).convex_hull)
     return list(dict.fromkeys(map(Wind.blowing, corners)))
 
@@ -110,7 +110,7 @@ class Spells:
     def _even_until_s(self, uav: Uav, flight_s: float) -> float:
         window = self.windows[uav.name]
         times_s = np.arange(window.from_s, window.until_s, STEP_S)
-        winds_ms = self.conditions.flying_winds(times_s, uav.height_m)
+        winds_ms = self.conditions.flying_winds(times_s, uav.above_water_m)
         paces = 1 / uav.aircraft.ground_speeds_ms(COURSES, winds_ms[:, None])
         slower = np.maximum.accumulate(paces).mean(axis=1) / np.minimum.accumulate(
             paces.mean(axis=1)

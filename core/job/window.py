@@ -74,8 +74,8 @@ def _of_the_sea(
     if conditions.winds:
         most_ms = uav.aircraft.airspeed_ms - HEADWAY_MS - 1e-6
         most_ms = most_ms if uav.max_wind_ms is None else min(most_ms, uav.max_wind_ms - 1e-6)
-        too_strong = norms(conditions.flying_winds(times_s, uav.height_m)) > most_ms
-        bars[f"the wind at {uav.height_m:.0f} m is above {most_ms:.3g} m/s"] = too_strong
+        too_strong = norms(conditions.flying_winds(times_s, uav.above_water_m)) > most_ms
+        bars[f"the wind at {uav.above_water_m:.0f} m is above {most_ms:.3g} m/s"] = too_strong
     if low_water:
         bars[f"the tide is above {low_water.highest_m:g} m"] = ~low_water.is_low(times_s)
     return bars

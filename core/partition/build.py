@@ -7,10 +7,10 @@ from shapely import Geometry
 
 from ..access.access import Access, UavAccess
 from ..errors import InputError
-from ..geometry.arrays import Indexes, Mask, Points
+from ..geometry.arrays import Floats, Indexes, Mask, Points
 from ..geometry.graphs import components
-from ..geometry.lines import norms
-from ..geometry.polygons import offset, parts
+from ..geometry.lines import leg_lengths, norms
+from ..geometry.polygons import LINES, offset, parts, singles
 from ..mesh.graph import CellGraph
 from ..mesh.mesh import Mesh
 from ..progress import Progress
@@ -33,12 +33,27 @@ def build_problem(access: Access, mesh: Mesh, progress: Progress) -> Problem:
         progress.check()
         allowed[index] = _allowed(graph, access, own, seed, progress)
     work_m2 = mesh.areas_m2 * allowed.any(axis=0)
-    if (unseen := access.job.wanted) is not None:
+    if access.job.site.lines:
+        work_m2 = _work_along_lines(access, mesh) * allowed.any(axis=0)
+    elif (unseen := access.job.wanted) is not None:
         shapely.prepare(unseen)
         probes = (mesh.corners + 2 * mesh.centroids[:, None]) / 3
         work_m2 *= shapely.contains_xy(unseen, probes[..., 0], probes[..., 1]).mean(axis=1)
     groups = _launch_groups(starts, access.region.water)
     return Problem(graph, work_m2, starts, seeds, groups, allowed, np.zeros(len(seeds)))
+
+
+def _work_along_lines(access: Access, mesh: Mesh) -> Floats:
+    """In each cell. Probes would miss most of the strips."""
+    step_m = float(np.median(mesh.side_lengths_m)) / 4
+    lines = singles(np.array([line.shape for line in access.job.site.lines]), LINES)
+    points, line = shapely.get_coordinates(shapely.segmentize(lines, step_m), return_index=True)
+    middles, lengths_m = (points[1:] + points[:-1]) / 2, leg_lengths(points) * (np.diff(line) == 0)
+    for water in (each for each in (access.region.water, access.job.wanted) if each is not None):
+        shapely.prepare(water)
+        lengths_m *= shapely.contains_xy(water, *middles.T)
+    cells = KDTree(mesh.centroids).query(middles)[1]
+    return np.bincount(cells, lengths_m, len(mesh)) * access.uavs[0].vehicle.spacing_m
 
 
 def distinct_starts(access: Access) -> Points:

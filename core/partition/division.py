@@ -14,6 +14,7 @@ from ..geometry.arrays import Floats, Indexes
 from ..geometry.grid import snap
 from ..geometry.lines import norms
 from ..geometry.polygons import offset
+from ..job.sizes import require_few_cells
 from ..mesh.cells import mesh_cells
 from ..mesh.costs import border_costs, step_costs
 from ..mesh.mesh import Mesh
@@ -77,6 +78,8 @@ class ZoneCells:
 def mesh_zones(division: Division, progress: Progress) -> list[ZoneCells]:
     """Each zone meshed again for its own UAV's footprint, and then the unallocated water."""
     access, options, cells = division.access, division.access.job.options, []
+    if access.job.site.lines:  # whose zones may be far larger than what is seen
+        require_few_cells(access.zonable.area, access.fleet)
     parts = progress.split(len(access.fleet))
     for uav, zone, part in zip(access.fleet, division.zones, parts, strict=True):
         mesh = mesh_cells(zone, uav.cell_side_m, options, part)

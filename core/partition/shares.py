@@ -33,7 +33,8 @@ def wanted_m2(access: Access, water_m2: float) -> Floats:
 
 def _rate_m2s(performance: Performance) -> float:
     idle_s = performance.vertical_s + performance.turnaround_s
-    return performance.uav.swath_m * performance.uav.speed_ms / (1 + idle_s / performance.battery_s)
+    swath_m = 1.0 if performance.options.flies_lines else performance.uav.swath_m
+    return swath_m * performance.uav.speed_ms / (1 + idle_s / performance.battery_s)
 
 
 def most_seen_m2(access: UavAccess) -> float:

@@ -18,3 +18,5 @@ PATTERNS: "Choices[Callable[..., list[Path]]]" = Choices(
     cells="patterns.cells:cover",
     lanes="patterns.lanes:cover",
 )
+# What takes their place where the job says what is flown.
+GIVEN: "Choices[Callable[..., list[Path]]]" = Choices(__name__, lines="patterns.given:cover")

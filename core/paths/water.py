@@ -6,6 +6,7 @@ from shapely import Geometry
 
 from ..geometry.polygons import collect, near
 from ..options import Options
+from ..site.lines import SurveyLine
 from .traffic import Traffic
 
 LEAST_SPARE_PCT = 0.05  # with nothing to spare, a speck would be worth any detour
@@ -19,6 +20,7 @@ class Water:
     options: Options  # that say how it is to be seen
     traffic: Traffic | None = None  # of the sorties that pass over it, if there are several
     shore: Geometry | None = None  # the land that it is a strip along, if it is one
+    lines: tuple[SurveyLine, ...] = ()  # of the whole job, if they are given
 
     @classmethod
     def of(cls, shape: Geometry, options: Options, zone: Geometry | None = None) -> "Water":

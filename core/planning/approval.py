@@ -9,10 +9,11 @@ from shapely import Geometry
 
 from ..access.access import Access
 from ..airspace.limits import SLIP_S, Limits, Seconds
-from ..checks.check import check
+from ..checks.check import above_the_beach, check
 from ..checks.decisions import period_of, tell_of
 from ..checks.flights import Flights
 from ..checks.gaps import (
+    ABOVE_THE_BEACH,
     BETWEEN_PASSES,
     BETWEEN_PICTURES,
     NOT_FLOWN,
@@ -76,6 +77,8 @@ def approved(
                 "slightly different clearance usually avoids it."
             )
     not_slivers = None if job.slivers is None else job.wanted
+    high = above_the_beach(limits, job.fleet, job.options)
+    causes = [(ABOVE_THE_BEACH, [access.region.water - high if high else None]), *causes]
     causes = [(SLIVER, [not_slivers]), *causes, (BETWEEN_PICTURES, [flights.passed_by])]
     causes = [(reason, shapes) for reason, shapes in causes if all(s is not None for s in shapes)]
     last_reason = NOT_FLOWN if job.incident else BETWEEN_PASSES

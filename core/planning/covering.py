@@ -15,7 +15,7 @@ from ..options import Options
 from ..partition.handover import handed_over, water_to_see, welded, within_sight
 from ..partition.problem import Zones
 from ..partition.shares import most_seen_m2
-from ..paths import PATTERNS
+from ..paths import GIVEN, PATTERNS
 from ..paths.glint import sun_lanes_deg
 from ..paths.patterns.lanes import fewest_turns_deg
 from ..paths.traffic import Traffic
@@ -52,10 +52,15 @@ def cover_zones(access: Access, groups: FleetGroups, zones: Zones, progress: Pro
     )
     in_sight = within_sight(waters, [each.in_sight for each in leaders], led, progress)
 
+    shore = access.region.land if options.shore_strip_m else None
+    shore = collect(shore - access.region.water) if shore and options.beach_m else shore
+
     def cover(routing_group: Group, progress: Progress) -> tuple[list[list[FlightPath]], int]:
         by_swath: dict[float, list[int]] = {}
         for zone_group in groups.zone_groups_of(routing_group):
             by_swath.setdefault(leaders[zone_group].vehicle.swath_m, []).append(zone_group)
+        if lines := access.job.site.lines:  # which are the same for every swath
+            by_swath = {0: [each for _, some in sorted(by_swath.items()) for each in some]}
         jobs, uavs, priorities = (
             [],
             [access.uavs[uav] for uav in routing_group],
@@ -64,7 +69,7 @@ def cover_zones(access: Access, groups: FleetGroups, zones: Zones, progress: Pro
         for zone_groups in by_swath.values():
             water = Water.of(_joined(in_sight, zone_groups), options, _joined(zones, zone_groups))
             water = water if unseen is None else water.within(unseen)
-            water = replace(water, shore=access.region.land) if options.shore_strip_m else water
+            water = replace(water, shore=shore, lines=lines)
             own = [leaders[zone_group] for zone_group in zone_groups]
             jobs += [(part, own) for part in _by_priority(water, uavs, priorities)]
         return _flights(jobs, uavs, priorities, progress)
@@ -111,6 +116,8 @@ def zones_of_uavs(zones: Zones, access: Access, groups: FleetGroups, covering: C
 def _with_lane_angle(access: Access) -> Options:
     """The sun's bearing, or for a mosaic one direction that all the fleet keeps to."""
     options, clock, water = access.job.options, access.job.clock, access.zonable
+    if options.flies_lines:
+        return options
     if options.avoid_glint:
         rate_m2s = sum(each.vehicle.spacing_m * each.uav.speed_ms for each in access.uavs)
         halfway = clock.moment(clock.from_s + DAY_OF_PASSES * water.area / rate_m2s / 2)
@@ -124,8 +131,10 @@ def _by_priority(
     water: Water, uavs: list[UavAccess], priorities: Sequence[Priority]
 ) -> list[Water]:
     """On a day that may be too short, the water that comes first gets a pattern of its own."""
-    if sum(map(most_seen_m2, uavs)) > ROOMY * water.shape.area or not (
-        first := first_water(priorities)
+    if (
+        water.lines
+        or sum(map(most_seen_m2, uavs)) > ROOMY * water.shape.area
+        or not (first := first_water(priorities))
     ):
         return [water]
     shapes = collect(water.shape & first), collect(water.shape - first)
@@ -176,10 +185,11 @@ def _offers(water: Water, leaders: Sequence[UavAccess], progress: Progress) -> O
     vehicle, (entry, _, home) = leaders[0].vehicle, leaders[0].endpoints
     if water.shape.is_empty:
         return vehicle, []
-    if water.shape.area > vehicle.performance.battery_m * vehicle.swath_m:
+    if water.shape.area > vehicle.performance.battery_m * vehicle.swath_m and not water.lines:
         homes = np.array([each.endpoints.home.point for each in leaders])
         water = replace(water, traffic=Traffic.of(water.shape, homes, vehicle))
-    paths = PATTERNS[water.options.pattern](water, entry, home, vehicle, progress)
+    cover = GIVEN["lines"] if water.lines else PATTERNS[water.options.pattern]
+    paths = cover(water, entry, home, vehicle, progress)
     _sketch(leaders[0], paths[:1], progress)
     return vehicle, paths
 

@@ -42,7 +42,8 @@ EVEN_FINISH, EVEN_SORTIES = 0.01, 0.03
 def first_mesh(access: Access, progress: Progress) -> Mesh:
     cells = min(CELLS_PER_UAV * len(access.fleet), CELLS_FOR_SHARES)
     fine_m = (access.zonable.area / cells / (3**0.5 / 4)) ** 0.5
-    side_m = min(max(uav.cell_side_m for uav in access.fleet), max(fine_m, 1.0))
+    most_m = np.inf if access.job.site.lines else max(uav.cell_side_m for uav in access.fleet)
+    side_m = min(most_m, max(fine_m, 1.0))
     return mesh_cells(access.zonable, side_m, access.job.options, progress, distinct_starts(access))
 
 
@@ -62,6 +63,9 @@ def divide_water(
         problem = _within_the_day(problem, access, groups)
         zones, covering = _finishing_together(problem, access, groups, progress)
         return Division(leaders, mesh, zones, shapely.area(zones)), covering
+    if access.job.site.lines:  # whose shares are of their length, which no zone's area shows
+        zones = _zones(problem, leaders, progress)
+        return Division(leaders, mesh, zones, shapely.area(zones)), None
     if all(uav.area_m2 for uav in fleet):
         problem = replace(problem, targets_m2=np.minimum(problem.targets_m2, targets_m2))
     division = Division(leaders, mesh, _zones(problem, leaders, progress), targets_m2)

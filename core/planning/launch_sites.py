@@ -86,7 +86,9 @@ def catchments(water: Geometry, sites: Sequence[Access], progress: Progress) -> 
 def only_over(access: Access, water: Geometry) -> Access | None:
     """A site's access for this water alone. None if that is too little to fly over."""
     swath_m = min(uav.swath_m for uav in access.fleet)
-    zonable = parts(snap(access.zonable & flown_over(water, swath_m, access.job.options)))
+    options = access.job.options
+    wanted = water.convex_hull if options.flies_lines else flown_over(water, swath_m, options)
+    zonable = parts(snap(access.zonable & wanted))
     zonable = collect(zonable[shapely.area(zonable) > SPECK_OF_SWATH * swath_m**2])
     if not len(able := np.flatnonzero(shapely.intersects(access.sights, zonable))):
         return None

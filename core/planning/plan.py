@@ -25,6 +25,7 @@ from ..progress import Progress
 from ..routing.groups import FleetGroups
 from ..routing.seen import swept_zones
 from ..schedule.day import sorties_of
+from ..site.lines import by_height
 from ..site.site import Site
 from ..trajectory.flight_path import Orders
 from ..trajectory.path import Path
@@ -32,6 +33,7 @@ from ..trajectory.sortie import SURVEY, Sortie
 from .approval import approved, causes_of, in_time
 from .covering import Covering, cover_zones, zones_of_uavs
 from .division import divide_water, first_mesh
+from .heights import at_their_heights
 from .outcome import Plan
 from .short_day import limits_met, require_a_flight, spent
 
@@ -75,6 +77,9 @@ def plan_over(access: Access, progress: Progress, earlier: Sequence[Sortie]) -> 
 
 
 def _covered(access: Access, progress: Progress) -> tuple[Division, Covering]:
+    classes = by_height(access.job.site.lines, [uav.altitude_m for uav in access.fleet])
+    if len(classes) > 1:
+        return at_their_heights(access, classes, _covered, progress)
     groups = _roster(access)
     mesh = first_mesh(access.of(groups.leaders), progress.step("Triangulating", 0.1, 0.17))
     division, covering = divide_water(access, groups, mesh, progress.step("Dividing", 0.17, 0.55))
@@ -190,8 +195,9 @@ def _roster(access: Access) -> FleetGroups:
     """Shares and the paper's methods give each UAV a zone of its own."""
     job = access.job
     if finishes_together(access.fleet) and job.options.partition == "balanced":
+        water_m2 = (access.zonable if job.wanted is None else job.wanted).area
         return FleetGroups.of(
-            access.uavs, (access.zonable if job.wanted is None else job.wanted).area
+            access.uavs, min(water_m2, access.region.water.area) if job.site.lines else water_m2
         )
     return _one_by_one(access)
 

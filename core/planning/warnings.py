@@ -18,12 +18,15 @@ from ..geometry.lines import headings, unit
 from ..geometry.polygons import parts
 from ..options import Options
 from ..progress import Placed
+from ..site.lines import strips_of
+from ..site.site import to_be_seen
 from ..trajectory.landing import poor_glide, runway_winds_ms
 from ..trajectory.sortie import Sortie
 from .day_warnings import day_warnings, short_day_warning
 from .short_day import rest_of
 
 COVERAGE_WARNING_PCT = 99.0  # less is more than the strips by the shores explain
+LEFT_OUT = 0.002  # of given lines: more is no rounding at their ends
 STRAIGHT_ON = 0.99  # the cosine of a turn that is none
 WELL_STITCHED_PCT = 98.0  # the rest is then the corners of bays, and the rims of no-fly zones
 
@@ -42,6 +45,7 @@ def warnings_of(flights: Flights, access: Access) -> list[str]:
         texts.append(Placed.at(largest, _unseen_warning(flights, access)))
     texts += _patch_warnings(access, flights.unseen, flights.sorties, options)
     texts += _photo_warnings(flights, options)
+    texts += _line_warnings(access)
     if flights.conflicts:
         text = (
             f"UAVs in the air cannot all keep the separation: {len(flights.conflicts)} times they "
@@ -86,7 +90,26 @@ def _grounded(uav: Uav, access: Access, is_short: bool) -> str:
     return f"{uav.label} does not fly: it has no battery, time or light left."
 
 
+def _line_warnings(access: Access) -> Iterator[str]:
+    """Those lines are no part of the coverage."""
+    site = access.job.site
+    if strips_of(site.lines[:1]):
+        lines = shapely.geometrycollections([line.shape for line in site.lines])
+        left = shapely.union_all(
+            shapely.difference(shapely.get_parts(lines), access.region.water.buffer(1))
+        )
+        if left.length > LEFT_OUT * lines.length:
+            yield Placed.at(
+                left,
+                f"{left.length / 1000:,.1f} of the lines' {lines.length / 1000:,.1f} km lie over "
+                "land, in no-fly zones or outside what is to be surveyed. They are not flown, and "
+                "not counted in the coverage.",
+            )
+
+
 def _photo_warnings(flights: Flights, options: Options) -> Iterator[str]:
+    if options.flies_lines:
+        return
     if options.avoid_glint and options.pattern in ("spiral", "cells"):
         yield f"AVOID_GLINT turns lanes, and {options.pattern} has none. Set PATTERN to lanes."
     elif options.avoid_glint and options.sweep_angle_deg is not None:
@@ -114,9 +137,9 @@ def _tailwinds(sorties: list[Sortie]) -> list[str]:
 
 
 def _unseen_warning(flights: Flights, access: Access) -> str:
-    options = access.job.options
+    options, what = access.job.options, to_be_seen(access.job.site)
     text = (
-        f"{100 - flights.coverage_pct:.1f}% of the water stays unseen "
+        f"{100 - flights.coverage_pct:.1f}% of {what} stays unseen "
         f"({flights.unseen.area / 1e6:.3g} km²). The gaps layer shows where and why."
     )
     cut_off_m2 = access.region.water.area - access.seeable.area

@@ -36,7 +36,7 @@ class CameraLog(NamedTuple):
         shots = np.flatnonzero(taken > 0)
         # A radio loses some reports, and then the count goes up by more than one.
         apart_m = np.diff(stations(points)[shots]) / taken[shots[1:]]
-        shares = np.clip((altitudes_m[shots] - uav.water_level_m) / uav.height_m, 0, 1)
+        shares = np.clip((altitudes_m[shots] - uav.surface_m) / uav.height_m, 0, 1)
         meet = apart_m <= picture_length_m(uav.sensor) * np.minimum(shares[:-1], shares[1:])
         if len(meet):
             is_on[shots[0] : shots[-1]] |= np.repeat(meet, np.diff(shots))

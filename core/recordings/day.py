@@ -31,6 +31,9 @@ from .telemetry_gaps import TelemetryGap, telemetry_gaps_of
 
 SAME_MOMENT_S = 2.0  # the videos of an aircraft's lenses begin and end within this
 
+# The planned sorties that are taken not to have been flown in full, with the seconds that were.
+CutShort = Mapping[str, float]
+
 
 @dataclass(frozen=True, eq=False)
 class Day:
@@ -46,6 +49,7 @@ class Day:
     landed: frozenset[str]  # the UAVs that are on the ground, wherever their last lines end
     next_sorties: Mapping[str, int]  # the number with which each UAV goes on
     planned: Sequence[Sortie]  # in full, whether they were flown or not
+    cut_short: CutShort
 
     @property
     def sorties(self) -> list[Sortie]:
@@ -99,10 +103,12 @@ def day_of(
     completed: str = "",
     max_silence_s: float = MAX_SILENCE_S,
     progress: Progress | None = None,
+    cut_short: CutShort | None = None,
 ) -> Day:
     """Plans alone count as flown in full. Beside records, they count only as far as is said.
 
-    For a UAV that `completed` names, that decides. Else its records do, and else `until_s`.
+    For a UAV that `completed` names, that decides. Else its records do, and else `until_s`,
+    within what an earlier replan was told: a UAV that was lost then has not flown on since.
     """
     progress = progress or Progress()
     logs, beginning = on_one_clock(logs, progress)
@@ -122,7 +128,15 @@ def day_of(
     records = [replace(log, sorties=[_sited(s, sites) for s in log.sorties]) for log in records]
     flown = once_each([sortie for log in records for sortie in log.sorties])
     unnamed_s = until_s if until_s is not None else -math.inf if named or records else math.inf
-    assumed = list(_assumed(planned, named, {s.uav.name for s in flown}, unnamed_s))
+    cut_short = cut_short or {}
+    ends = list(_assumed(planned, named, {s.uav.name for s in flown}, unnamed_s, cut_short))
+    assumed = [part for sortie, end_s in ends if (part := flown_until(sortie, end_s))]
+    retold = {_key(sortie) for sortie, _ in ends}
+    cut_short = {key: flown_s for key, flown_s in cut_short.items() if key not in retold} | {
+        _key(s): round(float(max(end_s - s.takeoff_s, 0)), 3)
+        for s, end_s in ends
+        if end_s < s.lines[-1].times_s[-1]
+    }
     if plans and records and not named and until_s is None:
         progress.warn(
             "Beside records of flights, the plan's own paths do not count as flown. For sorties "
@@ -147,6 +161,7 @@ def day_of(
         _landed(records, named),
         next_sorties([sortie for sortie, _, _ in planned], [*recorded, *assumed]),
         [sortie for log in plans for sortie in log.sorties],
+        cut_short,
     )
 
 
@@ -180,16 +195,22 @@ def _assumed(
     named: Completed,
     with_records: set[str],
     unnamed_s: float,
-) -> Iterator[Sortie]:
+    cut_short: CutShort,
+) -> Iterator[tuple[Sortie, float]]:
+    """Each sortie that no record stands for, with the second up to which it was flown."""
     for sortie, replanned_s, was_aloft in planned:
         name = sortie.uav.name
         if name in named:  # it may have been ahead of its plan
             until_s = named[name].get(sortie.number, -math.inf)
-            until_s = min(until_s, replanned_s) if was_aloft else until_s
-        else:
-            until_s = -math.inf if name in with_records else min(unnamed_s, replanned_s)
-        if part := flown_until(sortie, until_s):
-            yield part
+            yield sortie, min(until_s, replanned_s) if was_aloft else until_s
+        elif name not in with_records:
+            told_s = sortie.takeoff_s + cut_short.get(_key(sortie), math.inf)
+            yield sortie, min(unnamed_s, replanned_s, told_s)
+
+
+def _key(sortie: Sortie) -> str:
+    """A replan gives its number to another."""
+    return f"{sortie.title}, {sortie.length_m:.0f} m"
 
 
 def _landed(records: Sequence[Log], named: Completed) -> frozenset[str]:

@@ -25,6 +25,7 @@ LATITUDE, LONGITUDE = (re.compile(rf"{name}[ :]+{NUMBER}") for name in ("latitud
 ALTITUDE = re.compile(rf"(?:altitude|abs_alt)[ :]+{NUMBER}")
 ZOOM, FOCAL = (re.compile(rf"{name}[ :]+{NUMBER}") for name in ("dzoom_ratio", "focal_len"))
 PITCH = re.compile(rf"(?:gb_pitch|G\.PRY)[ :(]+{NUMBER}")
+YAW = re.compile(rf"(?:gb_yaw[ :]+|G\.PRY *\([^,]*,[^,]*, *){NUMBER}")
 WHOLE_ZOOM, WHOLE_MM = 10_000, 10  # those that write no decimals have 1 as this
 
 
@@ -36,6 +37,8 @@ class _Frame(NamedTuple):
     altitude_m: float
     pitch_deg: float
     focal_mm: float
+    yaw_deg: float
+    stamp_s: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,12 +51,16 @@ class Subtitles:
     above_start: bool  # else "altitude", which some count from the sea and some from the start
     pitches_deg: Floats  # of the gimbal
     focals_mm: Floats  # as on 35 mm film, with the zoom
+    yaws_deg: Floats  # of the gimbal, clockwise from north
+    stamps_s: Floats  # by the clock, also where the times are the video's
 
 
-def read_subtitles(text: str, near: tuple[float, float], progress: Progress) -> Subtitles | None:
+def read_subtitles(
+    text: str, near: tuple[float, float], progress: Progress, of_the_video: bool = False
+) -> Subtitles | None:
     """None without two positions. `near` is a longitude and latitude: `GPS(…)` has either first."""
     frames: list[_Frame] = []
-    is_dated = STAMP.search(text) is not None
+    is_dated = STAMP.search(text) is not None and not of_the_video
     for block in progress.each(re.split(r"\n\s*\n", text)):
         time_s = _stamp_s(block) if is_dated else _timecode_s(block)
         if time_s is None or (frames and abs(time_s - frames[-1].time_s) < STEP_S):
@@ -95,7 +102,8 @@ def _frame(block: str, time_s: float, near: tuple[float, float]) -> _Frame | Non
     pitch_deg = _number(PITCH, block)
     zoom = np.fmax(_scaled(ZOOM, block, WHOLE_ZOOM), 1)
     focal_mm = _scaled(FOCAL, block, WHOLE_MM) * zoom or np.nan
-    return _Frame(time_s, east, north, above_start_m, _number(ALTITUDE, block), pitch_deg, focal_mm)
+    camera = pitch_deg, focal_mm, _number(YAW, block), _stamp_s(block) or np.nan
+    return _Frame(time_s, east, north, above_start_m, _number(ALTITUDE, block), *camera)
 
 
 def _number(pattern: re.Pattern[str], block: str) -> float:

@@ -1,7 +1,7 @@
 """The report's sections on what the check found: conflicts and unseen water."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -41,19 +41,23 @@ def gaps(briefing: Briefing) -> Iterator[Element]:
     if not briefing.flights.gaps:
         yield tag("p", "None.")
         return
-    areas_m2 = defaultdict(list)
-    for gap in briefing.flights.gaps:
-        areas_m2[gap.reason].append(gap.shape.area)
-    totals = sorted(areas_m2.items(), key=lambda pair: -sum(pair[1]))
-    yield table(
-        ("Reason", "Gaps", "Largest", "In all"),
-        ((reason, f"{len(own):,}", area(max(own)), area(sum(own))) for reason, own in totals),
-    )
+    yield by_reason(briefing.flights.gaps)
     rows = (
         (str(number), gap.reason, briefing.place(inside), area(gap.shape.area))
         for number, (gap, inside) in enumerate(listed_gaps(briefing), 1)
     )
     yield table(("On the map", "Reason", "Where", "Area"), rows, words=3)
+
+
+def by_reason(gaps: Iterable[Gap]) -> Element:
+    areas_m2 = defaultdict(list)
+    for gap in gaps:
+        areas_m2[gap.reason].append(gap.shape.area)
+    totals = sorted(areas_m2.items(), key=lambda pair: -sum(pair[1]))
+    return table(
+        ("Reason", "Gaps", "Largest", "In all"),
+        ((reason, f"{len(own):,}", area(max(own)), area(sum(own))) for reason, own in totals),
+    )
 
 
 def listed_gaps(briefing: Briefing) -> list[tuple[Gap, Points]]:

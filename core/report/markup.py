@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
+from pathlib import Path
 
 
 class Element(str):
@@ -16,6 +17,19 @@ def tag(name: str, /, *children: str, **attributes: object) -> Element:
     )
     content = "".join(c if isinstance(c, Element) else escape(c, quote=False) for c in children)
     return Element(f"<{opening}>" if name == "meta" else f"<{opening}>{content}</{name}>")
+
+
+def page(title: str, content: Iterable[Element]) -> str:
+    """It has no script and loads nothing."""
+    head = tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("title", title),
+        tag("style", Element(Path(__file__).with_name("page.css").read_text("utf-8"))),
+    )
+    whole = tag("html", head, tag("body", tag("h1", title), *content), lang="en")
+    return f"<!doctype html>\n{whole}\n"
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]], words: int = 1) -> Element:

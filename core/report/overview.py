@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from ..fleet.uav import Uav
+from ..site.site import to_be_seen
 from ..trajectory.sortie import SURVEY, Sortie
 from .briefing import Briefing
 from .chart import draw_map, legend
@@ -23,7 +24,9 @@ def totals(briefing: Briefing) -> Iterator[Element]:
     flights = briefing.flights
     values = {}
     if not briefing.search:
-        values["Water"] = area(briefing.region.water.area)
+        values[to_be_seen(briefing.plan.job.site).removeprefix("the ").capitalize()] = area(
+            briefing.region.water.area
+        )
         values["Seen"] = percent_seen(flights.coverage_pct)
         values["Seen of what is in reach"] = percent_seen(briefing.plan.reachable_pct)
     values |= {

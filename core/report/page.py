@@ -1,11 +1,10 @@
 """The report's page, and the order of its sections."""
 
 from collections.abc import Callable, Iterable
-from pathlib import Path
 
 from . import cards, findings, hazards, overview, photos, search, weather
 from .briefing import Briefing
-from .markup import Element, tag
+from .markup import Element, page
 
 # Each yields its heading and its content, or nothing if it has nothing to tell.
 SECTIONS: tuple[Callable[[Briefing], Iterable[Element]], ...] = (
@@ -35,14 +34,4 @@ SECTIONS: tuple[Callable[[Briefing], Iterable[Element]], ...] = (
 
 
 def render(briefing: Briefing) -> str:
-    """The page. It has no script and loads nothing."""
-    head = tag(
-        "head",
-        tag("meta", charset="utf-8"),
-        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
-        tag("title", briefing.title),
-        tag("style", Element(Path(__file__).with_name("page.css").read_text("utf-8"))),
-    )
-    sections = (element for section in SECTIONS for element in section(briefing))
-    page = tag("html", head, tag("body", tag("h1", briefing.title), *sections), lang="en")
-    return f"<!doctype html>\n{page}\n"
+    return page(briefing.title, (element for section in SECTIONS for element in section(briefing)))

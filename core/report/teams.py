@@ -55,9 +55,8 @@ def marks_of(
 ) -> list[Mark]:
     marks = list(_of_the_object(incident, particles, land, clock))
     for each in sorties:
-        remark = (
-            f"Planned, {clock.spell(each.takeoff_s, each.landing_s)}, at {each.uav.height_m:.0f} m."
-        )
+        when = clock.spell(each.takeoff_s, each.landing_s)
+        remark = f"Planned, {when}, at {each.uav.above_water_m:.0f} m."
         marks.append(Mark(TRACK, each.title, remark, colours[each.uav.name], each.points))
     return [replace(mark, points=to_degrees(mark.points).round(7)) for mark in marks]
 

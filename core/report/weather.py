@@ -25,7 +25,7 @@ def conditions(briefing: Briefing) -> Iterator[Element]:
     times_s = np.arange(clock.before(clock.from_s, step_s), last_s + step_s, step_s) - clock.from_s
     times_s = times_s[np.all([each.covers(times_s) for each in sea.forecasts], axis=0)]
     columns = {"Time": [clock.time(clock.from_s + at_s) for at_s in times_s]}
-    for height_m in (10, max(uav.height_m for uav in briefing.fleet)) if sea.winds else ():
+    for height_m in (10, max(uav.above_water_m for uav in briefing.fleet)) if sea.winds else ():
         winds = map(Wind.blowing, sea.flying_winds(times_s, height_m))
         columns[f"Wind at {height_m:.0f} m"] = list(map(told, winds))
     if sea.tide:

@@ -51,6 +51,7 @@ class Connectors:
         swaths_m = np.array([base.access.vehicle.swath_m for base in bases])
         resources = 2 if any(base.performance.max_items for base in bases) else 1
         together, sprawl = CROWDED if any(base.access.shares_height for base in bases) else COMPACT
+        sprawl /= vehicle.sparseness
         extents_m = np.array([(segment.line @ DIRECTIONS.T).max(axis=0) for segment in segments])
         self.network = Network(
             arcs[:resources],

@@ -56,7 +56,7 @@ def outblown_s(sortie: Sortie, job: Job, within_s: float) -> float:
         return math.inf
     until_s = min(sortie.landing_s + within_s, zero_s + job.hours_s(uav)[1])
     landings_s, legs = np.arange(sortie.landing_s, until_s, 60.0), np.diff(sortie.points, axis=0)
-    winds_ms = job.conditions.flying_winds(landings_s - zero_s, uav.height_m)
+    winds_ms = job.conditions.flying_winds(landings_s - zero_s, uav.above_water_m)
     courses = legs / norms(legs).clip(1e-9)[:, None]
     legs_s = norms(legs) / uav.aircraft.ground_speeds_ms(courses, winds_ms[:, None])
     taken_s = sortie.duration_s + legs_s.sum(axis=1) - performance.leg_times_s(legs).sum()

@@ -34,7 +34,7 @@ class Task:
         job, middle_s = self.access.job, np.array([self.incident.search_s / 2])
         if not job.environment.winds:
             return job.environment.steady_wind
-        return Wind.blowing(job.conditions.flying_winds(middle_s, job.fleet[0].height_m)[0])
+        return Wind.blowing(job.conditions.flying_winds(middle_s, job.fleet[0].above_water_m)[0])
 
     def access_at(self, uav: int, takeoff_s: int) -> UavAccess:
         """In the spell of a flight that takes off then."""

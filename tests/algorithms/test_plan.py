@@ -16,7 +16,7 @@ EVERYTHING = dict.fromkeys(LAYERS, "memory:")
 
 
 def test_every_option_of_the_engine_has_one_parameter():
-    not_settings = ("start_time", "end_time", "origin_deg", "is_in_patches")
+    not_settings = ("start_time", "end_time", "origin_deg", "is_in_patches", "flies_lines")
     fields = [f.name for f in dataclasses.fields(Options) if f.name not in not_settings]
     assert sorted(setting.field for setting in ALL_SETTINGS) == sorted(fields)
 

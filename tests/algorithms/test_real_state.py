@@ -266,3 +266,13 @@ def test_a_uav_whose_track_ends_in_the_sea_gets_no_water(bay, replan, log, feedb
     assert {row["uav"] for _, row in planned} == {"Gull"}
     assert results["COVERAGE_PCT"] > 99
     assert any("its track ends on the water" in text for text in feedback.warnings)
+
+
+@pytest.mark.parametrize("word", ["Heron none", "Heron 1 until 1"])
+def test_a_uav_that_was_lost_has_not_flown_on_by_the_next_replan(run, bay, word):
+    first = run("plan", **bay.job(), PATHS="memory:")["PATHS"]
+    left = {"FLEET": bay.fleet(bay.uavs[1:]), "PATHS": "memory:"}
+    second = run("replan", TRACKS=first, FLOWN_UNTIL=4, COMPLETED=word, **left)
+    both = {"MORE_FLIGHTS": [first, second["PATHS"]], "FLOWN_UNTIL": 4.1}
+    for later in (run("replan", **both, **left), run("verify", **both)):
+        assert later["ASSUMED_PCT"] == pytest.approx(second["ASSUMED_PCT"], abs=2)

@@ -40,6 +40,10 @@ def into_folder(button, folder):
     """Press a button that asks for one."""
     Path(folder).mkdir(exist_ok=True)
     click(the_panel().buttons[button])
+    choose_folder(folder)
+
+
+def choose_folder(folder):
     until(lambda: any(each.isVisible() for each in the_panel().findChildren(QFileDialog)))
     (dialog,) = (each for each in the_panel().findChildren(QFileDialog) if each.isVisible())
     dialog.findChild(QLineEdit, "fileNameEdit").setText(str(folder))

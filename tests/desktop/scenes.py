@@ -7,9 +7,12 @@ import subprocess
 import sys
 import threading
 from pathlib import Path
+from types import SimpleNamespace
 
+import numpy as np
 import shapely
 from hands import (
+    LEFT,
     RIGHT,
     canvas,
     choose,
@@ -23,7 +26,16 @@ from hands import (
     shoot,
     until,
 )
-from pilot import WINDOW, into_folder, layer_names, open_panel, planned, settled, the_panel
+from pilot import (
+    WINDOW,
+    choose_folder,
+    into_folder,
+    layer_names,
+    open_panel,
+    planned,
+    settled,
+    the_panel,
+)
 from qgis import processing, utils
 from qgis.core import (
     QgsApplication,
@@ -38,7 +50,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QEvent, QMimeData, QObject, QPointF, Qt, QUrl, pyqtSlot
+from qgis.PyQt.QtCore import QEvent, QMimeData, QObject, QPoint, QPointF, Qt, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices, QDragEnterEvent, QDropEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDialog, QDialogButtonBox, QDockWidget, QMenu
@@ -47,6 +59,12 @@ from qgis.utils import iface
 WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
 ZONE = (25.500, 36.852), (25.504, 36.852), (25.502, 36.856)
 ADDRESSES = json.loads(os.environ.get("ADDRESSES", "{}"))
+
+
+class Browser(QObject):
+    @pyqtSlot(QUrl)
+    def open(self, url):
+        self.page = Path(url.toLocalFile()).read_text("utf-8")
 
 
 def shapes_of(layer):
@@ -88,6 +106,12 @@ def dialog():
 
 def accept(form):
     click(form.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok))
+
+
+def answer(name, text):
+    type_into((form := dialog()).form.editors[name], text)
+    if not sip.isdeleted(form) and form.isVisible():
+        accept(form)
 
 
 def refusal_of_export(paths):
@@ -132,11 +156,6 @@ def the_example():
     click(panel.glance.warnings.viewport(), panel.glance.warnings.visualItemRect(row).center())
     assert canvas.extent().width() < wide_m / 5
     assert canvas.viewport().rect().contains(pixel_of(panel.desk.draft.starts[0]))
-
-    class Browser(QObject):
-        @pyqtSlot(QUrl)
-        def open(self, url):
-            self.page = Path(url.toLocalFile()).read_text("utf-8")
 
     QDesktopServices.setUrlHandler("file", browser := Browser(), "open")
     click(panel.buttons["Briefing"])
@@ -306,20 +325,76 @@ def saving_and_reopening():
     assert lengths_m(planned().paths) == before
 
 
+def meddling():
+    panel, first = with_the_example()
+    gaps = next(each for each in first.layers if each.name() == "Gaps")
+    copies = [project.addMapLayer(each.clone()).id() for each in (gaps, first.paths)]
+    area = QgsVectorLayer("Polygon?crs=EPSG:4326", "scratch", "memory")
+    feature = QgsFeature()
+    outline = shapely.Polygon(panel.desk.draft.areas[0])
+    feature.setGeometry(QgsGeometry.fromWkt(outline.buffer(-5e-4).wkt))
+    area.dataProvider().addFeatures([feature])
+    project.addMapLayer(area)
+    panel.desk.edit(panel.desk.draft.giving(AREA=area.id()))
+    kept = planned()
+    assert all(map(project.mapLayer, copies)) and len(panel.desk.plans.every) == 1
+    assert not project.mapLayer(copies[0]).customProperty("skipMemoryLayersCheck")
+
+    panel.desk.keep()
+    kept.group.setName("Mine")
+    click(panel.buttons["Undo"])
+    area.startEditing()
+    area.changeGeometry(1, QgsGeometry.fromWkt(outline.wkt))
+    area.commitChanges()
+    planned()
+    choose(panel.buttons["Keep"], "Go back to Mine")
+    assert kept.is_stale and planned() != kept, "its area has grown since"
+
+    names = layer_names()
+    for layer in (*project.mapLayersByName("Drawn no-fly zones"), panel.desk.plan.paths):
+        project.removeMapLayer(layer)
+    pause()
+    assert "Drawn no-fly zones" in layer_names() and layer_names().count("Zones") < names.count(
+        "Zones"
+    )
+
+    undone = len(panel.desk.past)
+    (file := setting("Day and weather", "WIND_FILE").lineEdit()).setFocus()
+    QTest.keyClicks(file, "/no/wind.nc")
+    QTest.keyClick(file, Qt.Key.Key_Enter)
+    assert len(panel.desk.past) == undone + 1
+
+    panel.tabs.setCurrentIndex(0)
+    click(panel.buttons["New"])
+    assert not panel.desk.plans.flown(panel.desk.draft)
+    for corner in ZONE:
+        click_map(corner)
+    QTest.mouseDClick(canvas.viewport(), LEFT, pos=pixel_of(ZONE[-1]))
+    QTest.mouseRelease(canvas.viewport(), LEFT, pos=pixel_of(ZONE[-1]))
+    assert panel.desk.draft.areas and not panel.desk.draft.starts
+    click(panel.job.buttons["No-fly"])
+    for corner in ZONE:
+        click_map(corner)
+    click(panel.job.buttons["Drag"])
+    assert panel.desk.draft.zones
+
+
 def going_on():
     panel, first = with_the_example()
     into_folder("Export", Path("missions").resolve())
     click(panel.buttons["Replan"])
     accept(form := dialog())
     assert form.isVisible(), "nothing says what was flown"
-    type_into(form.form.editors["FLOWN_UNTIL"], "33")
-    if not sip.isdeleted(form) and form.isVisible():
-        accept(form)
+    answer("FLOWN_UNTIL", "33")
     second = planned()
     assert panel.desk.draft.algorithm == "replan" and second != first
     assert 30 < second.notes.figures["ASSUMED_PCT"] < 70 < 99 < second.notes.figures["COVERAGE_PCT"]
     assert {each["sortie"] for each in second.paths.getFeatures()} <= {2, 3}
-    click(panel.buttons["Undo"])
+    type_into(setting("Flown so far", "FLOWN_UNTIL"), "-1")
+    assert settled().is_stale and "Nothing says what was flown" in panel.status.text()
+    panel.tabs.setCurrentIndex(0)
+    for _ in range(2):
+        click(panel.buttons["Undo"])
     planned()
 
     (logs := Path("logs")).mkdir()
@@ -359,6 +434,57 @@ def going_on():
     assert canvas.mapSettings().isTemporal()
     panel.glance.slider.setValue(panel.glance.slider.minimum())
     assert not canvas.mapSettings().isTemporal()
+
+
+def counting():
+    from coastcover.tests.algorithms.records import write_photos
+
+    panel, whole = with_the_example()
+    whole_m, page = whole.notes.figures["LENGTH_M"], panel.counts
+    panel.tabs.setCurrentIndex(2)
+    type_into(page.form.editors["SPACING"], "150")
+    click(page.buttons["Transects"])
+    until(lambda: "LINES" in panel.desk.draft.values)
+    first = planned()
+    assert first.notes.figures["LENGTH_M"] < whole_m
+    lines = shapes_of(project.mapLayer(panel.desk.draft.values["LINES"]))
+    middle = max(shapely.get_parts(lines), key=shapely.length).centroid
+
+    ground = SimpleNamespace(crs="EPSG:4326", origin=(0, 0))
+    write_photos(ground, Path("card"), np.array([[0, middle.x, middle.y, 100]]))
+    for count in (1, 2):
+        click(page.buttons["Picture"])
+        form = dialog()
+        form.form.editors["PICTURE"].setFilePath(str(Path("card/DJI_0000.JPG").resolve()))
+        pause()
+        click(form.preview, form.preview.rect().center() + QPoint(9, 0))
+        assert 51 < form.values["X"] < 54
+        shoot(form, "picture")
+        accept(form)
+        settled()
+        assert project.mapLayersByName("Sightings")[0].featureCount() == count
+
+    click(page.buttons["Estimate"])
+    answer("COMPLETED", "all")
+    settled()
+    assert "95% interval" in panel.status.text(), panel.status.text()
+    shoot(iface.mainWindow(), "counts")
+
+    QDesktopServices.setUrlHandler("file", browser := Browser(), "open")
+    click(page.buttons["Report"])
+    answer("COMPLETED", "all")
+    choose_folder(Path.cwd())
+    assert "Effort on each transect" in browser.page and list(Path().glob("survey-*.csv"))
+    QDesktopServices.unsetUrlHandler("file")
+
+    click(page.buttons["Repeat"])
+    panel.tabs.setCurrentIndex(0)
+    type_into(panel.job.form.editors["WIND_SPEED"], "4")
+    again = planned()
+    assert panel.desk.draft.algorithm == "repeat" and again.notes.figures["COVERAGE_PCT"] > 97
+    assert any("Wind speed" in text for text, _ in again.notes.warnings)
+    assert project.write("count.qgz") and project.read("count.qgz") and planned()
+    assert project.mapLayersByName("Sightings")[0].featureCount() == 2
 
 
 def unloading():

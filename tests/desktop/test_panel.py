@@ -30,7 +30,15 @@ def test_an_empty_project_gives_missions_in_nine_clicks(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "scene", ["drawing_and_undoing", "saving_and_reopening", "going_on", "unloading"]
+    "scene",
+    [
+        "drawing_and_undoing",
+        "saving_and_reopening",
+        "meddling",
+        "going_on",
+        "counting",
+        "unloading",
+    ],
 )
 def test_a_pilots_day(tmp_path, scene):
     assert seen_in_desktop(tmp_path, f"scenes.py:{scene}") == {}

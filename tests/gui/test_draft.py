@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from coastcover.gui.draft import AREAS, REPLAN, SEARCH, SURVEY, ZONES, Draft
+from coastcover.gui.draft import AREAS, REPEAT, REPLAN, SEARCH, SURVEY, ZONES, Draft
 
 BOX = (25.0, 36.0), (25.1, 36.0), (25.1, 36.1), (25.0, 36.1)
 # As the first version of the panel stores it in a project.
@@ -80,13 +80,13 @@ def test_a_shape_over_the_antimeridian_stays_small():
 def test_every_parameter_has_its_place_in_the_panel(plugin):
     from coastcover.gui.editors import EDITORS
     from coastcover.gui.inputs import algorithm_of
-    from coastcover.gui.settings import FIRST, GROUPS
+    from coastcover.gui.settings import FIRST, GROUPS, OF_THE_LINES
 
-    placed = {name for names in (FIRST, *GROUPS.values()) for name in names.split()}
+    placed = {name for names in (FIRST, OF_THE_LINES, *GROUPS.values()) for name in names.split()}
     by_other_means = {"LAND", "LAUNCH", "AIRCRAFT", "COUNT", "LAST_SEEN", "TRACKS", "CONTINUE_DAY"}
     inputs = {
         each.name(): each.type()
-        for name in (SURVEY, SEARCH, REPLAN)
+        for name in (SURVEY, SEARCH, REPLAN, REPEAT)
         for each in algorithm_of(name).parameterDefinitions()
         if not each.isDestination()
     }

@@ -1,6 +1,5 @@
 """The flights that found nothing, on the clock of the next search."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from ....core import Incident, InputError, Options, Site, Sortie
@@ -16,7 +15,7 @@ from ..layer.frame import Frame
 class Misses(NamedTuple):
     sorties: list[Sortie]  # with times from this search's first take-off
     from_s: float  # which is this second of the day's clock
-    next_sorties: Mapping[str, int]
+    day: Day
     is_timed: bool  # else they are merely taken to end as it begins
 
 
@@ -61,7 +60,7 @@ def read_misses(
             f"{title} has lines without times. They are taken to begin together, and to be flown "
             "at their UAV's speed."
         )
-    return Misses(sorties, from_s, day.next_sorties, stated_s is not None)
+    return Misses(sorties, from_s, day, stated_s is not None)
 
 
 def _from_s(run: Run, day: Day, incident: Incident, options: Options) -> float | None:

@@ -34,6 +34,7 @@ OUTDATES = {
 OF_THE_VIEW = {*CAMERA_FIELDS, *MILLIMETRES, "aircraft", "sensor", "gsd_cm"}
 LIMITS = ("endurance_min", "range_m", "max_wind_ms")  # of which more is laxer
 SAME_START_M = 5.0
+GIMBAL = "GIMBAL"  # among what is planned: the angles of a new UAV's camera
 
 
 def fields_of_uav(uav: Uav) -> Row:
@@ -79,7 +80,9 @@ def with_plan(run: Run, values: Row, start: tuple[float, float], given: Row) -> 
                 "Check its name, or that its own aircraft or endurance_min is filled in."
             )
         levels_m = [each["water_m"] for each in run.planned_uavs.values() if "water_m" in each]
-        return {"water_m": max(levels_m)} | values if levels_m else values
+        has_camera = not values.keys().isdisjoint(("aircraft", "hfov_deg", "focal_mm"))
+        gimbal = run.planned.get(GIMBAL, {}) if has_camera else {}
+        return ({"water_m": max(levels_m)} if levels_m else {}) | gimbal | values
     stated = given | values | _as_catalogued(values)
     changed = {name for name, value in stated.items() if planned.get(name) != value}
     for name in (each for each in LIMITS if stated.get(each, 0) > planned.get(each, math.inf)):
@@ -109,7 +112,8 @@ def _swath_m(planned: Row, stated: Row, changed: set[str]) -> float | None:
     if not planned.keys() >= {"swath_m", "altitude_m"}:
         return planned.get("swath_m")
     before_m, now_m = (
-        each["altitude_m"] - each.get("water_m", 0) for each in (planned, planned | stated)
+        each["altitude_m"] - max(each.get("water_m", 0), each.get("ground_m", -math.inf))
+        for each in (planned, planned | stated)
     )
     share = now_m / before_m if min(now_m, before_m) > 0 else 1
     if planned.keys() >= SIDES.keys() and (share != 1 or changed & OF_THE_VIEW):

@@ -1,5 +1,6 @@
 """All the layers, files and folders of flights that a run is given, as one day."""
 
+import json
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
@@ -19,7 +20,15 @@ from ....core.recordings.day import Day, day_of
 from ....core.recordings.logs import Log
 from ....core.recordings.onboard import begins_as_a_log
 from ....core.schedule.retiming import with_settings
-from ...parameters.flown import AUTOPILOT_LOGS, NO_LAYERS, PHOTOS, RECORDS, SUBTITLES, record_path
+from ...parameters.flown import (
+    AUTOPILOT_LOGS,
+    CUT_SHORT,
+    NO_LAYERS,
+    PHOTOS,
+    RECORDS,
+    SUBTITLES,
+    record_path,
+)
 from ...parameters.run import Run
 from ..layer.frame import Frame
 from ..layer.source import Source, open_source, source_of, unread_layers
@@ -118,7 +127,8 @@ class Flown:
         logs += _file_logs(self.files, frame, owners)
         for log in logs:
             _require_near(log, site.area)
-        day = day_of(logs, self.until_s, self.completed, max_silence_s(run), run.progress)
+        told = json.loads(run.planned.get(CUT_SHORT, "{}"))
+        day = day_of(logs, self.until_s, self.completed, max_silence_s(run), run.progress, told)
         for text in telemetry_gap_warnings(day, max_silence_s(run), site.no_fly, frame.place):
             run.progress.warn(text)
         return day
@@ -130,6 +140,11 @@ class Flown:
         hints = origin_of(source.file).hints if source.file and not self.is_one_whole_layer else ()
         pieces = read_pieces(source, frame, lambda each: each in names)
         return [recorded_log(pieces, Origin(source.title, name, (name, *hints)), owners)]
+
+
+def remembering(run: Run, day: Day) -> Run:
+    """For a run that stores a new job."""
+    return replace(run, planned={**run.planned, CUT_SHORT: json.dumps(day.cut_short)})
 
 
 def _opened(run: Run, value: Any) -> Source:

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....core import InputError
+from ....core import InputError, Progress
 from ....core.job import sizes
 from ....core.recordings.fixes import camera_of
 from ....core.recordings.logs import Log
@@ -19,6 +20,9 @@ from .flown import log_of, recorded_log, recording_of
 from .owners import Origin, Owners
 from .pieces import Piece
 
+if TYPE_CHECKING:
+    from ....core import Recorders
+
 # A memory card has its files in a folder such as Heron/DCIM/100MEDIA.
 FOLDERS_THAT_NAME = 3
 
@@ -31,15 +35,27 @@ def origin_of(path: Path) -> Origin:
     return Origin(f'"{path.parent.name}/{path.name}"', name or path.name, (path.stem, *folders))
 
 
-def autopilot_log(path: Path, frame: Frame, owners: Owners) -> Log:
-    origin = origin_of(path)
+def replayed(path: Path, progress: Progress) -> "Recorders":
     try:
         from ....core import Recorders  # needs pymavlink
 
         recorders = Recorders((), lambda _: None)
-        recorders.replay(path, owners.run.progress.step("", 0, 0))
+        recorders.replay(path, progress.step("", 0, 0))
     except ImportError as error:
-        raise InputError(f"{origin.title} is not read. {package_advice(error) or error}") from None
+        advice = package_advice(error) or error
+        raise InputError(f"{origin_of(path).title} is not read. {advice}") from None
+    return recorders
+
+
+def subtitles_text(path: Path) -> str:
+    if path.stat().st_size > FIXES.most_mb * 1e6:
+        title = origin_of(path).title
+        raise InputError(f"{title} is over {FIXES.most_mb} MB. Check that it is subtitles.")
+    return path.read_text("utf-8", "replace")
+
+
+def autopilot_log(path: Path, frame: Frame, owners: Owners) -> Log:
+    origin, recorders = origin_of(path), replayed(path, owners.run.progress)
     flights = [(r.system, np.array(own)) for r in recorders.all for own in r.flights if own[1:]]
     if not flights:
         owners.run.progress.warn(f"{origin.title}: {' '.join(recorders.warnings())}")
@@ -66,9 +82,7 @@ def autopilot_log(path: Path, frame: Frame, owners: Owners) -> Log:
 def subtitles_log(path: Path, frame: Frame, owners: Owners) -> Log:
     """A video shows that the camera was on, and some tell where it looked."""
     origin, progress = origin_of(path), owners.run.progress
-    if path.stat().st_size > FIXES.most_mb * 1e6:
-        raise InputError(f"{origin.title} is over {FIXES.most_mb} MB. Check that it is subtitles.")
-    text = path.read_text("utf-8", "replace")
+    text = subtitles_text(path)
     if not (noted := read_subtitles(text, (frame.longitude, frame.latitude), progress)):
         progress.warn(f"{origin.title} holds no positions, so it counts as nothing.")
         return Log(origin.title, [])

@@ -50,7 +50,7 @@ def holds_photos(source: Source) -> bool:
 def folder_log(folder: Path, files: Sequence[Path], frame: Frame, owners: Owners) -> Log:
     origin = origin_of(folder)
     sizes.require_few_fixes(origin.title, len(files))
-    photos = list(filter(None, map(_tagged, owners.run.progress.each(files))))
+    photos = list(filter(None, map(tagged, owners.run.progress.each(files))))
     if untagged := len(files) - len(photos):
         owners.run.progress.warn(
             f"{origin.title}: {untagged:,} of {len(files):,} photos have no position, or cannot be "
@@ -71,7 +71,7 @@ def layer_logs(source: Source, frame: Frame, owners: Owners) -> Iterator[Log]:
         values = {name.lower(): value for name, value in row.items()}
         east, north = shapely.get_coordinates(shape)[0]
         stated = (number_in(values, name) for name in ("altitude", "direction"))
-        photo = _tagged(Path(str(values["photo"]))) or Photo(
+        photo = tagged(Path(str(values["photo"]))) or Photo(
             *moment_of(values.get("timestamp")), east, north, *stated
         )
         owner = str(values["directory"] or ""), str(values.get("uav") or "").strip()
@@ -84,7 +84,7 @@ def layer_logs(source: Source, frame: Frame, owners: Owners) -> Iterator[Log]:
         yield _log(photos, Origin(source.title, Path(folder).name, hints), uav, frame, owners)
 
 
-def _tagged(file: Path) -> Photo | None:
+def tagged(file: Path) -> Photo | None:
     tags = QgsExifTools.readTags(str(file)) if file.is_file() else {}
     place, is_found = QgsExifTools.getGeoTag(str(file)) if tags else (None, False)
     if not (place and is_found and abs(place.y()) <= 90 and (place.x() or place.y())):
@@ -119,9 +119,7 @@ def _log(photos: list[Photo], origin: Origin, name: str, frame: Frame, owners: O
     heights_m = own["above_start_m"] + uav.start_level_m
     heights_m = np.where(np.isnan(heights_m), own["above_sea_m"], heights_m)
     views = np.column_stack([own["half_across"], own["half_along"]])
-    taken = Photos(
-        points, heights_m - uav.water_level_m, own["bearing_deg"], own["pitch_deg"], views
-    )
+    taken = Photos(points, heights_m - uav.surface_m, own["bearing_deg"], own["pitch_deg"], views)
     pictured = taken.footprints(uav.sensor, owners.run.progress)
     for text in _doubts(own, pictured.is_empty):
         owners.run.progress.warn(f"{origin.title}: {text}")

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta, timezone
 from ....core import Job
 from ....core.job.stored import StoredJob
 from ...parameters.conditions import FILES
+from ...parameters.flown import CUT_SHORT
 from ...parameters.inputs import FLEET_DEFAULTS
 from ...parameters.launch import LAUNCH_FIELDS
 from ...parameters.run import Run
@@ -14,9 +15,9 @@ from ..site.no_fly.kept import kept_zone_layers
 from ..site.terrain import RasterTerrain
 from .layers import layers_of_run
 
-LAYER_ROLES = ("AREA", "LAND", "NO_FLY", "TERRAIN", "FLEET", "SITES")
+LAYER_ROLES = ("AREA", "LAND", "NO_FLY", "TERRAIN", "FLEET", "SITES", "LINES")
 CHOICES = ("AIRCRAFT", *LAUNCH_FIELDS, *FLEET_DEFAULTS, "LAND_SIDE", "NO_FLY_RADIUS", "GRANTED")
-CHOICES += ("LAST_SEEN_AT",)
+CHOICES += ("LAST_SEEN_AT", CUT_SHORT)
 
 
 def storable(run: Run, job: Job) -> StoredJob:

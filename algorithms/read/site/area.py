@@ -28,6 +28,7 @@ from ..layer.kept import frame_of, has_layer
 from ..layer.source import require_source
 from ..layer.window import Window
 from .land import land_within, require_shore
+from .lines import read_lines, seen_by
 from .no_fly import read_no_fly
 from .priority import read_priorities, read_water
 from .terrain import judge_terrain, terrain_within
@@ -74,6 +75,8 @@ def job_at(run: Run, frame: Frame, site: Site, fleet: Fleet, options: Options) -
     environment = read_environment(run, frame, options, site.area)
     job = Job.of(site, fleet, frame.placed(options), run.progress, environment)
     require_lake_level(frame, job.fleet, site.no_fly_zones)
+    if site.lines:
+        job = replace(job, site=replace(job.site, lines=seen_by(run, site.lines, job.fleet)))
     return job
 
 
@@ -196,7 +199,9 @@ def _site(
     no_fly, zones = read_no_fly(run, frame, box, options.start_time)
     window = Window(frame, box)
     wanted = read_priorities(run, window, area), read_water(run, window)
-    site = Site(area, land, no_fly, zones, terrain, known & sounded, *wanted)
+    site = Site(
+        area, land, no_fly, zones, terrain, known & sounded, *wanted, read_lines(run, frame, fleet)
+    )
     judge_terrain(run, site, options)
     return site
 

@@ -29,10 +29,12 @@ class Vehicle(ABC):
         self.swath_m, self.turn_radius_m = uav.swath_m, uav.turn_radius_m
         self.spacing_m = uav.swath_m * (1 - max(overlap, SEAM_OF_SWATH))  # between two passes
         self.connector_m = CONNECTOR_SWATHS * uav.swath_m + CONNECTOR_RADII * uav.turn_radius_m
-        if performance.options.is_photo_survey:  # pictures along a connector would not stitch
+        if performance.options.is_photo_survey:
             widest_m = (1 - SEAM_OF_SWATH) * uav.swath_m
             self.spacing_m = min(lane_spacing_m(uav.sensor, performance.options), widest_m)
+        if performance.options.surveys_only_passes:
             self.connector_m = 0.0
+        self.sparseness = 1.0  # the water that its passes lie in, over that which they see
         self._by_the_water: Router | None = None
 
     def survey_only(self, water: Geometry) -> None:

@@ -22,7 +22,7 @@ SHORTEST_LEG_M = 25.0  # a way round takes in a waypoint that is nearer to its e
 # What one change may leave unseen, or else the flight waits: square swaths, and a part of all that
 # the coverage goal allows.
 MOST_LOST_OF_SWATH, MOST_LOST_OF_SPARE = 0.5, 0.2
-LANE_ENDS = 0.3  # of that, for photo lanes, which have many ends and no connector that sees
+LANE_ENDS = 0.3  # of that, for lanes and transects, which have many ends and no connector that sees
 CROSSING = 4  # separations: a photo lane is broken for no longer
 
 Span = tuple[float, float]  # from and to, along a line
@@ -36,7 +36,7 @@ def surveyed_clear(
     It leaves next to none of `water` unseen. With None, it gives way whatever that costs.
     """
     height_m, pieces, done_m = claims.uav.altitude_m, [], 0.0
-    may_bend = not claims.options.is_photo_survey
+    may_bend = not claims.options.surveys_only_passes
     for span_m, next_m in _with_next(_spans_m(line, claims)):
         ends_m = _widened_m(line, span_m, done_m, next_m)
         old, is_inner = stretch(line, *ends_m), span_m[0] > 0 and span_m[1] < length(line)
@@ -144,5 +144,5 @@ def _may_go(
         Water.of(water, options).spare_pct / 100 * water.area,
     )
     most_m2 = min(MOST_LOST_OF_SWATH * swath_m**2, MOST_LOST_OF_SPARE * spare_m2)
-    most_m2 *= LANE_ENDS if options.is_photo_survey else 1
+    most_m2 *= LANE_ENDS if options.surveys_only_passes else 1
     return bool(lost.area < most_m2 or (near(water, lost, 1) & lost).area < most_m2)

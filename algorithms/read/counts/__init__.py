@@ -1,0 +1,1 @@
+"""Strata, sightings, and the pictures that those come from."""

@@ -1,0 +1,1 @@
+"""Counting from transects: their design, sightings, and the estimate."""

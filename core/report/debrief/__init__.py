@@ -1,0 +1,1 @@
+"""The report after a flight, for the client."""
