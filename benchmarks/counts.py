@@ -17,13 +17,14 @@ from coastcover.core import Options, Sighting, Site, Uav, draw_transects, estima
 SURVEYS, TRANSECTS, SAMPLED = 1000, 30, 0.2  # the last is the strip's width over the spacing
 CLUMPS, GROUPS, CLUMP_M, OFFSHORE_M = 80, 12, 80.0, 600.0
 BIAS_PCT, HELD_PCT, STARTS = Target(high=2), Target(low=90), Target(high=4)
+JOBS = ("crew-bay", 0), ("crew-strait", 0), ("salamina", 500)  # with the strip of shore, in metres
 ITERATIONS = 4000
 
 
 def tables() -> dict[str, str]:
     estimates = product(("salamina", "stockholm"), ("parallel", "zigzag"))
     return {
-        "lines-speed": table(map(_timed, ("salamina", "crew-strait"))),
+        "lines-speed": table(_timed(*each) for each in JOBS),
         "estimates": table(_surveys(example(name), design) for name, design in estimates),
         "lines-routes": table(
             _routes(*each) for each in product(("parallel", "zigzag"), (1, 2, 3))
@@ -65,10 +66,11 @@ def _places_near_the_shore(water, land, rng) -> np.ndarray:
     return places[rng.random(len(places)) < np.exp(-away_m / OFFSHORE_M)]
 
 
-def _timed(name: str) -> dict[str, object]:
+def _timed(name: str, shore_m: float) -> dict[str, object]:
     """Four copters from the job's starts, on batteries that reach all of its water."""
     coast = example(name)
     water = coast.site.area - coast.site.land - coast.site.no_fly
+    water = water & coast.site.land.buffer(shore_m) if shore_m else water
     west, _, east, _ = water.bounds
     lines = draw_transects(water, (east - west) / 200, 0)
     starts = [at for at, _ in coast.layers["FLEET"]] * 4
@@ -79,7 +81,7 @@ def _timed(name: str) -> dict[str, object]:
     run = sorted((run_on(job, outputs=("PATHS",)) for _ in range(3)), key=lambda r: r.seconds)[1]
     paths = [row for _, row in run.layers["PATHS"]]
     return {
-        "coast": name,
+        "coast": f"{name}, {shore_m} m from the shore" if shore_m else name,
         "transects": len(lines),
         "lines, km": f"{sum(line.shape.length for line in lines) / 1000:,.0f}",
         "on them, km": f"{sum(r['length_m'] for r in paths if r['kind'] == 'survey') / 1000:,.0f}",

@@ -109,8 +109,12 @@ def flights_of(scenario: Scenario, paths: list[Feature]) -> list[Flight]:
 
 
 def features_of(source: ogr.DataSource) -> list[Feature]:
+    names = [field.name for field in source.GetLayer().schema]  # by name, a field is slow to find
     return [
-        (shape and shapely.from_wkb(bytes(shape.ExportToIsoWkb())), feature.items())
+        (
+            shape and shapely.from_wkb(bytes(shape.ExportToIsoWkb())),
+            {name: feature.GetField(index) for index, name in enumerate(names)},
+        )
         for feature in source.GetLayer()
         for shape in [feature.GetGeometryRef()]
     ]

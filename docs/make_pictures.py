@@ -43,6 +43,7 @@ MAPS = {
     "airspace": {"official": styles.paths, "zones": geozones_style},
     "heights": {"under": styles.paths},
     "shore": {"strip": styles.paths},
+    "transects": {"sampled": styles.paths},
     "photos": {"lanes": styles.paths},
     "sites": {"moving": styles.paths},
     "upload": {"copter": styles.paths},

@@ -94,6 +94,7 @@ class Sky:
     dusk_s: float | None = None
     winds_ms: tuple[float, ...] = ()  # at the height of the highest UAV
     tides_m: tuple[float, ...] = ()
+    counted: str = ""  # what the job's coverage is a part of
 
     @classmethod
     def of(cls, job: "Job | None", span_s: tuple[float, float]) -> "Sky":
@@ -106,7 +107,8 @@ class Sky:
         winds_ms = np.hypot(*sea.flying_winds(times_s, max(u.above_water_m for u in job.fleet)).T)
         if sea.winds:
             winds_ms[~sea.winds[0].covers(times_s)] = np.nan
-        sky = cls(clock, winds_ms=tuple(winds_ms.tolist()))
+        counted = "strips" if any(line.width_m for line in job.site.lines) else "water"
+        sky = cls(clock, winds_ms=tuple(winds_ms.tolist()), counted=counted)
         if tide := sea.tide:
             tides_m = np.where(tide.covers(times_s), tide.series(times_s)[:, 0], np.nan)
             sky = replace(sky, tides_m=tuple(tides_m.tolist()))

@@ -20,7 +20,7 @@ from .drawn import LOOKS
 from .plans import Plans
 
 Give = Callable[[Any], None]
-GONE = "A layer that is gone"
+GONE, NOT_SET = "A layer that is gone", "not set"
 LARGEST = 1e6
 
 
@@ -35,7 +35,7 @@ class Number(QgsDoubleSpinBox):
         self.setRange(low if self._empty is None else self._empty, high)
         self.setClearValue(self._default if self._empty is None else self._empty)
         if self._empty is not None:
-            self.setSpecialValueText("not set")
+            self.setSpecialValueText(NOT_SET)
         self.setKeyboardTracking(False)
         self.valueChanged.connect(
             lambda value: give(None if value == self._empty else max(value, low))
@@ -58,9 +58,9 @@ class Switch(QCheckBox):
 class Choice(QComboBox):
     def __init__(self, definition: Any, give: Give) -> None:
         super().__init__()
-        self._default = definition.defaultValue() or definition.options()[0]
-        self.addItems(definition.options())
-        self.textActivated.connect(give)
+        self._default = definition.defaultValue() or NOT_SET
+        self.addItems([NOT_SET] * (self._default == NOT_SET) + definition.options())
+        self.textActivated.connect(lambda text: give(None if text == NOT_SET else text))
 
     def show_value(self, value: Any) -> None:
         self.setCurrentText(str(value or self._default))
@@ -83,7 +83,7 @@ class Moment(QgsDateTimeEdit):
     def __init__(self, _: Any, give: Give) -> None:
         super().__init__()
         self.setDisplayFormat("yyyy-MM-dd HH:mm")
-        self.setNullRepresentation("not set")
+        self.setNullRepresentation(NOT_SET)
         self.setKeyboardTracking(False)
         self.valueChanged.connect(lambda _: give(self._text()))
 
@@ -107,11 +107,13 @@ class File(QgsFileWidget):
         self.lineEdit().editingFinished.connect(lambda: give(self.filePath() or None))
 
     def _changed(self, path: str) -> None:
-        if not (path and self.lineEdit().hasFocus() and self.lineEdit().isModified()):  # half typed
+        if not (path and self.lineEdit().isModified()):  # else it is half typed
             self._give(path or None)
 
     def show_value(self, value: Any) -> None:
-        if (value or "") != self.filePath() and not self.lineEdit().hasFocus():
+        if (value or "") != self.filePath() and not (
+            self.lineEdit().hasFocus() and self.lineEdit().isModified()
+        ):
             self.setFilePath(value or "")
 
 

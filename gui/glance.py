@@ -119,7 +119,10 @@ class Glance(QWidget):
         if not self._plan:
             return
         figures = self._plan.notes.figures
-        seen = (percent_seen(figures["COVERAGE_PCT"]), "of the water seen")
+        seen = (
+            percent_seen(figures["COVERAGE_PCT"]),
+            f"of the {sky.counted} seen" if sky.counted else "seen",
+        )
         if "FOUND_PCT" in figures:
             seen = (f"{figures['FOUND_PCT']:.0f}%", "chance of finding")
         landing = sky.clock.time(day.last_landing_s), "last landing"

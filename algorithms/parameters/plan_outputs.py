@@ -147,7 +147,7 @@ SEEN = Output(
 )
 
 COVERAGE_FIGURES = {
-    "COVERAGE_PCT": "Water seen (% of all the water)",
+    "COVERAGE_PCT": "Water seen (% of all the water, or of the lines' strips)",
     "LENGTH_M": "Length of all paths (m)",
 }
 FLIGHT_FIGURES = {

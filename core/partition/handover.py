@@ -17,6 +17,8 @@ HAND_OVER_OF_SWATH = 0.5  # square swaths; less is not worth another UAV's trip
 
 def water_to_see(access: Access, zones: Sequence[Geometry], progress: Progress) -> list[Geometry]:
     """Zones stop short of the shore. The strip between goes to the zone beside it."""
+    if access.job.site.lines:  # which are not flown there
+        return [collect(zone & access.wanted) if zones[1:] else access.wanted for zone in zones]
     fringe = collect(access.wanted - access.zonable)
     width_m = 1.5 * access.region.clearance_m + 3 * access.tolerance_m + 1
 

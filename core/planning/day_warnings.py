@@ -10,6 +10,7 @@ from ..access.access import Access
 from ..checks.flights import Flights
 from ..checks.sight import out_of_sight_s
 from ..progress import Placed
+from ..site.site import to_be_seen
 from ..trajectory.air import at_their_starts, heights_compare, on_one_deck
 from .short_day import gains, limits_met
 
@@ -45,9 +46,10 @@ def short_day_warning(flights: Flights, access: Access, rest: Geometry) -> str:
         again = f" From {when} flying is possible again, so you may replan for then."
     return (
         f"The day is too short: {causes}.{again} "
-        f"{rest.area / water_m2:.0%} of the water ({rest.area / 1e6:.3g} km²) is left for another "
-        f"day: give the layer REST as WATER then. {battery}, and one more aircraft like "
-        f"{more.aircraft_like}, with its batteries, about {more.aircraft_m2 / water_m2:.0%}."
+        f"{rest.area / water_m2:.0%} of {to_be_seen(job.site)} ({rest.area / 1e6:.3g} km²) is "
+        f"left for another day: give the layer REST as WATER then. {battery}, and one more "
+        f"aircraft like {more.aircraft_like}, with its batteries, about "
+        f"{more.aircraft_m2 / water_m2:.0%}."
     )
 
 

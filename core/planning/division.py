@@ -108,7 +108,8 @@ def _finishing_together(
 ) -> tuple[Zones, Covering | None]:
     """Fly the zones, move water from the late to the early, and keep the earliest finish."""
     leaders = access.of(groups.leaders)
-    if len(problem.seeds) == 1:
+    share_all = access.job.site.lines and len(groups.routing_groups) == 1
+    if len(problem.seeds) == 1 or share_all:
         return _zones(problem, leaders, progress), None
     trials: list[tuple[tuple[int, float], Zones, Covering]] = []
     most = int(np.clip(TRIAL_UAVS // len(access.uavs), 1, TRIAL_FLIGHTS))

@@ -106,7 +106,7 @@ def resume(
     job = replace(job, slivers=_slivers(job, recorded))
     planned = _replan(job, earlier, progress.step("", 0.2, 1))
     water = planned.access.region.water
-    assumed_pct = account_for_assumed(day, water, (recorded, assumed), progress)
+    assumed_pct = account_for_assumed(day, water, (recorded, assumed), job.site, progress)
     if not now and (beginning := clock.moment(clock.from_s)):
         progress.warn(
             f"The replan is timed from {beginning:%H:%M %Z}, where the flights so far end. Give "

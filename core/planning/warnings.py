@@ -14,8 +14,8 @@ from ..checks.pictures import overlapped_pct
 from ..environment.environment import towards
 from ..fleet.performance import CALM_MS
 from ..fleet.uav import Uav
-from ..geometry.lines import headings, unit
-from ..geometry.polygons import parts
+from ..geometry.lines import headings, leg_lengths, unit
+from ..geometry.polygons import LINES, parts, singles
 from ..options import Options
 from ..progress import Placed
 from ..site.lines import strips_of
@@ -27,6 +27,7 @@ from .short_day import rest_of
 
 COVERAGE_WARNING_PCT = 99.0  # less is more than the strips by the shores explain
 LEFT_OUT = 0.002  # of given lines: more is no rounding at their ends
+PROBES = 50_000  # along them all
 STRAIGHT_ON = 0.99  # the cosine of a turn that is none
 WELL_STITCHED_PCT = 98.0  # the rest is then the corners of bays, and the rims of no-fly zones
 
@@ -94,14 +95,18 @@ def _line_warnings(access: Access) -> Iterator[str]:
     """Those lines are no part of the coverage."""
     site = access.job.site
     if strips_of(site.lines[:1]):
-        lines = shapely.geometrycollections([line.shape for line in site.lines])
-        left = shapely.union_all(
-            shapely.difference(shapely.get_parts(lines), access.region.water.buffer(1))
+        pieces = singles(np.array([line.shape for line in site.lines]), LINES)
+        whole_m = shapely.length(pieces).sum()
+        points, piece = shapely.get_coordinates(
+            shapely.segmentize(pieces, whole_m / PROBES), return_index=True
         )
-        if left.length > LEFT_OUT * lines.length:
+        middles, steps_m = (points[1:] + points[:-1]) / 2, leg_lengths(points)
+        shapely.prepare(water := access.region.water)
+        is_left = ~shapely.intersects_xy(water, *middles.T) & (np.diff(piece) == 0)
+        if (left_m := steps_m[is_left].sum()) > LEFT_OUT * whole_m:
             yield Placed.at(
-                left,
-                f"{left.length / 1000:,.1f} of the lines' {lines.length / 1000:,.1f} km lie over "
+                shapely.multipoints(middles[is_left]),
+                f"{left_m / 1000:,.1f} of the lines' {whole_m / 1000:,.1f} km lie over "
                 "land, in no-fly zones or outside what is to be surveyed. They are not flown, and "
                 "not counted in the coverage.",
             )

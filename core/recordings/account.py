@@ -8,6 +8,7 @@ from shapely import Geometry
 
 from ..geometry.arrays import Points
 from ..progress import Progress
+from ..site.site import Site, to_be_seen
 from ..trajectory.sortie import Sortie
 from .day import Day
 
@@ -15,7 +16,7 @@ LISTED_UAVS = 12  # a longer warning is not read
 
 
 def account_for_assumed(
-    day: Day, water: Geometry, seen: tuple[Geometry, Geometry], progress: Progress
+    day: Day, water: Geometry, seen: tuple[Geometry, Geometry], site: Site, progress: Progress
 ) -> float:
     """The per cent of the water that only the plans' word has as seen, with a warning of it."""
     if not day.assumed:
@@ -27,9 +28,9 @@ def account_for_assumed(
     told = [f"{name} {', '.join(map(_how_far, sorties))}" for name, sorties in own.items()]
     told[LISTED_UAVS:] = [f"{len(told) - LISTED_UAVS} more UAVs"] * (len(told) > LISTED_UAVS)
     progress.warn(
-        f"{assumed_pct:.1f}% of the water counts as seen on the plan's word alone, with no record "
-        f"of the flight. The sorties taken as flown are: {'; '.join(told)}. If a UAV was late, "
-        "turned back or had its camera off, say so in COMPLETED."
+        f"{assumed_pct:.1f}% of {to_be_seen(site)} counts as seen on the plan's word alone, with "
+        f"no record of the flight. The sorties taken as flown are: {'; '.join(told)}. If a UAV "
+        "was late, turned back or had its camera off, say so in COMPLETED."
     )
     return assumed_pct
 

@@ -1,6 +1,7 @@
 """The connectors among segments and bases: all estimated at first, and looked up once flown."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -37,6 +38,8 @@ class Connectors:
         self._change = np.array([performance.turnaround_s, 0])
         self._hop_s = HOP_S * (bases[0].access.shares_height and not vehicle.turn_radius_m)
         self._routes: dict[tuple[int, int], Points | None] = {}
+        # Most arcs and routes outlast a revision.
+        self._taken, self._flight = cache(self._taken_by), cache(self._flight_of)
         self._own = np.zeros((2, len(self._lines) + len(bases)))  # what flying each node takes
         self._own[:, : len(self._lines)] = (
             np.ravel([segment.seconds for segment in segments]),
@@ -67,6 +70,9 @@ class Connectors:
 
     def flight(self, nodes: list[int]) -> FlightPath | None:
         """From a base to itself. None if the aircraft cannot make one of the connectors."""
+        return self._flight(*nodes)
+
+    def _flight_of(self, *nodes: int) -> FlightPath | None:
         routes = [route for arc in pairwise(nodes) if (route := self._route(*arc)) is not None]
         if len(routes) < len(nodes) - 1:
             return None
@@ -112,7 +118,7 @@ class Connectors:
         first, second = (self.segments[node // 2] for node in sorted((start, end)))
         return end == start + (-2 if start % 2 else 2) and second.before is first
 
-    def _taken(self, start: int, end: int) -> Floats:
+    def _taken_by(self, start: int, end: int) -> Floats:
         """By the real connector, with its turns, and by the node that it leads to."""
         if (route := self._route(start, end)) is None:
             return np.full(2, BARRED)

@@ -22,12 +22,14 @@ from .search import first_blocks, first_routes, improved, repaired
 from .segments import Segment, segments_of
 
 SEGMENTS_PER_SORTIE = 30  # fewer waste battery, and more only slow the search
+TRANSECTS_PER_SORTIE, MANY_SORTIES = 8, 8  # the same for given lines that take so many
 SHORTEST_SEGMENT_SWATHS = 2.0  # however many UAVs share a small job
 MOST_SEGMENTS = 800  # in one search, whose memory grows with their square
 # Rounds of the search for each segment: to compare patterns, to compare beginnings, and in full.
 GLANCE, TRIAL, SEARCH = 2, 8, 22
 BLOCKS = 36  # in full, where UAVs share a height and each sortie must be compact as well
 MANY = 400  # segments. More get no more rounds, since each round takes longer with them
+LINE_ROUNDS, LINE_PARTS = 3000, 4  # in all, for given lines, whose first order is nearly right
 SHORT_DAY, FEW = 30, 100  # a short day must also choose, and with few segments each one counts
 # The parts of the search. After each, the real connectors replace their estimates. All but the
 # first two are for routes that turn out too long; then segments are only moved until all fits.
@@ -145,7 +147,10 @@ def _best_segments(
     day_s = max(each.day.level_flight_s for each in routing_group)
     each_m = min(all_m / len(routing_group), day_s * vehicle.performance.uav.speed_ms)
     sortie_m = max(each_m, SEGMENTS_PER_SORTIE * SHORTEST_SEGMENT_SWATHS * vehicle.swath_m)
-    step_m = min(sortie_m, vehicle.performance.battery_m) / SEGMENTS_PER_SORTIE
+    is_long = vehicle.performance.options.flies_lines and all_m > MANY_SORTIES * sortie_m
+    step_m = min(sortie_m, vehicle.performance.battery_m) / (
+        TRANSECTS_PER_SORTIE if is_long else SEGMENTS_PER_SORTIE
+    )
     bases = [Base(each) for each in routing_group if each.vehicle.swath_m == vehicle.swath_m]
 
     def cost_s(segments: list[Segment]) -> Iterator[float]:
@@ -181,12 +186,15 @@ def _flights(
         routes = first_routes(connectors.network)
     network = routes.network
     rounds = BLOCKS * network.segments if is_crowded else SEARCH * min(network.segments, MANY)
+    parts = PARTS
+    if bases[0].performance.options.flies_lines:
+        rounds, parts = min(rounds, LINE_ROUNDS), PARTS[:LINE_PARTS]
     rounds = max(rounds, network.is_short * SHORT_DAY * min(network.segments, FEW))
     for revision in count():
-        if revision < len(PARTS):
+        if revision < len(parts):
             routes = routes.within((1 - SLACK) * network.limits)
             routes = repaired(routes) if network.is_short else routes
-            routes = improved(routes, rounds, progress, PARTS[revision])
+            routes = improved(routes, rounds, progress, parts[revision])
         else:
             routes = repaired(routes.within(network.limits))
         _leave_scraps(routes, connectors.segments, bases[0].performance)
@@ -195,9 +203,9 @@ def _flights(
             flight, base = connectors.flight(routes.whole(route)), routes.base[route]
             if flight and bases[base].fits(flight):
                 flights[base].append(flight)
-            elif revision >= len(PARTS) + PATIENCE:
+            elif revision >= len(parts) + PATIENCE:
                 connectors.doubt(routes, route)
-            connectors.correct(routes, route, only_up=revision >= len(PARTS))
+            connectors.correct(routes, route, only_up=revision >= len(parts))
         if revision and sum(map(len, flights)) == len(routes.flown()):
             break
     _warn_of_items(routes, max(base.performance.max_items for base in bases), progress)

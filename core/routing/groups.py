@@ -13,6 +13,7 @@ from ..geometry.lines import norms
 from ..partition.build import SAME_BEACH_M
 
 MOST_SORTIES, MOST_UAVS = 20, 12  # of a routing group, so that one search holds all its segments
+MOST_LINE_SORTIES = 100  # of given lines, whose segments are longer
 # A wide swath can take over a narrow one's passes, but not the other way round. So it is given
 # this part of its due, and the search makes up the rest.
 WIDE_SHARE = 0.95
@@ -100,11 +101,12 @@ def _routing_groups(
         [(each.uav.swath_m, each.uav.speed_ms, each.battery_m) for each in fleet]
     )
     sorties = np.maximum(speeds_ms * water_m2 / (swaths_m @ speeds_ms) / batteries_m, 1)
+    most = MOST_LINE_SORTIES if fleet[0].options.flies_lines else MOST_SORTIES
     while left:
         starts = np.array([fleet[index].uav.start for index in left])
         unlike = abs(swaths_m[left] - swaths_m[left[0]]), norms(starts - starts[0]) // SAME_BEACH_M
         order = np.array(left)[np.lexsort(unlike)]
-        size = np.clip((np.cumsum(sorties[order]) <= MOST_SORTIES).sum(), 1, MOST_UAVS)
+        size = np.clip((np.cumsum(sorties[order]) <= most).sum(), 1, MOST_UAVS)
         yield tuple(sorted(order[:size].tolist()))
         left = sorted(order[size:].tolist())
 

@@ -16,6 +16,7 @@ from .timetable import Booking, Timetable
 
 # Other orders are tried until so many sorties are placed, and only for a day of up to so many.
 PLACINGS, MOST_SORTIES = 5000, 40
+LINE_PLACINGS = 1500  # the same for given lines, which are planned sooner
 PATIENCE = 5  # trials without a gain, for each sortie, after which no more are made
 MOST_PERMUTED = 4  # UAVs in the air, of which every order is tried
 LOOK_AHEAD = 8  # of a UAV's flights, among which it takes the one that need not wait
@@ -85,12 +86,13 @@ def _best_days(flights: Orders, timetable: Timetable, progress: Progress) -> Day
     is_slow = _cost(days) > (0, (1 + EARLY) * max(works_s) + 60)
     is_slow &= not timetable.job.environment.winds  # in which each trial would be timed anew
     if is_slow and len(flights) > 1 and sum(map(len, flights)) <= MOST_SORTIES:
-        return place(*_climbed(place, flights, ranks))
+        most = LINE_PLACINGS if timetable.job.site.lines else PLACINGS
+        return place(*_climbed(place, flights, ranks, most))
     return days
 
 
 def _climbed(
-    place: Callable[[Orders, list[int]], Days], orders: Orders, ranks: list[int]
+    place: Callable[[Orders, list[int]], Days], orders: Orders, ranks: list[int], placings: int
 ) -> tuple[Orders, list[int]]:
     """Swaps two flights of one UAV, or two UAVs' turns to go first, where that does no harm."""
 
@@ -101,7 +103,7 @@ def _climbed(
     rng, count = np.random.default_rng(0), sum(map(len, orders))
     least = cost_of(tuple(map(tuple, orders)), *ranks)
     gained = 0
-    for trial in range(min(PLACINGS // count, count**2)):
+    for trial in range(min(placings // count, count**2)):
         if trial - gained > PATIENCE * count:
             break
         others, other_ranks = list(map(list, orders)), list(ranks)

@@ -59,6 +59,7 @@ def measure(flown: Flown) -> Measured:
             day,
             flights.limits.water,
             day.seen(progress, frame.placed(options), environment.tide),
+            site,
             progress,
         )
     return Measured(frame, site, options, environment, day, flights, assumed_pct)
