@@ -18,7 +18,6 @@ SHOWN = [
     "AREA",
     "LAND",
     "NO_FLY",
-    "LINES",
     "LAUNCH",
     "AIRCRAFT",
     "COUNT",
@@ -38,7 +37,7 @@ class Plan(Algorithm):
         "of it and keep clear of land and no-fly zones.\n"
         "Choose a polygon round the area. Press … beside the launch point and click the map. Then "
         "choose your aircraft, and say how many. Without a land layer, all counts as water.\n"
-        "To fly transects or lines of your own, and not all the water, give them as survey lines.\n"
+        "To fly transects or lines of your own, and not all the water, give survey lines.\n"
         "For UAVs that differ, or start apart, choose a fleet layer in place of that point.\n"
         "They fly 100 m above the water, from a start at its level, and 20 m clear of land and "
         "no-fly zones. Those and all other settings are under Advanced Parameters.\n"

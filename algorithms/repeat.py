@@ -62,7 +62,7 @@ class Repeat(Algorithm):
         from ..core.planning.itinerary import plan_on_the_move
         from ..core.planning.plan import plan_job
         from ..core.planning.repeat import differences
-        from .read.job.earlier import Earlier
+        from .read.flights.earlier import Earlier
         from .read.site.area import read_job
         from .write.plan import WRITING, write_plan
         from .write.sinks import Sinks

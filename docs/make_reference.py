@@ -57,9 +57,9 @@ INTRODUCTION = """# Reference
 This page lists every algorithm, parameter and field. `docs/make_reference.py` writes it from the
 code.
 
-[From a shell](tutorial.md#from-a-shell), name the parameters as they are here. An optional output
-that is not named is not made. Output layers are in the project's CRS or, without a project, in that
-of the input.
+[From a shell](tutorial.md#from-the-toolbox-or-a-shell), name the parameters as they are here. An
+optional output that is not named is not made. Output layers are in the project's CRS or, without a
+project, in that of the input.
 """
 # The readers match headings by patterns, so the page shows what they make of these examples.
 HEIGHT_HEADINGS = (

@@ -42,6 +42,7 @@ class Desk(QObject):
         self._is_wanted = self._is_closed = False  # a new plan; and the desk, for good
         self._is_untidy = False  # since layers have come or gone
         self._watched: list[Any] = []
+        self._held: set[QgsMapLayer] = set()  # or Python would collect each with its slots
         self._stamps: dict[str, list[Any]] = {}  # of each layer's file, when it was last read
         self._soon = QTimer(self)
         self._soon.setSingleShot(True)
@@ -215,18 +216,20 @@ class Desk(QObject):
     def _watch(self) -> None:
         self._unwatch()
         drafts = (self.draft, *(plan.draft for plan in self.plans.every))  # to go back to
-        for layer in {x for draft in drafts for x in named_layers(draft, self.project)}:
+        self._held = {x for draft in drafts for x in named_layers(draft, self.project)}
+        for layer in self._held:
             self._stamps.setdefault(layer.id(), stamps_of(layer))
             signals = (getattr(layer, name) for name in CHANGES if hasattr(layer, name))
             self._watched += [each.connect(partial(self._layer_changed, layer)) for each in signals]
         if plan := self.plan:
+            self._held.add(plan.paths)
             edited = partial(plan.note, is_edited=True)
             self._watched.append(plan.paths.afterCommitChanges.connect(edited))
 
     def _unwatch(self) -> None:
         for link in self._watched:
             QObject.disconnect(link)
-        self._watched = []
+        self._watched, self._held = [], set()
 
     def _layer_changed(self, layer: QgsMapLayer, *_: Any) -> None:
         layer.setCustomProperty(EDITS, int(layer.customProperty(EDITS, 0)) + 1)

@@ -81,8 +81,8 @@ class Handover(QObject):
         if work.results:
             plan.note(exported_at=datetime.now().astimezone().isoformat(), is_kept=True)
             self._desk.touch()
-            count, folder = work.results["MISSIONS"], work.results["OUTPUT"]
-            self.told.emit(f"Missions written: {count}, in {folder}.", work.feedback.warnings)
+            count, folder = work.results["MISSIONS"], Path(work.results["OUTPUT"]).name
+            self.told.emit(f"Missions written: {count}, in “{folder}”.", work.feedback.warnings)
         elif not work.is_cancelled:
             self._desk.fail(work.error)
 

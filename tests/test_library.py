@@ -165,7 +165,7 @@ def test_the_manual_lists_the_public_names_and_no_others():
         r"`(\w+)`", " ".join(row.split("|")[1] for row in table.splitlines() if "|" in row)
     )
     assert sorted(listed) == sorted({*core.__all__, "upload_fleet", "Recorders"})
-    assert len(listed) == 44
+    assert len(listed) == 49
     assert all(callable(getattr(core, name)) for name in listed)
 
 

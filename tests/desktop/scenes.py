@@ -307,7 +307,7 @@ def saving_and_reopening():
     added = QgsFeature(zones.fields())
     added.setGeometry(QgsGeometry.fromRect(QgsRectangle(25.505, 36.849, 25.507, 36.851)))
     zones.addFeature(added)
-    assert settled().is_stale and "not saved" in panel.status.text()
+    assert settled().is_stale and "not saved" in panel.status.text(), panel.status.text()
     zones.commitChanges()
     assert not flown(planned()).intersects(shapely.box(25.505, 36.849, 25.507, 36.851))
     assert plan.group.name().startswith("Exported"), "the crew has that one"

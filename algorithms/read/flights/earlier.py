@@ -10,10 +10,10 @@ from ...parameters.flown import CUT_SHORT
 from ...parameters.plan_settings import ALL_SETTINGS
 from ...parameters.run import Run
 from ..fleet.planned import GIMBAL
-from ..flights.paths import read_plans
-from ..flights.planned import as_planned
 from ..layer.kept import frame_of
 from ..layer.source import require_source
+from .paths import read_plans
+from .planned import as_planned
 
 OF_THE_DAY = ("WIND_SPEED", "WIND_FROM", "PARTITION", CUT_SHORT)
 
