@@ -9,6 +9,7 @@ import numpy as np
 import pyproj
 import pytest
 import shapely
+from osgeo import gdal, osr
 from qgis.core import QgsProcessingException
 from shapely import LineString, Point, box
 
@@ -259,6 +260,32 @@ def test_a_beach_needs_consent_and_a_height_and_is_seen_from_that(run, bay):
     )
 
 
+@pytest.mark.parametrize(("island_m", "top_m"), [(9, 9), (45, 20)])
+def test_a_terrain_tells_the_beachs_height_and_a_cliff_stays_unseen(
+    run, bay, tmp_path, island_m, top_m
+):
+    x, y = np.meshgrid(np.arange(-595, 1600, 10), np.arange(1395, -600, -10))
+    dem = gdal.GetDriverByName("GTiff").Create(
+        file := str(tmp_path / "dem.tif"), *x.shape[::-1], 1, gdal.GDT_Float32
+    )
+    dem.SetGeoTransform((bay.origin[0] - 600, 10, 0, bay.origin[1] + 1400, 0, -10))
+    dem.SetProjection(osr.GetUserInputAsWKT(bay.crs))
+    ashore = [shapely.contains_xy(each, x, y) for each in (bay.shore, bay.island)]
+    dem.GetRasterBand(1).WriteArray(np.select(ashore, [4, island_m], 0))
+    dem.Close()
+    fleet = bay.fleet([((100, 100), {"name": "Tern", "hfov_deg": 60, "vfov_deg": 60})])
+    beach = {"BEACH": 40, "SHORE_STRIP": 20, "OVERFLY_LAND": True, "TERRAIN": file}
+    results = run("plan", **bay.site(), **beach, FLEET=fleet, PATHS="memory:", GAPS="memory:")
+    heights_m = {
+        row["altitude_m"] for _, row in bay.rows(results["PATHS"]) if row["kind"] == "survey"
+    }
+    assert heights_m == {100 + top_m}
+    unseen = shapely.union_all([gap for gap, _ in bay.rows(results["GAPS"])])
+    rim = bay.island.buffer(-12) - bay.island.buffer(-38)
+    assert (unseen & rim).area / rim.area == pytest.approx(float(island_m > top_m), abs=0.05)
+    assert run("export", PATHS=results["PATHS"], OUTPUT=str(tmp_path / "missions"))["MISSIONS"]
+
+
 @pytest.mark.parametrize("has_lines", [True, False])
 def test_a_repeat_flies_each_line_at_its_height(run, bay, planned, rows_of, has_lines):
     if not has_lines:
@@ -271,6 +298,31 @@ def test_a_repeat_flies_each_line_at_its_height(run, bay, planned, rows_of, has_
     assert again["COVERAGE_PCT"] == pytest.approx(planned["COVERAGE_PCT"], abs=0.5)
     told = {row["subject"]: row["now"] for _, row in rows_of(again["DIFFERENCES"])}
     assert told["Wind speed (m/s)"] == "0" and not any("height" in subject for subject in told)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"swath_m": None, "hfov_deg": 60, "vfov_deg": 40, "pitch_deg": -60},
+        {"vehicle": "plane", "speed_ms": 16, "turn_radius_m": 30, "endurance_min": 40},
+    ],
+)
+@pytest.mark.parametrize("has_lines", [True, False])
+def test_a_tilted_camera_and_a_plane_see_as_much_again(run, bay, changes, has_lines):
+    job = bay.site() | {"FLEET": bay.fleet(UAVS[1:], **changes), "MARGIN": 100}
+    first = run("plan", **job, LINES=bay.layer(NORTH[::2]) if has_lines else None, PATHS="memory:")
+    again = run("repeat", EARLIER=first["PATHS"], PATHS="memory:")
+    assert first["COVERAGE_PCT"] > 85 and again["COVERAGE_PCT"] > first["COVERAGE_PCT"] - 2
+    assert again["LENGTH_M"] < 1.6 * first["LENGTH_M"]
+
+
+def test_a_replan_of_a_repeat_flies_only_what_is_left(run, bay):
+    first = run("plan", **bay.site(), FLEET=bay.fleet(UAVS), PATHS="memory:")
+    again = run("repeat", EARLIER=first["PATHS"], PATHS="memory:")
+    rest = run("replan", TRACKS=again["PATHS"], COMPLETED="Heron all; Tern none", PATHS="memory:")
+    left = survey_of(bay.rows(again["PATHS"]), uav="Tern")
+    assert survey_of(bay.rows(rest["PATHS"])).length == pytest.approx(left.length, rel=0.1)
+    assert rest["COVERAGE_PCT"] > 98
 
 
 def test_a_repeat_lists_what_had_to_differ(run, bay, planned, rows_of):
