@@ -26,7 +26,7 @@ class CoastCoverPlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
-        if self.provider is not None:
+        if self.provider is not None and self.iface:
             from .gui.desktop import Desktop
 
             self.desktop = Desktop(self.iface)

@@ -160,8 +160,14 @@ def test_a_boat_is_met_by_the_plan_and_by_a_replan_from_the_air(run, bay, afloat
 def test_two_that_are_in_the_air_at_a_replan_come_back_to_their_boat(run, bay, afloat):
     two = [((60, 80), BOAT), ((60, 80), BOAT | {"name": "Gull", "altitude_m": 70})]
     paths = run("plan", **afloat | {"FLEET": bay.fleet(two)}, PATHS="memory:")["PATHS"]
-    assert run("verify", PATHS=paths, FLOWN_UNTIL=3.5)["BREACH_COUNT"] == 0
-    rows = bay.rows(run("replan", TRACKS=paths, FLOWN_UNTIL=3.5, PATHS="memory:")["PATHS"])
+    passes = [row for _, row in bay.rows(paths) if row["kind"] == "survey"]
+    minute = next(
+        minute
+        for minute in np.arange(0, 60, 0.25).tolist()
+        if len({r["uav"] for r in passes if r["start_s"] < 60 * minute < r["end_s"]}) == 2
+    )
+    assert run("verify", PATHS=paths, FLOWN_UNTIL=minute)["BREACH_COUNT"] == 0
+    rows = bay.rows(run("replan", TRACKS=paths, FLOWN_UNTIL=minute, PATHS="memory:")["PATHS"])
     assert len({row["uav"] for _, row in rows if row["airborne"]}) == 2
     for _, (at_s, place) in sorties(rows):
         assert place == pytest.approx((60 + 0.4 * at_s, 80), abs=25)
