@@ -219,10 +219,9 @@ def _values(
     block = provider.block(band := layer.elevationProperties().bandNumber(), box, *size)
     if not block.isValid():
         raise InputError(f"{_title(layer)} cannot be read. Check that its source is still there.")
-    # Where a raster names no value for its holes, QGIS would mask each zero.
-    values = np.ma.filled(
-        np.ma.asarray(block.as_numpy(block.hasNoDataValue())).astype(float), np.nan
-    )
+    values = block.as_numpy(False).astype(float)  # QGIS's own mask may take each zero for a hole
+    if block.hasNoDataValue():
+        values[np.isclose(values, block.noDataValue(), rtol=1e-7, atol=0)] = np.nan
     for hole in provider.userNoDataValues(band):
         values[(values >= hole.min()) & (values <= hole.max())] = np.nan
     return values
