@@ -6,6 +6,7 @@ from typing import Any
 
 from qgis.core import (
     QgsApplication,
+    QgsExpressionContextUtils,
     QgsMapLayer,
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
@@ -93,6 +94,8 @@ class Runner(QObject):
         task.executed.connect(self._executed)
         task.destroyed.connect(lambda: work)  # QGIS holds only the C++ half of its context
         self.work, self._task = work, task
+        # QGIS builds this anew after a layer is added, and crashes if two threads do so at once.
+        QgsExpressionContextUtils.projectScope(self._project)
         QgsApplication.taskManager().addTask(task)
 
     def cancel(self) -> None:
