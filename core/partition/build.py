@@ -9,11 +9,12 @@ from ..access.access import Access, UavAccess
 from ..errors import InputError
 from ..geometry.arrays import Floats, Indexes, Mask, Points
 from ..geometry.graphs import components
-from ..geometry.lines import leg_lengths, norms
-from ..geometry.polygons import LINES, offset, parts, singles
+from ..geometry.lines import norms
+from ..geometry.polygons import offset, parts
 from ..mesh.graph import CellGraph
 from ..mesh.mesh import Mesh
 from ..progress import Progress
+from ..site.lines import steps_along
 from .problem import Problem
 
 # Starts closer than this share a deck or a beach, and cannot each lie in a compact zone.
@@ -46,9 +47,7 @@ def build_problem(access: Access, mesh: Mesh, progress: Progress) -> Problem:
 def _work_along_lines(access: Access, mesh: Mesh) -> Floats:
     """In each cell. Probes would miss most of the strips."""
     step_m = float(np.median(mesh.side_lengths_m)) / 4
-    lines = singles(np.array([line.shape for line in access.job.site.lines]), LINES)
-    points, line = shapely.get_coordinates(shapely.segmentize(lines, step_m), return_index=True)
-    middles, lengths_m = (points[1:] + points[:-1]) / 2, leg_lengths(points) * (np.diff(line) == 0)
+    middles, lengths_m = steps_along(access.job.site.lines, step_m)
     for water in (each for each in (access.region.water, access.job.wanted) if each is not None):
         shapely.prepare(water)
         lengths_m *= shapely.contains_xy(water, *middles.T)

@@ -14,11 +14,11 @@ from ..checks.pictures import overlapped_pct
 from ..environment.environment import towards
 from ..fleet.performance import CALM_MS
 from ..fleet.uav import Uav
-from ..geometry.lines import headings, leg_lengths, unit
-from ..geometry.polygons import LINES, parts, singles
+from ..geometry.lines import headings, unit
+from ..geometry.polygons import parts
 from ..options import Options
 from ..progress import Placed
-from ..site.lines import strips_of
+from ..site.lines import steps_along
 from ..site.site import to_be_seen
 from ..trajectory.landing import poor_glide, runway_winds_ms
 from ..trajectory.sortie import Sortie
@@ -94,15 +94,11 @@ def _grounded(uav: Uav, access: Access, is_short: bool) -> str:
 def _line_warnings(access: Access) -> Iterator[str]:
     """Those lines are no part of the coverage."""
     site = access.job.site
-    if strips_of(site.lines[:1]):
-        pieces = singles(np.array([line.shape for line in site.lines]), LINES)
-        whole_m = shapely.length(pieces).sum()
-        points, piece = shapely.get_coordinates(
-            shapely.segmentize(pieces, whole_m / PROBES), return_index=True
-        )
-        middles, steps_m = (points[1:] + points[:-1]) / 2, leg_lengths(points)
+    if site.lines and site.lines[0].width_m:
+        whole_m = sum(line.shape.length for line in site.lines)
+        middles, steps_m = steps_along(site.lines, whole_m / PROBES)
         shapely.prepare(water := access.region.water)
-        is_left = ~shapely.intersects_xy(water, *middles.T) & (np.diff(piece) == 0)
+        is_left = ~shapely.intersects_xy(water, *middles.T)
         if (left_m := steps_m[is_left].sum()) > LEFT_OUT * whole_m:
             yield Placed.at(
                 shapely.multipoints(middles[is_left]),

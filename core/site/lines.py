@@ -8,6 +8,8 @@ import shapely
 from shapely import Geometry
 
 from ..errors import InputError
+from ..geometry.arrays import Floats, Points
+from ..geometry.lines import leg_lengths
 from ..geometry.polygons import LINES, collect, singles
 
 
@@ -36,6 +38,14 @@ def strips_of(lines: Sequence[SurveyLine]) -> Geometry | None:
     shapes, widths_m = zip(*((line.shape, line.width_m) for line in lines), strict=True)
     strips = shapely.buffer(shapes, np.divide(widths_m, 2), cap_style="flat", quad_segs=4)
     return collect(shapely.union_all(strips))
+
+
+def steps_along(lines: Sequence[SurveyLine], most_m: float) -> tuple[Points, Floats]:
+    """The middle and the length of each."""
+    pieces = singles(np.array([line.shape for line in lines]), LINES)
+    points, piece = shapely.get_coordinates(shapely.segmentize(pieces, most_m), return_index=True)
+    is_step = np.diff(piece) == 0
+    return ((points[1:] + points[:-1]) / 2)[is_step], leg_lengths(points)[is_step]
 
 
 def by_height(

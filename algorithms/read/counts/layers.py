@@ -16,11 +16,11 @@ from ...parameters.fleet_fields import Field
 from ...parameters.run import Run
 from ..layer.frame import Frame
 from ..layer.source import open_source
+from ..site.lines import STRATUM
 from ..table.points import PLACES, read_located
 from ..table.record import Record, has_decimal_comma
 
 NAME, NOTE, SPECIES = (Field(name, name.title(), "") for name in ("name", "note", "species"))
-STRATUM = Field("stratum", "Stratum", "")
 SPACING = Field("spacing_m", "Spacing", "", "m", (1, 500_000))
 ANGLE = Field("angle_deg", "Angle", "", "°", (-360, 360), lookalikes=("bearing", "direction"))
 COUNT = Field(

@@ -60,16 +60,14 @@ def read_picture(run: Run) -> Picture:
         run.progress.warn(
             f"{file.name} does not tell which way the camera faced. The point is under it."
         )
-    if run.gives("VIEW") or run.gives("AIRCRAFT") or not np.isfinite(pose.half_view).all():
-        pose = replace(pose, half_view=_stated_view(run, file, pose))
-    return picture._replace(pose=pose)
+    return picture._replace(pose=replace(pose, half_view=_half_view(run, file, pose)))
 
 
 def _number(run: Run, name: str) -> float:
     return float(run.algorithm.parameterAsDouble(run.parameters, name, run.context))
 
 
-def _stated_view(run: Run, file: Path, pose: Pose) -> tuple[float, float]:
+def _half_view(run: Run, file: Path, pose: Pose) -> tuple[float, float]:
     """What the file tells comes before the aircraft's, since it may have been zoomed."""
     across, along = pose.half_view
     is_video = file.suffix.lower() not in PHOTOS
